@@ -1,0 +1,1 @@
+"""Plan shared autonomous vehicle fleets with HiGHS and drive them through SUMO."""

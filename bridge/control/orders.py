@@ -1,0 +1,39 @@
+"""What a policy can ask for. The simulation checks each order and applies it before it takes the next."""
+
+from typing import NamedTuple
+
+
+class Assign(NamedTuple):
+    """Give a waiting request to a vehicle. A relocation that is not locked is given up for it.
+
+    The pickup goes before the vehicle's present stop `pickup_at`, and the drop-off before its present stop
+    `dropoff_at`, so `pickup_at <= dropoff_at <= stop_count`. By default both go last.
+    """
+
+    vehicle: int
+    request: int
+    pickup_at: int | None = None
+    dropoff_at: int | None = None
+
+
+class Release(NamedTuple):
+    """Take a request that has not been picked up away from its vehicle. It waits again."""
+
+    request: int
+
+
+class Reject(NamedTuple):
+    """Refuse a waiting request."""
+
+    request: int
+
+
+class Move(NamedTuple):
+    """Send a vehicle that has no stops to an edge where it can stop. A locked move counts as one of its stops."""
+
+    vehicle: int
+    edge: int
+    locked: bool = False
+
+
+Order = Assign | Release | Reject | Move

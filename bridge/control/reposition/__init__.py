@@ -1,0 +1,1 @@
+"""Repositioning policies, one a file."""

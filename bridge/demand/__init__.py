@@ -1,0 +1,1 @@
+"""Requests: drawn from an OD table or read from trips."""

@@ -1,0 +1,69 @@
+"""Trips on the network, and the demand that they come from."""
+
+from dataclasses import dataclass, fields
+from typing import Protocol
+
+from scipy import sparse
+
+from bridge.arrays import Bools, Floats, Ints, Texts
+
+
+@dataclass(frozen=True, eq=False)
+class Trips:
+    """Sorted by time. At lots the edges are the zones' lots. No trip starts and ends on one edge."""
+
+    ids: Texts
+    time_s: Ints
+    """Whole seconds after the first day's midnight. A warm-up may reach below 0."""
+    from_edge: Ints
+    to_edge: Ints
+    from_zone: Ints
+    to_zone: Ints
+    passengers: Ints
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def __getitem__(self, rows: Ints | Bools | slice) -> "Trips":
+        return Trips(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+@dataclass(frozen=True)
+class Period:
+    """Seconds after the first day's midnight."""
+
+    begin_s: int
+    """When the simulation begins: `start_s` less the warm-up."""
+    start_s: int
+    end_s: int
+    """When requests stop on the last day."""
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """The requests of one run, over the whole period, and the trips that did not become requests."""
+
+    trips: Trips
+    left_out: dict[str, int]
+
+
+class Demand(Protocol):
+    """Trips or an OD table, laid on a scenario's zones and period."""
+
+    @property
+    def period(self) -> Period: ...
+
+    def simulated_day(self, seed: int) -> Day:
+        """The requests to simulate, thinned by elasticity."""
+
+    def drawn_day(self, purpose: str, *seeds: int, thinned: bool = True) -> Trips:
+        """A day like the simulated one and independent of it, from the stream `seeds.stream(purpose, *seeds)`."""
+
+    def departure_draws(self, trips: Trips, draws: int, *seeds: int) -> Floats:
+        """Other departure times that each trip might have had, as [draw, trip]. Huang's plan averages them."""
+
+    def expected(self, from_s: float, to_s: float) -> sparse.csr_array:
+        """The mean number of requests from `from_s` up to `to_s`, as [from zone, to zone], thinned by elasticity."""
+
+    def earlier_days(self, count: int) -> list[Trips]:
+        """Like days before the simulated one, on its clock: recorded where the file has them, else drawn."""

@@ -1,0 +1,16 @@
+"""A network as tables of nodes and links: what is read from TNTP or GMNS, or generated, before SUMO builds it."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    nodes: pd.DataFrame
+    """`id` (text), `x` and `y` in metres; optionally `signal`."""
+    links: pd.DataFrame
+    """One row a direction: `id`, `from_node`, `to_node`, `length_m`, `speed_mps`, `lanes`, `can_stop`; optionally
+    `capacity_per_hour` (of all lanes together), `name`, and `shape` (an array of points)."""
+    crs: str | None = None
+    """The projected system that `x` and `y` are in, where it is known."""

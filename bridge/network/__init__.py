@@ -1,0 +1,1 @@
+"""The edge graph, routing, zones and lots, and the region generator."""

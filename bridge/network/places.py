@@ -1,0 +1,48 @@
+"""The two ways that a region is divided: the TAZs that come with the data, and the zones that a fleet is run by."""
+
+from dataclasses import dataclass
+
+from bridge.arrays import Floats, Ints, Texts
+from bridge.findings import Findings
+
+
+@dataclass(frozen=True, eq=False)
+class Tazs:
+    """The areas that OD tables and trip files name."""
+
+    ids: Texts
+    xy: Floats
+    edges: tuple[Ints, ...]
+    """For each TAZ, the edges where its riders may board. Empty where the fleet cannot reach it."""
+    findings: Findings
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """The areas that plans and policies count by. Everywhere in the package, a zone is an index into these arrays."""
+
+    ids: Texts
+    lot_edge: Ints
+    """The zone's parking edge. No two zones share one, and it lies in its own zone."""
+    xy: Floats
+    """Where the lot is."""
+    of_edge: Ints
+    """The zone of every edge."""
+    of_taz: Ints
+    """The zone of every TAZ, or -1 for one that the fleet cannot reach."""
+    neighbours: Ints
+    """The Delaunay graph of the zones, as rows (i, j) in both directions. It is connected."""
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass(frozen=True, eq=False)
+class Skims:
+    """The fastest routes from lot to lot, as [from zone, to zone]."""
+
+    time_s: Floats
+    distance_m: Floats

@@ -1,0 +1,31 @@
+"""Between the network's metres and places on the earth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bridge.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Network coordinates are those of `crs`, times `scale`, plus `offset_m`."""
+
+    crs: str | None = None
+    """Anything that pyproj reads. None where the network has only local coordinates."""
+    offset_m: tuple[float, float] = (0.0, 0.0)
+    scale: float = 1.0
+
+    def to_network(self, points: Floats, crs: str = "EPSG:4326") -> Floats:
+        """Points of shape (n, 2) in `crs`, by default longitude and latitude, as network coordinates."""
+        return _transform(points, crs, self.crs) * self.scale + self.offset_m
+
+    def to_lon_lat(self, xy: Floats) -> Floats:
+        return _transform((xy - self.offset_m) / self.scale, self.crs, "EPSG:4326")
+
+
+def _transform(points: Floats, source: str | None, target: str | None) -> Floats:
+    from pyproj import Transformer
+
+    transformer = Transformer.from_crs(source, target, always_xy=True)
+    return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))

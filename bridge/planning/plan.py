@@ -1,0 +1,24 @@
+"""What planning returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from bridge.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    vehicles: Ints
+    """How many vehicles start in each zone."""
+    begin_s: int
+    step_s: int
+    flows: pd.DataFrame
+    """`step, from_zone, to_zone, demand, served, relocated`: whole numbers, with no row of zeros."""
+    profit: float
+    gap: float
+    details: dict[str, Any] = field(default_factory=dict)
+    """Further figures for the summary's `plan`, as plain JSON values."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """Further tables for the run folder, by file name without `.csv`."""

@@ -1,0 +1,1 @@
+"""Figures and files, derived from the record of legs and requests alone."""

@@ -1,0 +1,45 @@
+"""A run or a plan as its folder holds it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bridge.arrays import Bools, Floats, Ints, Texts
+from bridge.network.projection import Projection
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`summary` is `summary.json`, and each table is the CSV file of its name. A table that was not made is empty."""
+
+    folder: Path
+    summary: dict[str, Any]
+    requests: pd.DataFrame
+    legs: pd.DataFrame
+    zones: pd.DataFrame
+    skims: pd.DataFrame
+    plan: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class RunMap:
+    """Where the run took place: `map.npz`. With it, a folder can be drawn without its inputs."""
+
+    projection: Projection
+    edge_ids: Texts
+    speed_mps: Floats
+    length_m: Floats
+    can_stop: Bools
+    zone_of_edge: Ints
+    """A row of `zones.csv`."""
+    shape_xy: Floats
+    shape_start: Ints
+    route_edges: Ints
+    route_start: Ints
+    """Row r of `legs.csv` drove `route_edges[route_start[r] : route_start[r + 1]]`, after its `from_edge`."""
+    start_edge: Ints
+    """Where each vehicle began. The `vehicle` of the tables is an index into it."""

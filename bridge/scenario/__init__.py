@@ -1,0 +1,1 @@
+"""The schema, `extends`, overrides and built-in names."""

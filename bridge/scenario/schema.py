@@ -1,0 +1,31 @@
+"""A whole scenario."""
+
+from pydantic import Field
+
+from bridge.scenario.demand_keys import DemandKeys, TimeKeys, TrafficKeys
+from bridge.scenario.network_keys import NetworkKeys, ZoneKeys
+from bridge.scenario.plan_keys import PlanKeys
+from bridge.scenario.policy_keys import DispatchKeys, ForecastKeys, RepositionKeys
+from bridge.scenario.section import Section
+from bridge.scenario.service_keys import EconomicsKeys, FleetKeys, OutputKeys, ServiceKeys, SumoKeys
+
+
+class Scenario(Section):
+    description: str = ""
+    """One line, shown by `list` and in the report. It is not inherited through `extends`."""
+    seed: int = Field(0, ge=0)
+    """Draws the simulated day. The network, the zones and the plan have seeds of their own."""
+    time: TimeKeys = TimeKeys()
+    network: NetworkKeys
+    zones: ZoneKeys = ZoneKeys()
+    demand: DemandKeys
+    fleet: FleetKeys = FleetKeys()
+    service: ServiceKeys = ServiceKeys()
+    dispatch: DispatchKeys = DispatchKeys()
+    reposition: RepositionKeys = RepositionKeys()
+    forecast: ForecastKeys = ForecastKeys()
+    plan: PlanKeys = PlanKeys()
+    economics: EconomicsKeys = EconomicsKeys()
+    traffic: TrafficKeys = TrafficKeys()
+    sumo: SumoKeys = SumoKeys()
+    output: OutputKeys = OutputKeys()

@@ -1,0 +1,39 @@
+"""What the sections of a scenario share."""
+
+import datetime
+import re
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
+
+from bridge.units import clock
+
+
+class Section(BaseModel):
+    """A table of settings. The docstring under a key is its entry in the manual."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class NamesFile:
+    """Marks a key whose text is a file. The loader makes it absolute; `files.locate` turns it into a path."""
+
+
+InputFile = Annotated[str, NamesFile]
+
+
+def _clock_seconds(value: object) -> object:
+    if isinstance(value, datetime.time):
+        value = value.strftime("%H:%M:%S")
+    if not isinstance(value, str):
+        return value
+    parts = re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", value.strip())
+    if not parts:
+        raise ValueError('write a time of day as "07:00" or "07:00:30", or as seconds after midnight')
+    return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0)
+
+
+ClockTime = Annotated[int, BeforeValidator(_clock_seconds), PlainSerializer(clock)]
+"""Seconds after midnight, written as a time of day."""

@@ -1,0 +1,71 @@
+"""The `fleet`, `service`, `economics`, `sumo` and `output` sections."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from bridge.scenario.section import Section
+from bridge.units import METRES
+
+MAX_FLEET = 1_000_000
+
+
+class FleetKeys(Section):
+    size: int | None = Field(None, ge=0, le=MAX_FLEET)
+    """How many vehicles there are. Left out, the plan decides."""
+    seats: int = Field(1, ge=1, le=100)
+    """The passengers that one vehicle holds."""
+    start: Literal["demand", "even", "plan"] = "demand"
+    """Where a fleet of a given size starts: as the origins lie, evenly over the zones, or as the plan places it."""
+
+
+class ServiceKeys(Section):
+    stops: Literal["lots", "doors"] = "lots"
+    """`lots`: one parking edge a zone. `doors`: each request's own edges."""
+    max_wait_s: int = Field(0, ge=0, le=86_400)
+    """The longest that a rider waits. Default: the dispatcher's."""
+    max_detour: float = Field(0.5, ge=0)
+    """A pooled ride may take this share longer than the direct one."""
+    boarding_s: int = Field(0, ge=0, le=3600)
+    """How long each pickup and each drop-off holds the vehicle."""
+
+
+class EconomicsKeys(Section):
+    unit: Literal["mile", "km"] = "mile"
+    """The unit of these rates and of printed distances."""
+    fare: float = Field(1.0, ge=0)
+    """The fare for a unit of direct distance."""
+    base_fare: float = Field(0.0, ge=0)
+    """The fare for a served request, whatever its length."""
+    drive_cost: float = Field(0.06, ge=0)
+    """The cost of a unit of distance with anyone aboard."""
+    empty_cost: float = Field(0.12, ge=0)
+    """The cost of a unit of distance with nobody aboard."""
+    vehicle_cost: float = Field(9.5, ge=0)
+    """The cost of a vehicle, for the whole simulated period."""
+    elasticity: float = Field(0.0, le=0)
+    """Each request is kept with probability 1 + elasticity × fare."""
+
+    @property
+    def unit_m(self) -> float:
+        return METRES[self.unit]
+
+    @property
+    def kept_share(self) -> float:
+        return max(0.0, 1 + self.elasticity * self.fare)
+
+
+class SumoKeys(Section):
+    options: list[str] = Field(default_factory=list)
+    """Passed on to SUMO, as in `["--time-to-teleport", "600"]`. They replace our own choices of the same options."""
+    model: Literal["queue", "ltm"] = "queue"
+    """`ltm` is the link transmission model that Huang's paper names."""
+    segment_m: float = Field(500.0, ge=10)
+    """The length of a mesoscopic segment. Shorter segments place queues more finely and run slower."""
+
+
+class OutputKeys(Section):
+    report: bool = True
+    """Write `report.html`."""
+    gis: Literal["none", "geojson", "gpkg"] = "none"
+    """Also write the requests, drives and zones for QGIS."""

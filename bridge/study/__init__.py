@@ -1,0 +1,1 @@
+"""Many runs: the grid, Dask, the table of runs."""
