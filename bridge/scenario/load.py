@@ -1,0 +1,96 @@
+"""A scenario from a name or a file, with what it extends and what overrides it."""
+
+import datetime
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from bridge.errors import InputError
+from bridge.scenario.files import is_symbolic
+from bridge.scenario.keys import file_keys, flatten, nest, settings_of
+from bridge.scenario.schema import Scenario
+from bridge.scenario.shipped import SCENARIOS, named_file
+from bridge.scenario.toml_file import read_toml
+from bridge.scenario.validation import validate
+
+
+def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """`overrides` has dotted keys or nested tables. Its paths are relative to the working folder, and None unsets."""
+    path = named_file(SCENARIOS, name, "scenario")
+    settings: dict[str, Any] = {}
+    origins: dict[str, str] = {}
+    for origin, layer in [*_layers(path, ()), ("The overrides", plain_settings(overrides or {}, Path.cwd()))]:
+        settings |= layer
+        origins |= dict.fromkeys(layer, origin)
+    return validate({key: value for key, value in settings.items() if value is not None}, origins, str(path))
+
+
+def changed(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
+    """The scenario with some dotted keys set anew."""
+    return validate(settings_of(scenario) | dict(settings), {}, "The scenario")
+
+
+def scenario_text(scenario: Scenario) -> str:
+    return tomli_w.dumps(nest(settings_of(scenario)))
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+    """`section.key=value`, where the value is TOML or bare text. An empty value unsets the key."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not key or not equals:
+            raise InputError(f'--set {assignment}: write it as section.key=value, such as "fleet.size=900".')
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+        except ValueError:
+            overrides[key] = text or None
+    return overrides
+
+
+def plain_settings(settings: Mapping[str, Any], base: Path) -> dict[str, Any]:
+    """Dotted keys with TOML's own types, and files anchored at `base`."""
+    plain = {key: _plain(value) for key, value in flatten(settings).items()}
+    for key, value in plain.items():
+        if not isinstance(value, str):
+            continue
+        if key in file_keys() and not is_symbolic(value):
+            plain[key] = _anchored(key, value, base)
+        elif key.endswith(".policy") and ".py:" in value:
+            file_name, _, class_name = value.rpartition(":")
+            plain[key] = f"{_anchored(key, file_name, base)}:{class_name}"
+    return plain
+
+
+def _layers(path: Path, children: tuple[Path, ...]) -> list[tuple[str, dict[str, Any]]]:
+    if path.resolve() in children:
+        raise InputError(f"{path}: extends leads back to this file. Take it out of one file of the circle.")
+    settings = plain_settings(read_toml(path), path.parent)
+    parent = settings.pop("extends", None)
+    if children:
+        settings.pop("description", None)
+    if parent is None:
+        return [(str(path), settings)]
+    try:
+        parent_path = named_file(SCENARIOS, str(parent), "scenario", path.parent)
+    except InputError as error:
+        raise InputError(f"{path}, extends: {error}") from error
+    return [*_layers(parent_path, (*children, path.resolve())), (str(path), settings)]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, datetime.date | os.PathLike):
+        return str(value)
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return _plain(value.tolist()) if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
+
+
+def _anchored(key: str, name: str, base: Path) -> str:
+    if not name.strip() or any(character < " " for character in name):
+        raise InputError(f"{key} = {name!r} is no file name. Write a path, with forward slashes on Windows too.")
+    return os.path.normpath(base.absolute() / os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111

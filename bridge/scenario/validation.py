@@ -1,0 +1,91 @@
+"""Checking settings against the schema, and saying what is wrong in a user's words."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from bridge.errors import InputError
+from bridge.scenario.keys import all_keys, nest
+from bridge.scenario.policy_keys import DISPATCH_PERIOD_S, MAX_WAIT_S, REPOSITION_PERIOD_S
+from bridge.scenario.schema import Scenario
+from bridge.scenario.shipped import suggestion
+
+_OWN_DISPATCHER_WAIT_S = 600
+_MOST_FAULTS = 5
+
+
+def validate(settings: Mapping[str, Any], origins: Mapping[str, str], origin: str) -> Scenario:
+    """`settings` has dotted keys, and `origins` says where each came from, if not from `origin`."""
+    try:
+        scenario = Scenario.model_validate({"network": {}, "demand": {}} | nest(_with_policy_defaults(settings)))
+    except ValidationError as error:
+        faults = dict(_explain(detail, settings) for detail in reversed(error.errors()))
+        lines = [f"{origins.get(key, origin)}: {fault}" for key, fault in reversed(faults.items())]
+        raise InputError("\n".join(lines[:_MOST_FAULTS])) from None
+    for key, fault in _conflicts(scenario):
+        raise InputError(f"{origins.get(key, origin)}: {fault}")
+    return scenario
+
+
+def _with_policy_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:
+    at_doors = settings.get("service.stops") == "doors"
+    dispatcher = str(settings.get("dispatch.policy", "nearest" if at_doors else "lot"))
+    return {
+        "dispatch.policy": dispatcher,
+        "dispatch.period_s": DISPATCH_PERIOD_S.get(dispatcher, 1),
+        "service.max_wait_s": MAX_WAIT_S.get(dispatcher, _OWN_DISPATCHER_WAIT_S),
+        "reposition.period_s": REPOSITION_PERIOD_S.get(str(settings.get("reposition.policy")), 300),
+        **settings,
+    }
+
+
+def _explain(detail: ErrorDetails, settings: Mapping[str, Any]) -> tuple[str, str]:
+    """The key at fault, and the fault."""
+    key = ".".join(map(str, detail["loc"]))
+    if detail["type"] == "extra_forbidden":
+        key = next((given for given in settings if f"{given}.".startswith(f"{key}.")), key)
+        same_name = [known for known in all_keys() if known.rpartition(".")[2] == key.rpartition(".")[2]]
+        offer = (
+            suggestion(key, same_name)
+            or suggestion(key, all_keys())
+            or suggestion(same_name[0] if same_name else "", same_name)
+        )
+        return key, f'"{key}" is not a setting.{offer or " docs/scenario-keys.md lists them."}'
+    if detail["type"] == "missing":
+        return key, f"{key} is missing. Add it, or take it from another scenario with extends."
+    key = next((known for known in all_keys() if f"{key}.".startswith(f"{known}.")), key)
+    if detail["type"] == "model_type":
+        inside = next(known for known in all_keys() if known.startswith(f"{key}."))
+        return key, f'"{key}" is a section, not a setting. Set one of its keys, such as {inside}.'
+    rule = detail["msg"].removeprefix("Value error, ").replace("Input should be", "it must be").replace("'", '"')
+    if key not in all_keys():
+        return key, f"{key}: {rule}."
+    offer = suggestion(str(detail["input"]), re.findall('"(.+?)"', rule)) if detail["type"] == "literal_error" else ""
+    shown = json.dumps(detail["input"], default=str, ensure_ascii=False)[:80]
+    return key, f"{key} = {shown} is not possible: {rule}.{offer}"
+
+
+def _conflicts(scenario: Scenario) -> list[tuple[str, str]]:
+    found = []
+    for section, policy, names in (
+        ("dispatch", scenario.dispatch.policy, MAX_WAIT_S),
+        ("reposition", scenario.reposition.policy, REPOSITION_PERIOD_S),
+    ):
+        if policy not in names and ":" not in policy:
+            found.append((
+                f"{section}.policy",
+                f'{section}.policy = "{policy}" is not a policy.{suggestion(policy, names)} '
+                f'Choose one of {", ".join(names)}, or name a class as "package.module:Class".',
+            ))  # fmt: skip
+    economics = scenario.economics
+    if economics.elasticity * economics.fare < -1:
+        found.append((
+            "economics.fare",
+            f"economics.fare = {economics.fare:g} with economics.elasticity = {economics.elasticity:g} keeps a "
+            f"negative share of the riders. Lower the fare to {-1 / economics.elasticity:g} or less.",
+        ))  # fmt: skip
+    return found
