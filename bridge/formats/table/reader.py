@@ -1,0 +1,98 @@
+"""Opening a table of any kind, and reading the wanted columns and rows of it."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from bridge.arrays import Bools
+from bridge.errors import InputError
+from bridge.findings import Findings
+from bridge.formats.table.batch import Storage
+from bridge.formats.table.delimited import DelimitedText
+from bridge.formats.table.header import Header
+from bridge.formats.table.parquet import ParquetTable
+from bridge.formats.table.rows import Table
+from bridge.formats.table.spelling import Spelling
+from bridge.formats.table.workbook import Workbook
+from bridge.formats.text_file import first_bytes
+
+MAX_ROWS = 50_000_000
+MAX_COLUMNS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class TableFile(Header):
+    """A table whose header has been read."""
+
+    storage: Storage
+    spelling: Spelling
+
+    def read(
+        self, columns: Iterable[str] | None = None, keep: Bools | None = None, count_broken: bool = False
+    ) -> Table:
+        """`keep` picks among the rows that a plain read gives; the others are never held in memory together.
+
+        A row with more cells than the header is an error, unless `count_broken`.
+        """
+        positions = list(range(len(self.names))) if columns is None else sorted(set(map(self.position, columns)))
+        chunks: list[list[pa.Array]] = [[] for _ in positions]
+        lines, broken, seen = [np.zeros(0, dtype=np.int32)], [], 0
+        for batch in self.storage.batches(positions):
+            kept = None if keep is None else keep[seen : seen + len(batch.lines)]
+            seen += len(batch.lines)
+            broken += batch.broken
+            _check_rows(self.path, seen + len(broken))
+            lines.append(batch.lines if kept is None else batch.lines[kept])
+            for chunk, column in zip(chunks, batch.columns, strict=True):
+                chunk.append(column if kept is None else column.filter(kept))
+        cells = {
+            position: pa.chunked_array(chunk or [pa.array([], pa.string())])
+            for position, chunk in zip(positions, chunks, strict=True)
+        }
+        findings, left_out = self.storage.findings + Findings(), {}
+        for reason, cause in [("too_many_cells", "has more cells than the header"), ("cut_off", "is cut off")]:
+            if found := [line for line, why in broken if why == reason]:
+                fault = f"{self.path}, line {found[0]}: the row {cause}"
+                if reason == "too_many_cells" and not count_broken:
+                    raise InputError(f"{fault}. Put quotation marks round a cell that holds the separator.")
+                left_out[reason] = len(found)
+                findings.warnings.append(f"{fault}. Such rows are left out: {len(found):,} in all.")
+        return Table(
+            self.path, self.names, self.storage, self.spelling, cells, np.concatenate(lines), left_out, findings
+        )
+
+
+def open_table(
+    path: Path, expected: Collection[str] = (), *, has_header: bool = True, spelling: Spelling | None = None
+) -> TableFile:
+    """`expected` names columns that the table may have. They help to find the header and the separator."""
+    spelling = spelling or Spelling()
+    magic = first_bytes(path)[:4]
+    storage: Storage
+    if magic == b"PAR1":
+        storage = parquet = ParquetTable(path)
+        _check_rows(path, parquet.row_count)
+    elif magic == b"PK\x03\x04":
+        storage = Workbook(path, expected, has_header, spelling)
+    elif magic == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path} is an old or password-protected Excel workbook. Save it as xlsx or CSV.")
+    else:
+        storage = DelimitedText(path, expected, has_header, spelling.encoding)
+    if len(storage.names) > MAX_COLUMNS:
+        raise InputError(f"{path} has more than the limit of {MAX_COLUMNS:,} columns. Write one row a record.")
+    return TableFile(path, storage.names, storage, spelling)
+
+
+def read_table(
+    path: Path, expected: Collection[str] = (), *, has_header: bool = True, spelling: Spelling | None = None
+) -> Table:
+    """The whole table. For a large one, use `open_table` and read the columns that are needed."""
+    return open_table(path, expected, has_header=has_header, spelling=spelling).read()
+
+
+def _check_rows(path: Path, count: int) -> None:
+    if count > MAX_ROWS:
+        raise InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows. Split it, for example by month.")

@@ -1,0 +1,98 @@
+"""Opening a file that may be gzipped or zipped, and is in whatever encoding its program chose."""
+
+import codecs
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from bridge.errors import InputError
+
+MAX_FILE_BYTES = 20_000_000_000
+SAMPLE_BYTES = 262_144
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """A stray byte far down a UTF-8 file is nearly always a Western accent."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("bridge.western", _as_western)
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[IO[bytes]]:
+    """The content, unpacked where the file is gzipped or is a zip of one file. A failed read is an InputError."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 10**9} GB. Cut it down first.")
+        with ExitStack() as stack:
+            file: Any = stack.enter_context(path.open("rb"))
+            magic = file.peek(4)[:4]
+            if magic.startswith(b"\x1f\x8b"):
+                file = stack.enter_context(gzip.open(file))
+            elif magic == b"PK\x03\x04":
+                archive = stack.enter_context(zipfile.ZipFile(file))
+                members = [name for name in archive.namelist() if not name.startswith("__MACOSX") and name[-1:] != "/"]
+                if len(members) == 1:
+                    file = stack.enter_context(archive.open(members[0]))
+                else:
+                    file.seek(0)
+            yield file
+    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile, NotImplementedError) as error:
+        raise InputError(f"{path} is a damaged or cut-off archive ({error}). Download or pack it again.") from error
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}. Check the file's name.") from error
+
+
+def first_bytes(path: Path) -> bytes:
+    with open_bytes(path) as file:
+        return file.read(SAMPLE_BYTES)
+
+
+def encoding_of(sample: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if sample.startswith(mark):
+            return encoding
+    if sample.count(0) > len(sample) / 4:
+        return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(sample)
+    except UnicodeDecodeError:
+        return _code_page(sample)
+    return "utf-8"
+
+
+def _code_page(sample: bytes) -> str:
+    """Western text has its accents one or two at a time, and detectors guess badly on it. Other scripts run on."""
+    is_high = sample.translate(bytes(byte >= 128 for byte in range(256)))
+    if 6 * is_high.count(b"\1\1\1") < is_high.count(1):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample).best()
+    return best.encoding if best else "cp1252"
+
+
+@contextmanager
+def open_text(path: Path, encoding: str | None = None) -> Iterator[IO[str]]:
+    """Every kind of line end reads as a line feed."""
+    encoding = encoding or encoding_of(first_bytes(path))
+    with open_bytes(path) as file:
+        try:
+            yield io.TextIOWrapper(file, encoding, errors="bridge.western")
+        except UnicodeError as error:
+            raise InputError(f"{path} is not {encoding} text ({error}). Save it as UTF-8.") from error
