@@ -1,8 +1,9 @@
 """The roads that a fleet can circulate on, as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -50,12 +51,15 @@ class Network:
     """The directed roads open to cars, without zone connectors, before the cut to the connected part."""
     edges_left_out: int
     findings: Findings
+    outside_xy: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Where each other edge of the SUMO file ends, by its id."""
 
     def __len__(self) -> int:
         return len(self.edge_ids)
 
     @cached_property
     def end_xy(self) -> Floats:
+        """The junction that each edge ends at."""
         return self.shape_xy[self.shape_start[1:] - 1]
 
     @cached_property
@@ -64,4 +68,6 @@ class Network:
 
     @cached_property
     def edge_of_id(self) -> dict[str, int]:
-        return {edge_id: edge for edge, edge_id in enumerate(self.edge_ids)}
+        """By SUMO's ids, and by the ids of the user's tables where those had to be escaped for SUMO."""
+        by_sumo_id = {edge_id: edge for edge, edge_id in enumerate(self.edge_ids)}
+        return {unquote(edge_id): edge for edge_id, edge in by_sumo_id.items()} | by_sumo_id

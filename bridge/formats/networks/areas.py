@@ -1,0 +1,14 @@
+"""A TAZ as a file gives it, before it is tied to the roads that a fleet can use."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Area:
+    id: str
+    centre: tuple[float, float] | None = None
+    edges: list[str] = field(default_factory=list)
+    junctions: list[str] = field(default_factory=list)
+    outline: Any = None
+    """A shapely geometry."""

@@ -1,0 +1,140 @@
+"""What a car can use of a SUMO network file."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from bridge.errors import InputError
+from bridge.formats.networks.limits import check_link_count
+from bridge.formats.xml_file import Attributes, read_xml
+
+CAPACITY_PARAMETER = "capacity_per_hour"
+_FARTHEST_M = 1e9
+
+Point = tuple[float, float]
+
+
+class Lane(NamedTuple):
+    length_m: float
+    speed_mps: float
+    is_for_cars: bool
+
+
+@dataclass
+class Edge:
+    function: str
+    from_junction: str
+    to_junction: str
+    type: str
+    shape: list[Point]
+    """Empty for a straight edge."""
+    lanes: list[Lane] = field(default_factory=list)
+    capacity_per_hour: float = math.nan
+
+    @property
+    def car_lanes(self) -> int:
+        return sum(lane.is_for_cars for lane in self.lanes)
+
+
+class Connection(NamedTuple):
+    from_edge: str
+    from_lane: int
+    to_edge: str
+    to_lane: int
+    via: str | None
+    """The id of the lane inside the junction."""
+
+
+@dataclass
+class SumoNetwork:
+    edges: dict[str, Edge] = field(default_factory=dict)
+    junctions: dict[str, Point] = field(default_factory=dict)
+    signals: set[str] = field(default_factory=set)
+    connections: list[Connection] = field(default_factory=list)
+    offset_m: Point = (0.0, 0.0)
+    crs: str | None = None
+    has_tazs: bool = False
+
+    def roads(self) -> dict[str, Edge]:
+        """The edges open to cars, without zone connectors and the insides of junctions."""
+        return {name: edge for name, edge in self.edges.items() if edge.function == "normal" and edge.car_lanes}
+
+    def shape(self, edge: Edge) -> list[Point]:
+        """From junction to junction, so that the edges into one junction end at one point."""
+        first, last = self.junctions[edge.from_junction], self.junctions[edge.to_junction]
+        return [first, *(point for point in edge.shape if point not in (first, last)), last]
+
+
+def read_sumo_network(path: Path) -> SumoNetwork:
+    network = SumoNetwork()
+    edge: Edge | None = None
+
+    def start(tag: str, given: Attributes) -> None:
+        nonlocal edge
+        if tag == "connection":
+            if _allows_cars(given):
+                from_lane, to_lane = int(given["fromLane"]), int(given["toLane"])
+                network.connections.append(Connection(given["from"], from_lane, given["to"], to_lane, given.get("via")))
+        elif tag == "lane" and edge:
+            edge.lanes.append(_lane(given))
+        elif tag == "edge":
+            edge = network.edges[given["id"]] = _edge(given)
+        elif tag == "param" and edge and given.get("key") == CAPACITY_PARAMETER:
+            edge.capacity_per_hour = _size(given["value"]) or math.nan
+        elif tag == "junction" and given.get("type") != "internal":
+            network.junctions[given["id"]] = points(f"{given['x']},{given['y']}")[0]
+            if given.get("type", "").startswith("traffic_light"):
+                network.signals.add(given["id"])
+        elif tag == "location":
+            (network.offset_m,) = points(given.get("netOffset", "0,0"))
+            projection = given.get("projParameter", "!")
+            network.crs = projection if len(projection) > 1 else None  # "!" and "-" name no system
+        elif tag == "taz":
+            network.has_tazs = True
+
+    def end(tag: str) -> None:
+        nonlocal edge
+        if tag == "edge":
+            edge = None
+
+    read_xml(path, start, end)
+    roads = network.roads()
+    check_link_count(len(roads), path)
+    for name, road in roads.items():
+        if road.from_junction not in network.junctions or road.to_junction not in network.junctions:
+            raise InputError(f'{path.name}: edge "{name}" has no junction at one end. Rebuild the file by netconvert.')
+    return network
+
+
+def points(text: str) -> list[Point]:
+    """SUMO's list of positions, without their heights."""
+    found = [(float(x), float(y)) for x, y, *_ in (point.split(",") for point in text.split())]
+    if not all(abs(x) < _FARTHEST_M and abs(y) < _FARTHEST_M for x, y in found):
+        raise ValueError("a position is not on the earth")
+    return found
+
+
+def _edge(given: Attributes) -> Edge:
+    function = given.get("function", "normal")
+    if function != "normal":
+        return Edge(function, given.get("from", ""), given.get("to", ""), "", [])
+    return Edge(function, given["from"], given["to"], given.get("type", ""), points(given.get("shape", "")))
+
+
+def _lane(given: Attributes) -> Lane:
+    speed_mps = _size(given["speed"])
+    return Lane(_size(given["length"]), speed_mps, speed_mps > 0 and _allows_cars(given))
+
+
+def _size(text: str) -> float:
+    size = float(text)
+    if not 0 <= size < _FARTHEST_M:
+        raise ValueError(f"{text} is negative or too large")
+    return size
+
+
+def _allows_cars(given: Attributes) -> bool:
+    if listed := given.get("allow"):
+        return not {"passenger", "all"}.isdisjoint(listed.split())
+    return "disallow" not in given or {"passenger", "all"}.isdisjoint(given["disallow"].split())

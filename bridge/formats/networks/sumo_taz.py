@@ -1,0 +1,33 @@
+"""SUMO's TAZ files: each TAZ lists edges, sources and sinks, or has only a shape."""
+
+from pathlib import Path
+
+from bridge.errors import InputError
+from bridge.formats.networks.areas import Area
+from bridge.formats.networks.sumo_network import points
+from bridge.formats.xml_file import Attributes, read_xml
+
+
+def read_sumo_tazs(path: Path) -> list[Area]:
+    import shapely
+
+    areas: dict[str, Area] = {}
+    area = Area("")
+
+    def start(tag: str, given: Attributes) -> None:
+        nonlocal area
+        if tag in ("taz", "district"):
+            area = areas.setdefault(given["id"], Area(given["id"]))
+            area.edges += given.get("edges", "").split()
+            if corners := points(given.get("shape", "")):
+                shape = shapely.Polygon(corners) if len(set(corners)) > 2 else shapely.MultiPoint(corners)
+                area.outline = shapely.make_valid(shape)
+            if centre := points(given.get("center", "")):
+                area.centre = centre[0]
+        elif tag in ("tazSource", "tazSink", "dsource", "dsink") and float(given.get("weight", 1)) > 0:
+            area.edges.append(given["id"])
+
+    read_xml(path, start)
+    if not areas:
+        raise InputError(f"{path.name} has no <taz> element. Set zones.taz to a SUMO TAZ file or a file of polygons.")
+    return list(areas.values())

@@ -1,0 +1,117 @@
+"""Tying TAZs to the edges where their riders can board."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bridge.arrays import Floats, Ints
+from bridge.errors import InputError
+from bridge.findings import Findings
+from bridge.formats.networks.areas import Area
+from bridge.formats.networks.sumo_network import Point
+from bridge.network.graph import Network
+from bridge.network.places import Tazs
+
+DETOUR_M = 3000.0
+"""How far riders are moved from a TAZ's own roads, where the fleet cannot stop on any of them."""
+_LEAST_MARGIN_M = 50.0
+_NO_EDGES = np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Landmarks:
+    """Where the things are that a TAZ can name, those outside the connected part too."""
+
+    junction_xy: dict[str, Point]
+    end_of_edge: dict[str, str]
+
+
+def junction_areas(network: Network, landmarks: Landmarks) -> list[Area]:
+    junctions = dict.fromkeys(landmarks.end_of_edge[edge_id] for edge_id in network.edge_ids)
+    return [Area(junction, landmarks.junction_xy[junction], junctions=[junction]) for junction in junctions]
+
+
+def tie_tazs(areas: list[Area], network: Network, landmarks: Landmarks, source: str) -> Tazs:
+    finder = _EdgeFinder(network, landmarks)
+    found = [finder.edges(area) for area in areas]
+    unreached = [area.id for area, edges in zip(areas, found, strict=True) if not len(edges)]
+    if len(unreached) == len(areas):
+        raise InputError(
+            f"{source}: none of its {len(areas):,} TAZs touches a road that the fleet can use. "
+            "Check that the zones belong to this network, and that both have the right coordinate system."
+        )
+    findings = Findings([f"{len(areas):,} TAZs from {source}."])
+    if finder.moved:
+        findings.notes.append(f"{finder.moved:,} TAZs have no street that the fleet can use, and board at the nearest.")
+    if unreached:
+        findings.notes.append(
+            f'{len(unreached):,} TAZs, such as "{unreached[0]}", are off the connected roads. Their trips are left out.'
+        )
+    if unknown := sorted({edge for area in areas for edge in area.edges} - landmarks.end_of_edge.keys()):
+        findings.warnings.append(
+            f'{source} names {len(unknown):,} edges that the network lacks, such as "{unknown[0]}". '
+            "Check that it was made for this network."
+        )
+    xy = np.array([_centre(area, edges, network) for area, edges in zip(areas, found, strict=True)])
+    return Tazs(np.array([area.id for area in areas], dtype=object), xy, tuple(found), findings)
+
+
+def _centre(area: Area, edges: Ints, network: Network) -> Floats:
+    if area.centre:
+        return np.array(area.centre)
+    if area.outline is not None and not area.outline.is_empty:
+        return np.array(area.outline.centroid.coords[0])
+    return np.asarray((network.end_xy[edges] if len(edges) else network.end_xy).mean(axis=0))
+
+
+class _EdgeFinder:
+    def __init__(self, network: Network, landmarks: Landmarks) -> None:
+        from scipy.spatial import KDTree
+
+        self.moved = 0
+        self._network, self._landmarks = network, landmarks
+        self._streets = np.flatnonzero(network.can_stop)
+        self._street_ends = KDTree(network.end_xy[self._streets])
+        self._margin_m = max(_LEAST_MARGIN_M, float(np.median(network.length_m)))
+        self._entering = defaultdict(list)
+        for edge, edge_id in enumerate(network.edge_ids):
+            self._entering[landmarks.end_of_edge[edge_id]].append(edge)
+
+    def edges(self, area: Area) -> Ints:
+        """The area's own streets; else the street nearest to its roads; else its motorways; else none."""
+        network, landmarks = self._network, self._landmarks
+        listed = [network.edge_of_id[edge] for edge in area.edges if edge in network.edge_of_id]
+        listed += [edge for junction in area.junctions for edge in self._entering[junction]]
+        junctions = area.junctions + [landmarks.end_of_edge.get(edge, "") for edge in area.edges]
+        anchors = [landmarks.junction_xy[junction] for junction in junctions if junction in landmarks.junction_xy]
+        own = np.unique(np.array(listed, dtype=np.int64))
+        if not anchors and area.outline is not None:
+            own = self._within(area.outline)
+            anchors = network.end_xy[own].tolist()
+        if network.can_stop[own].any():
+            return own[network.can_stop[own]]
+        if anchors:
+            distance_m, nearest = self._street_ends.query(anchors)
+            if distance_m.min() <= DETOUR_M:
+                self.moved += 1
+                return self._streets[nearest[[distance_m.argmin()]]]
+        return own
+
+    def _within(self, outline: Any) -> Ints:
+        """The edges that end inside; else the nearest that passes within a typical edge's length."""
+        ends, lines = self._trees
+        if len(inside := ends.query(outline, predicate="intersects")):
+            return np.sort(inside)
+        return _NO_EDGES if outline.is_empty else np.sort(lines.query_nearest(outline, max_distance=self._margin_m))
+
+    @cached_property
+    def _trees(self) -> tuple[Any, Any]:
+        import shapely
+
+        network = self._network
+        edge_of_point = np.repeat(np.arange(len(network)), np.diff(network.shape_start))
+        lines = shapely.linestrings(network.shape_xy, indices=edge_of_point)
+        return shapely.STRtree(shapely.points(network.end_xy)), shapely.STRtree(lines)

@@ -1,0 +1,44 @@
+"""Choosing each zone's parking edge."""
+
+import numpy as np
+
+from bridge.arrays import Floats, Ints
+from bridge.errors import InputError
+from bridge.network.graph import Network
+
+AMPLE_PER_HOUR = 1800.0
+
+
+def choose_lots(network: Network, of_edge: Ints, centres: Floats) -> Ints:
+    """A different street for each zone, near its centre and with room for the traffic of a lot.
+
+    A street with no capacity at all ranks like an ample one that lies further out by the mean distance of the zone's
+    edges from its centre. A zone with no street of its own takes the nearest that is free.
+    """
+    streets = np.flatnonzero(network.can_stop)
+    if len(centres) > len(streets):
+        raise InputError(
+            f"There are {len(centres):,} zones but only {len(streets):,} streets to park on, and each zone needs its "
+            f"own. Set zones.count to {len(streets):,} or less."
+        )
+    distance_m = np.hypot(*(network.end_xy - centres[of_edge]).T)
+    radius_m = np.bincount(of_edge, distance_m)[of_edge] / np.bincount(of_edge)[of_edge]
+    rank = distance_m + np.maximum(radius_m, 1.0) * (1 - _room(network))
+    best_first = streets[np.argsort(rank[streets], kind="stable")]
+    zones, first = np.unique(of_edge[best_first], return_index=True)
+    lots = np.full(len(centres), -1)
+    lots[zones] = best_first[first]
+
+    is_free = network.can_stop.copy()
+    is_free[lots[zones]] = False
+    for zone in np.flatnonzero(lots < 0):
+        lots[zone] = np.where(is_free, np.hypot(*(network.end_xy - centres[zone]).T), np.inf).argmin()
+        is_free[lots[zone]] = False
+    return lots
+
+
+def _room(network: Network) -> Floats:
+    """From 0 to 1: the capacity of the edge or the mean of those that leave it, whichever is less, against ample."""
+    share = np.minimum(network.capacity_per_hour / AMPLE_PER_HOUR, 1.0)
+    leaving = np.bincount(network.turn_from, share[network.turn_to]) / np.bincount(network.turn_from)
+    return np.asarray(np.minimum(share, leaving))
