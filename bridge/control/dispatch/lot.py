@@ -1,0 +1,28 @@
+"""First come, first served at the lot.
+
+A rider takes a vehicle that stands at their own lot. With a longest wait of 0, a rider who finds none is rejected:
+the failed match of Huang et al. With a longer one, riders queue until they walk away, as in Spieser et al.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bridge.control.orders import Assign, Order, Reject
+from bridge.control.view import View
+
+
+class Lot:
+    def dispatch(self, view: View) -> Iterator[Order]:
+        fleet, from_edge, queue = view.fleet, view.requests.from_edge, view.waiting
+        riders_wait = view.scenario.service.max_wait_s > 0
+        if riders_wait:  # long queues stand at empty lots, second after second
+            is_stocked = np.zeros(len(view.network), dtype=bool)
+            is_stocked[fleet.edge[fleet.idle]] = True
+            queue = queue[is_stocked[from_edge[queue]]]
+        for request in queue.tolist():
+            parked = (fleet.idle & (fleet.edge == from_edge[request])).nonzero()[0]
+            if len(parked):
+                yield Assign(int(parked[0]), request)
+            elif not riders_wait:
+                yield Reject(request)

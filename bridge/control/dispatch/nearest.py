@@ -1,0 +1,21 @@
+"""The idle vehicle that arrives soonest (de Souza et al. 2020).
+
+Requests are answered one by one, oldest first. One that no idle vehicle can reach within its longest wait is rejected.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bridge.control.greedy import take_nearest
+from bridge.control.orders import Assign, Order, Reject
+from bridge.control.view import View
+
+
+class Nearest:
+    def dispatch(self, view: View) -> Iterator[Order]:
+        idle = np.flatnonzero(view.fleet.idle)
+        drive_s, _ = view.router.matrix(view.fleet.edge[idle], view.requests.from_edge[view.waiting])
+        patience_s = view.requests.time_s[view.waiting] + view.scenario.service.max_wait_s - view.now_s
+        for request, row in zip(view.waiting.tolist(), take_nearest(drive_s, patience_s), strict=True):
+            yield Reject(request) if row is None else Assign(int(idle[row]), request)

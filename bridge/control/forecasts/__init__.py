@@ -1,0 +1,28 @@
+"""Forecasts of departures, arrivals and flows. A ride is taken to last as long as the drive between its zones' lots."""
+
+from bridge.control.forecasts.expected import Expected
+from bridge.control.forecasts.history import History
+from bridge.control.forecasts.online import Online
+from bridge.control.forecasts.recent import Recent
+from bridge.control.forecasts.tally import Forecaster, Geography, Tally
+from bridge.demand.trips import Demand, Trips
+from bridge.network.graph import Network
+from bridge.network.places import Zones
+from bridge.network.routing import Router
+from bridge.scenario.schema import Scenario
+
+
+def make_forecast(
+    scenario: Scenario, demand: Demand, network: Network, zones: Zones, router: Router, simulated: Trips
+) -> Forecaster:
+    """Only `perfect` is given the simulated requests. The others learn of them through `observe`."""
+    keys = scenario.forecast
+    geography = Geography(len(zones), lambda: router.skims(zones.lot_edge).time_s)
+    if keys.method == "perfect":
+        return Tally(simulated, geography)
+    if keys.method == "expected":
+        return Expected(demand, geography)
+    if keys.method in ("history", "online"):
+        history = History(demand.earlier_days(keys.days), geography)
+        return history if keys.method == "history" else Online(history, geography, demand.period, keys.period_s)
+    return Recent(geography, demand.period)

@@ -1,0 +1,25 @@
+"""The mean of like days: Dandl et al. 2019, (13). With one day, it is the training day of Spieser et al."""
+
+from scipy import sparse
+
+from bridge.arrays import Floats
+from bridge.control.forecasts.tally import Forecaster, Geography, Tally
+from bridge.demand.trips import Trips
+
+
+class History(Forecaster):
+    def __init__(self, days: list[Trips], geography: Geography) -> None:
+        self._days = [Tally(day, geography) for day in days]
+
+    def departures(self, from_s: float, to_s: float) -> Floats:
+        return self._mean([day.departures(from_s, to_s) for day in self._days])
+
+    def arrivals(self, from_s: float, to_s: float) -> Floats:
+        return self._mean([day.arrivals(from_s, to_s) for day in self._days])
+
+    def flows(self, from_s: float, to_s: float) -> sparse.csr_array:
+        return self._mean([day.flows(from_s, to_s) for day in self._days])
+
+    @staticmethod
+    def _mean(counts: list[Floats] | list[sparse.csr_array]) -> Floats | sparse.csr_array:
+        return sum(counts[1:], counts[0]) / len(counts)

@@ -1,0 +1,34 @@
+"""The next horizon repeats the last one (de Souza et al. 2020; the naive forecast of Pouls et al.).
+
+The rates are taken from as far back as the question reaches ahead, and from at least a quarter hour.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from bridge.arrays import Floats
+from bridge.control.forecasts.tally import Forecaster, Geography, Tally
+from bridge.demand.trips import Period
+from bridge.units import QUARTER_HOUR_S
+
+
+class Recent(Forecaster):
+    def __init__(self, geography: Geography, period: Period) -> None:
+        self._geography, self._period = geography, period
+
+    def departures(self, from_s: float, to_s: float) -> Floats:
+        since_s, scale = self._look_back(from_s, to_s)
+        return scale * Tally(self.seen, self._geography).departures(since_s, self.now_s)
+
+    def arrivals(self, from_s: float, to_s: float) -> Floats:
+        """Where requests repeat, as many rides end within a horizon as begin in it."""
+        return np.asarray(self.flows(from_s, to_s).sum(axis=0), dtype=float)
+
+    def flows(self, from_s: float, to_s: float) -> sparse.csr_array:
+        since_s, scale = self._look_back(from_s, to_s)
+        return scale * Tally(self.seen, self._geography).flows(since_s, self.now_s)
+
+    def _look_back(self, from_s: float, to_s: float) -> tuple[float, float]:
+        """When the counted window begins, and the length of the question over the length of that window."""
+        window_s = max(min(to_s - self.now_s, self.now_s - self._period.begin_s), QUARTER_HOUR_S)
+        return self.now_s - window_s, max(min(to_s, self._period.end_s) - from_s, 0) / window_s

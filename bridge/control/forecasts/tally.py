@@ -1,0 +1,66 @@
+"""Known trips, counted by zone and time. The tally of the simulated day is the `perfect` forecast."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from bridge.arrays import Floats
+from bridge.control.view import Requests
+from bridge.demand.trips import Trips
+
+
+class Geography(NamedTuple):
+    zone_count: int
+    ride_s: Callable[[], Floats]
+    """[from zone, to zone], at the present speeds."""
+
+
+class Forecaster(ABC):
+    """A `view.Forecast` that is told of the requests as they come."""
+
+    now_s = 0
+    seen: Requests | None = None
+
+    def observe(self, now_s: int, requests: Requests) -> None:
+        self.now_s, self.seen = now_s, requests
+
+    @abstractmethod
+    def departures(self, from_s: float, to_s: float) -> Floats: ...
+
+    @abstractmethod
+    def arrivals(self, from_s: float, to_s: float) -> Floats: ...
+
+    @abstractmethod
+    def flows(self, from_s: float, to_s: float) -> sparse.csr_array: ...
+
+
+class Tally(Forecaster):
+    def __init__(self, trips: Trips | Requests | None, geography: Geography) -> None:
+        none = np.zeros(0, dtype=np.int64)
+        self._time_s, self._from_zone, self._to_zone = (
+            (none, none, none) if trips is None else (trips.time_s, trips.from_zone, trips.to_zone)
+        )
+        self._zone_count, self._ride_s = geography
+
+    def departures(self, from_s: float, to_s: float) -> Floats:
+        return np.bincount(self._from_zone[self._rows(from_s, to_s)], minlength=self._zone_count).astype(float)
+
+    def arrivals(self, from_s: float, to_s: float) -> Floats:
+        ride_s = self._ride_s()
+        rows = self._rows(from_s - ride_s.max(), to_s)
+        to_zone = self._to_zone[rows]
+        end_s = self._time_s[rows] + ride_s[self._from_zone[rows], to_zone]
+        return np.bincount(to_zone[(from_s <= end_s) & (end_s < to_s)], minlength=self._zone_count).astype(float)
+
+    def flows(self, from_s: float, to_s: float) -> sparse.csr_array:
+        rows = self._rows(from_s, to_s)
+        pairs = self._from_zone[rows], self._to_zone[rows]
+        return sparse.csr_array((np.ones(len(pairs[0])), pairs), shape=(self._zone_count, self._zone_count))
+
+    def _rows(self, from_s: float, to_s: float) -> slice:
+        # Bounds of another type would make numpy convert the whole column.
+        return slice(*self._time_s.searchsorted(np.array([ceil(from_s), ceil(to_s)], dtype=self._time_s.dtype)))
