@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from bridge.control.view import Dispatcher, Repositioner
 from bridge.errors import InputError, PolicyError
+from bridge.scenario.files import locate
 from bridge.scenario.policy_keys import DispatchKeys, RepositionKeys
 from bridge.scenario.schema import Scenario
 
@@ -132,7 +133,7 @@ def _make(section: str, keys: DispatchKeys | RepositionKeys) -> Any:
 
 def _import(module: str, setting: str) -> ModuleType:
     """A file or a module, which may import its neighbours."""
-    file = Path(module).absolute() if module.endswith(".py") else None
+    file = locate(module).absolute() if module.endswith(".py") else None
     if file and not file.is_file():
         raise InputError(f"{setting}: there is no file {file}. Paths are relative to the scenario that names them.")
     if not file and not all(part.isidentifier() for part in module.split(".")):

@@ -1,0 +1,85 @@
+"""The most profitable matching of the open requests, revised at every decision: Dandl et al. 2019, (2)-(3), "AO".
+
+    max Σ (χ_r + (f − c) d_r − c d_vr) x_vr,   at most one vehicle a request and one open request a vehicle
+
+A vehicle is offered from where its locked stops end, if it would arrive within the longest wait, counted from the
+request. A new request that gets none is rejected. An accepted one may change vehicle until `lock_s` before its pickup.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bridge.arrays import Ints
+from bridge.control.dispatch.matching import Offers, best_matching
+from bridge.control.imbalance import empty_cost_per_m, future_request_worth, ride_profit
+from bridge.control.orders import Assign, Order, Reject, Release
+from bridge.control.view import View
+
+CHANGE_COST = 1e-6
+"""Breaks ties in favour of the vehicle that a request already has."""
+
+
+class Batch:
+    def dispatch(self, view: View) -> Iterator[Order]:
+        state = OpenState(view)
+        vehicles, _ = best_matching(state.offers(), len(view.fleet.edge))
+        return state.orders(vehicles)
+
+
+class OpenState:
+    """The requests that are open to a decision, and the fleet as it would be without them."""
+
+    def __init__(self, view: View) -> None:
+        fleet, scenario = view.fleet, view.scenario
+        booked = np.flatnonzero(fleet.stop_count >= 2)
+        pickup = fleet.stop_count[booked] - 2
+        is_far = fleet.stop_s[booked, pickup] > view.now_s + scenario.dispatch.batch.lock_s
+        is_open = (fleet.stop_boarders[booked, pickup] > 0) & is_far
+        holders, pickup = booked[is_open], pickup[is_open]
+
+        self._view, self._holders = view, holders
+        self.requests = np.concatenate([fleet.stop_request[holders, pickup], view.waiting])
+        self.locked_stops = fleet.stop_count.copy()
+        self.locked_stops[holders] -= 2
+        self.edge, self.time_s = fleet.available()
+        before = np.maximum(pickup - 1, 0)
+        leaves_s = fleet.stop_s[holders, before] + scenario.service.boarding_s * (
+            fleet.stop_request[holders, before] >= 0
+        )
+        self.edge[holders] = np.where(pickup > 0, fleet.stop_edge[holders, before], fleet.edge[holders])
+        self.time_s[holders] = np.where(pickup > 0, leaves_s, fleet.ready_s[holders])
+
+    def offers(self) -> Offers:
+        view, requests, holders = self._view, self.requests, self._holders
+        max_wait_s = view.scenario.service.max_wait_s
+        is_offered = (self.time_s <= view.now_s + max_wait_s) & (self.locked_stops + 2 <= view.fleet.stop_edge.shape[1])
+        is_offered[holders] = True
+        vehicles = np.flatnonzero(is_offered)
+        drive_s, drive_m = (
+            part.T for part in view.router.matrix(self.edge[vehicles], view.requests.from_edge[requests])
+        )
+        drive_s += self.time_s[vehicles]
+        in_time = drive_s <= (view.requests.time_s[requests] + max_wait_s)[:, None]  # (2)
+        held = np.arange(len(holders)), vehicles.searchsorted(holders)
+        in_time[held] = True  # traffic may have delayed it, but the promise stands
+        drive_m *= empty_cost_per_m(view)
+        drive_m[held] -= CHANGE_COST
+        pairs = np.flatnonzero(in_time)
+        request, column = np.divmod(pairs, max(len(vehicles), 1))
+        cost = drive_m.ravel()[pairs] + CHANGE_COST
+
+        reward = view.scenario.dispatch.batch.reward + ride_profit(view, view.requests.direct_m[requests])
+        # Ξ outweighs all that a broken promise could gain: one other reward, and shorter drives for all others.
+        most = np.abs(reward).max(initial=0) + abs(future_request_worth(view)) + cost.max(initial=0)
+        reward[: len(holders)] = 1 + most * (len(requests) + len(view.zones) + 1)
+        return Offers(request, vehicles[column], cost, reward)
+
+    def orders(self, vehicles: Ints) -> Iterator[Order]:
+        present = np.concatenate([self._holders, np.full(len(self.requests) - len(self._holders), -1)])
+        yield from map(Release, self.requests[(present >= 0) & (vehicles != present)].tolist())
+        for request, old, new in zip(self.requests.tolist(), present.tolist(), vehicles.tolist(), strict=True):
+            if new < 0:
+                yield Reject(request)
+            elif new != old:
+                yield Assign(new, request)

@@ -1,0 +1,45 @@
+"""Batch matching and short-term repositioning in one model: Dandl et al. 2019, (4)-(7), "ST".
+
+    max Σ u_vr x_vr + Σ (γ (ξ + P) − c d_va) z_va
+
+A zone's imbalance is the vehicles that come free in it within the horizon, less its forecast requests. Free vehicles
+move from zones with a surplus to zones with a deficit, unless a request needs them more. Two readings: d_va is taken
+from lot to lot, and a moving vehicle counts where it is heading, and carries on unless a request takes it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bridge.control.dispatch.batch import OpenState
+from bridge.control.dispatch.matching import Balancing, best_matching
+from bridge.control.imbalance import empty_cost_per_m, future_request_worth, surplus_and_deficit
+from bridge.control.moves import count_by_zone, random_streets, send, whole
+from bridge.control.orders import Order
+from bridge.control.view import View
+
+
+class Joint:
+    def dispatch(self, view: View) -> Iterator[Order]:
+        state = OpenState(view)
+        balancing = short_term_balancing(view, state)
+        vehicles, flows = best_matching(state.offers(), len(view.fleet.edge), balancing)
+        yield from state.orders(vehicles)
+        unassigned = np.flatnonzero((balancing.zone_of_vehicle >= 0) & (view.fleet.stop_count == 0))
+        yield from send(view, flows, random_streets, vehicles=unassigned)
+
+
+def short_term_balancing(view: View, state: OpenState) -> Balancing:
+    fleet, keys, skims = view.fleet, view.scenario.dispatch.joint, view.skims
+    until_s = view.now_s + keys.horizon_s
+    is_moving = fleet.relocating & (fleet.stop_count == 0)
+    edge, time_s = np.where(is_moving, fleet.free_edge, state.edge), np.where(is_moving, fleet.free_s, state.time_s)
+    imbalance = count_by_zone(view, edge[time_s <= until_s]) - view.forecast.departures(view.now_s, until_s)  # (4)
+    surplus, deficit = surplus_and_deficit(imbalance, keys.buffer)  # (5)
+    return Balancing(
+        zone_of_vehicle=np.where((state.locked_stops == 0) & ~is_moving, view.zones.of_edge[edge], -1),
+        surplus=whole(surplus),
+        deficit=whole(deficit),
+        cost=np.where(skims.time_s <= keys.horizon_s, empty_cost_per_m(view) * skims.distance_m, np.inf),  # (6)
+        reward=keys.discount * future_request_worth(view),
+    )

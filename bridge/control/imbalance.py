@@ -1,0 +1,28 @@
+"""What the short-term and the mid-term models of Dandl et al. 2019 share."""
+
+import numpy as np
+
+from bridge.arrays import Floats
+from bridge.control.view import View
+
+
+def empty_cost_per_m(view: View) -> float:
+    return view.scenario.economics.empty_cost / view.scenario.economics.unit_m
+
+
+def ride_profit(view: View, direct_m: Floats) -> Floats:
+    """(f − c) d, and the base fare."""
+    rates = view.scenario.economics
+    return rates.base_fare + (rates.fare - rates.drive_cost) * direct_m / rates.unit_m
+
+
+def future_request_worth(view: View) -> float:
+    """ξ + P^avg, with the mean profit of the requests so far."""
+    direct_m = view.requests.direct_m
+    mean_profit = float(ride_profit(view, direct_m.mean())) if len(direct_m) else 0.0
+    return view.scenario.dispatch.batch.reward + mean_profit
+
+
+def surplus_and_deficit(imbalance: Floats, buffer: float) -> tuple[Floats, Floats]:
+    """I − B in the zones of (5a), B − I in those of (5b), and 0 elsewhere. As printed, B enlarges a deficit."""
+    return np.where(imbalance > buffer, imbalance - buffer, 0.0), np.where(imbalance < -buffer, buffer - imbalance, 0.0)

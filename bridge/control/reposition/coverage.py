@@ -1,0 +1,69 @@
+"""Cover the forecast demand with the fewest moves: FDR in Pouls et al., (1)-(8).
+
+    max Σ W1 d_j c_ij − Σ W2 x_ij − Σ (x_ij + β c_ij) t_ij
+
+x_ij idle vehicles go from i to j, and the vehicles in i cover c_ij of the d_j requests forecast in a zone j within
+reach. x_ii counts those that stay, at no cost. Times are in minutes, so that the weights rank as the paper intends.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from bridge.arrays import Bools, Floats, Ints
+from bridge.control.moves import Flows, count_by_zone, idle_by_zone, positive_flows, send
+from bridge.control.orders import Order
+from bridge.control.view import View
+from bridge.scenario.policy_keys import CoverageKeys
+from bridge.solver import Model
+
+
+class Areas(NamedTuple):
+    demand: Floats
+    idle: Ints
+    relocating: Ints
+    """By where they are heading."""
+    touring: Ints
+    is_target: Bools
+    travel_s: Floats
+    radius_s: float
+
+
+class Coverage:
+    def reposition(self, view: View) -> Iterator[Order]:
+        fleet, scenario, keys = view.fleet, view.scenario, view.scenario.reposition.coverage
+        if not fleet.idle.any():
+            return
+        reach_s = 0 if scenario.dispatch.policy == "lot" else scenario.service.max_wait_s
+        areas = Areas(
+            demand=view.forecast.departures(view.now_s, view.now_s + keys.horizon_s),
+            idle=idle_by_zone(view),
+            relocating=count_by_zone(view, fleet.free_edge[fleet.relocating]),
+            touring=count_by_zone(view, fleet.edge[~fleet.idle & ~fleet.relocating]),
+            is_target=np.bincount(view.requests.from_zone, minlength=len(view.zones)) > 0,
+            travel_s=view.skims.time_s,
+            radius_s=reach_s if keys.radius_s is None else keys.radius_s,
+        )
+        yield from send(view, cover(areas, keys), past_pickups)
+
+
+def past_pickups(view: View, zone: int, count: int) -> Ints:
+    return view.requests.from_edge[view.rng.choice(np.flatnonzero(view.requests.from_zone == zone), count)]
+
+
+def cover(areas: Areas, keys: CoverageKeys) -> Flows:
+    zones, minutes, p = len(areas.demand), areas.travel_s / 60, keys.requests_per_vehicle
+    covering, covered = np.nonzero((areas.travel_s <= areas.radius_s) & (areas.demand > 0))  # (5)
+    i, j = np.nonzero((areas.idle > 0)[:, None] & (areas.is_target | np.eye(zones, dtype=bool)))  # (6)
+
+    model = Model(maximise=True)
+    x = model.variables(cost=-(keys.move_weight + minutes[i, j]) * (i != j), whole=True)
+    c = model.variables(
+        cost=keys.cover_weight * areas.demand[covered] - keys.approach_weight * minutes[covering, covered]
+    )
+    model.at_most(x.sum_by(i, zones), areas.idle)  # (2)
+    model.at_most(c.sum_by(covered, zones), areas.demand)  # (3)
+    under_way = areas.relocating + keys.touring_share * areas.touring
+    model.at_most(c.sum_by(covering, zones) - p * x.sum_by(j, zones), p * under_way)  # (4)
+    return positive_flows(i, j, model.solve(keys.gap).whole(x))
