@@ -6,7 +6,8 @@ model.at_most(moves.sum_by(sources, zones), idle)
 values = model.solve()[moves]
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -15,6 +16,9 @@ from scipy import sparse
 
 from bridge.arrays import Floats, Ints
 from bridge.errors import SolverError
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_WARM_OPTIONS: dict[str, str | int] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 
 
 @dataclass(frozen=True)
@@ -53,12 +57,28 @@ class Variables:
         spread = np.broadcast_to(np.asarray(weights, dtype=float), groups.shape)
         return Sums(count, groups[kept], self.columns[kept], spread[kept])
 
+    def total(self, weights: ArrayLike = 1.0) -> Sums:
+        return self.sum_by(np.zeros(len(self.columns), dtype=np.int64), 1, weights)
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """A block of constraints."""
+
+    rows: Ints
+
 
 @dataclass(frozen=True)
 class Solution:
     values: Floats
     objective: float
     gap: float
+    duals: Floats
+    """Of a linear model only."""
+
+    def prices(self, block: Constraints) -> Floats:
+        """What the objective gains from one more on each constraint's right side."""
+        return self.duals[block.rows]
 
     def __getitem__(self, block: Variables) -> Floats:
         return self.values[block.columns]
@@ -83,53 +103,129 @@ class Model:
         self._column_count += len(costs)
         return Variables(np.arange(self._column_count - len(costs), self._column_count))
 
-    def at_most(self, sums: Sums, limit: ArrayLike) -> None:
-        self._between(sums, -np.inf, limit)
+    def at_most(self, sums: Sums, limit: ArrayLike) -> Constraints:
+        return self._between(sums, -np.inf, limit)
 
-    def at_least(self, sums: Sums, limit: ArrayLike) -> None:
-        self._between(sums, limit, np.inf)
+    def at_least(self, sums: Sums, limit: ArrayLike) -> Constraints:
+        return self._between(sums, limit, np.inf)
 
-    def equal(self, sums: Sums, value: ArrayLike) -> None:
-        self._between(sums, value, value)
+    def equal(self, sums: Sums, value: ArrayLike) -> Constraints:
+        return self._between(sums, value, value)
 
-    def _between(self, sums: Sums, lower: ArrayLike, upper: ArrayLike) -> None:
-        low, high = (np.broadcast_to(np.asarray(side, dtype=float), sums.count) for side in (lower, upper))
-        self._rows.append((sums, low, high))
+    def _between(self, sums: Sums, lower: ArrayLike, upper: ArrayLike) -> Constraints:
+        first = sum(block.count for block, _, _ in self._rows)
+        self._rows.append((replace(sums, rows=sums.rows + first), *_spread(sums.count, lower, upper)))
+        return Constraints(np.arange(first, first + sums.count))
 
     def solve(self, gap: float = 1e-6, max_nodes: int = 1000) -> Solution:
         if not self._column_count:
             if any((low > 0).any() or (high < 0).any() for _, low, high in self._rows):
                 raise SolverError("HiGHS found no solution: Infeasible.")
-            return Solution(np.zeros(0), 0.0, 0.0)
+            return Solution(np.zeros(0), 0.0, 0.0, np.zeros(sum(sums.count for sums, _, _ in self._rows)))
+        highs = self._load()
+        highs.setOptionValue("mip_rel_gap", gap)
+        highs.setOptionValue("mip_max_nodes", max_nodes)
+        return _run(highs, any(whole.any() for _, _, whole in self._columns))
+
+    def _load(self) -> highspy.Highs:
         costs, uppers, whole = (np.concatenate(part) for part in zip(*self._columns, strict=True))
-        first_rows = np.cumsum([0] + [sums.count for sums, _, _ in self._rows])
-        blocks = [(sums, first) for (sums, _, _), first in zip(self._rows, first_rows, strict=False)]
-        matrix = sparse.csc_array(
-            (
-                np.concatenate([sums.weights for sums, _ in blocks]),
-                (
-                    np.concatenate([sums.rows + first for sums, first in blocks]),
-                    np.concatenate([sums.columns for sums, _ in blocks]),
-                ),
-            ),
-            shape=(first_rows[-1], len(costs)),
-        )
-        lows, highs = (np.concatenate([row[side] for row in self._rows]) for side in (1, 2))
+        lows, highs = (np.concatenate([np.zeros(0)] + [row[side] for row in self._rows]) for side in (1, 2))
+        matrix = _matrix([sums for sums, _, _ in self._rows], (len(lows), len(costs)))
         sense = highspy.ObjSense.kMaximize if self._maximise else highspy.ObjSense.kMinimize
-        solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("threads", 1)
-        solver.setOptionValue("mip_rel_gap", gap)
-        solver.setOptionValue("mip_max_nodes", max_nodes)
+        solver = _quiet_highs()
         solver.passModel(
             len(costs), len(lows), matrix.nnz, int(highspy.MatrixFormat.kColwise), int(sense), 0.0,
             costs, np.zeros(len(costs)), uppers, lows, highs,
             matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data, whole,
         )  # fmt: skip
-        solver.run()
-        info, status = solver.getInfo(), solver.getModelStatus()
-        has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        if not has_solution or (not whole.any() and status != highspy.HighsModelStatus.kOptimal):
-            raise SolverError(f"HiGHS found no solution: {solver.modelStatusToString(status)}.")
-        values = np.array(solver.getSolution().col_value)
-        return Solution(values, info.objective_function_value, info.mip_gap if whole.any() else 0.0)
+        return solver
+
+
+class WarmModel:
+    """A linear model that stays in HiGHS, so that each solve starts from the basis of the last.
+
+    `like` is a solved model with as many variables and constraints, whose basis this one starts from.
+    """
+
+    def __init__(self, model: Model, like: "WarmModel | None" = None) -> None:
+        self._highs = model._load()
+        for option, value in _WARM_OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        if like is not None:
+            basis = like._highs.getBasis()
+            basis.alien = False
+            self._highs.setBasis(basis)
+
+    def variables(self, cost: Floats, terms: Callable[[Variables], Iterable[tuple[Constraints, Sums]]]) -> Variables:
+        """Add variables after all others. `terms` says what they add to each block of constraints."""
+        count, first = len(cost), self._highs.getNumCol()
+        placed = [replace(sums, rows=block.rows[sums.rows]) for block, sums in terms(Variables(np.arange(count)))]
+        matrix = _matrix(placed, (self._highs.getNumRow(), count))
+        self._highs.addCols(
+            count, cost, np.zeros(count), np.full(count, np.inf),
+            matrix.nnz, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
+        )  # fmt: skip
+        return Variables(np.arange(first, first + count))
+
+    def drop(self, columns: Ints) -> None:
+        """Remove variables that are out of the basis. Those after them move up."""
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def bound(self, block: Variables, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = len(block.columns)
+        self._highs.changeColsBounds(count, block.columns.astype(np.int32), *_spread(count, lower, upper))
+
+    def limit(self, block: Constraints, lower: float, upper: float) -> None:
+        for row in block.rows.tolist():
+            self._highs.changeRowBounds(row, lower, upper)
+
+    def solve(self, primal: bool = False) -> Solution:
+        """The primal simplex method suits a model that has only gained variables since it was solved."""
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
+        try:
+            return _run(self._highs, whole=False)
+        except SolverError:  # an inherited basis can be too ill-conditioned to start from
+            self._highs.clearSolver()
+            return _run(self._highs, whole=False)
+
+    def solve_whole(self, lower: ArrayLike, upper: ArrayLike, max_nodes: int = 1000) -> Solution:
+        """Solve a copy in which every variable is whole, and lies between these bounds as well as its own."""
+        linear = self._highs.getLp()
+        linear.col_lower_ = np.maximum(linear.col_lower_, lower)
+        linear.col_upper_ = np.minimum(linear.col_upper_, upper)
+        linear.integrality_ = [highspy.HighsVarType.kInteger] * linear.num_col_
+        copy = _quiet_highs()
+        copy.passModel(linear)
+        copy.setOptionValue("mip_rel_gap", 0.0)
+        copy.setOptionValue("mip_max_nodes", max_nodes)
+        return _run(copy, whole=True)
+
+
+def _quiet_highs() -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    return highs
+
+
+def _spread(count: int, lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
+    return np.full(count, lower, dtype=float), np.full(count, upper, dtype=float)
+
+
+def _matrix(blocks: list[Sums], shape: tuple[int, int]) -> sparse.csc_array:
+    if not blocks:
+        return sparse.csc_array(shape)
+    rows = np.concatenate([sums.rows for sums in blocks])
+    columns = np.concatenate([sums.columns for sums in blocks])
+    return sparse.csc_array((np.concatenate([sums.weights for sums in blocks]), (rows, columns)), shape=shape)
+
+
+def _run(highs: highspy.Highs, whole: bool) -> Solution:
+    highs.run()
+    info, status = highs.getInfo(), highs.getModelStatus()
+    has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    if not (has_solution if whole else status == highspy.HighsModelStatus.kOptimal):
+        raise SolverError(f"HiGHS found no solution: {highs.modelStatusToString(status)}.")
+    found = highs.getSolution()
+    gap = info.mip_gap if whole else 0.0
+    return Solution(np.array(found.col_value), info.objective_function_value, gap, np.array(found.row_dual))

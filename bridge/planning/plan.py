@@ -1,7 +1,7 @@
 """What planning returns."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -22,3 +22,12 @@ class Plan:
     """Further figures for the summary's `plan`, as plain JSON values."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Further tables for the run folder, by file name without `.csv`."""
+    warnings: list[str] = field(default_factory=list)
+    """What a user must not miss, one sentence each: a fleet of zero, a solver that stopped early."""
+
+
+class Outcome(NamedTuple):
+    """What the scenario's policies made of one day."""
+
+    profit: float
+    served_share: float

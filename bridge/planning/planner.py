@@ -1,0 +1,205 @@
+"""From a scenario to its plan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from bridge.demand.trips import Demand, Trips
+from bridge.errors import InputError
+from bridge.network.places import Skims
+from bridge.planning.day_model import DayModel
+from bridge.planning.grid import Grid, Measure, Rides
+from bridge.planning.placement import OneDay, Placement, Placer
+from bridge.planning.plan import Outcome, Plan
+from bridge.planning.sizing import by_simulation, smallest_in_model
+from bridge.planning.stochastic import ManyDays
+from bridge.planning.stopping import Stop
+from bridge.progress import Progress, silent
+from bridge.scenario.schema import Scenario
+from bridge.scenario.service_keys import MAX_FLEET
+
+Operate = Callable[[Scenario, Plan, Trips], Outcome]
+
+PAPER_DRAWS = 30
+_RIDER_BEFORE_PROFIT = 1000
+"""Where a share is asked for, one more rider counts as this many of the dearest rides and relocations."""
+_DAY_SHARE_OF_GAP = 0.1
+_MOST_VEHICLES_A_REQUEST = 4
+
+
+def make_plan(
+    scenario: Scenario,
+    skims: Skims,
+    demand_for: Callable[[Scenario], Demand],
+    operate: Operate,
+    progress: Progress = silent,
+    measure: Measure | None = None,
+) -> Plan:
+    """`operate` runs the scenario's policies on one day. `measure` gives the rides' lengths for service at doors."""
+    _check(scenario, len(skims.time_s))
+    keys, own_fare = scenario.plan, scenario.economics.fare
+    fares = sorted({own_fare, *keys.fares})
+    nodes = len(skims.time_s) * (keys.days if keys.method == "stochastic" else 1)
+    stop, plans, prices = None, {}, []
+    for fare in sorted(fares, key=lambda fare: fare != own_fare):
+        priced = scenario.model_copy(update={"economics": scenario.economics.model_copy(update={"fare": fare})})
+        demand = demand_for(priced)
+        grid = Grid.of(priced, skims, demand.period.begin_s, demand.period.end_s)
+        stop = stop or Stop.of(keys, nodes * grid.steps)
+        planner = _Planner(grid, demand, measure if scenario.service.stops == "doors" else None, stop, progress)
+        plan = plans[fare] = planner.plan(operate, in_full=fare == own_fare)
+        profit = plan.details.get("operated_profit", plan.profit)
+        riders = plan.details["requests"], plan.details["mean_served"]
+        prices.append((fare, profit, int(plan.vehicles.sum()), *riders, plan.gap))
+    plan = plans[own_fare]
+    if keys.fares:
+        table = pd.DataFrame(sorted(prices), columns=["fare", "profit", "fleet", "requests", "served", "gap"])
+        best = fares[int(table.profit.argmax())]
+        plan.tables["prices"] = table
+        plan.details.update(best_fare=best, best_fare_profit=float(table.profit.max()))
+        if len(fares) > 1 and best in (fares[0], fares[-1]):
+            plan.warnings.append(f"The best fare, {best:g}, is at the end of those tried. Widen plan.fares.")
+    return plan
+
+
+def _check(scenario: Scenario, zones: int) -> None:
+    size, keys = scenario.fleet.size, scenario.plan
+    if size is not None and keys.served_share is not None:
+        raise InputError("plan.served_share asks for the size of the fleet, and fleet.size gives it. Leave one out.")
+    if size is not None and keys.spaces is not None and size > keys.spaces * zones:
+        raise InputError(
+            f"A fleet of {size:,} does not fit: with plan.spaces = {keys.spaces}, the {zones:,} lots hold "
+            f"{keys.spaces * zones:,}. Lower fleet.size to that, or raise plan.spaces to {math.ceil(size / zones)}."
+        )
+
+
+@dataclass(frozen=True)
+class _Planner:
+    """Plans at one fare."""
+
+    grid: Grid
+    demand: Demand
+    measure: Measure | None
+    stop: Stop
+    progress: Progress
+
+    def plan(self, operate: Operate, in_full: bool) -> Plan:
+        scenario = self.grid.scenario
+        keys, size = scenario.plan, scenario.fleet.size
+        days = self._days()
+        requests = float(np.mean([rides.demand.sum() for rides in days]))
+        if keys.method == "paper":
+            requests = math.floor(requests * scenario.economics.kept_share + 1e-9)  # (1)
+        placer, trials = self._placer(days, requests), None
+        if size is not None or not requests:
+            placement = placer.place(size)
+        elif keys.fleet_by == "simulation":
+            lots_hold = MAX_FLEET if keys.spaces is None else keys.spaces * self.grid.zones
+            most = min(MAX_FLEET, lots_hold, _MOST_VEHICLES_A_REQUEST * math.ceil(requests))
+            placement, trials = by_simulation(placer, keys, most, self._operator(operate))
+        elif keys.served_share is not None:
+            placement = smallest_in_model(placer, keys, keys.served_share, requests)
+        else:
+            placement = placer.place(None)
+
+        plan = self._as_plan(placement)
+        plan.details.update(requests=requests, mean_served=placement.served)
+        plan.warnings.extend(self._warnings(placement, requests))
+        if trials is not None:
+            chosen = trials[trials.fleet == placement.size].iloc[0]
+            plan.tables["fleet_sizes"] = trials.sort_values("fleet", ignore_index=True)
+            plan.details.update(
+                model_fleet=int(trials.fleet[0]),
+                operated_profit=float(chosen.profit),
+                operated_served_share=float(chosen.served_share),
+            )
+        if keys.method == "stochastic" and in_full:
+            self._try_on_unseen_days(plan, placement)
+        return plan
+
+    def _days(self) -> list[Rides]:
+        keys = self.grid.scenario.plan
+        if keys.method == "paper":
+            trips = self.demand.drawn_day("plan", keys.seed, 0, thinned=False)
+            averaged_s = self.demand.departure_draws(trips, PAPER_DRAWS, keys.seed).mean(axis=0)
+            return [self.grid.rides(trips, self.measure, averaged_s)]
+        return [self._drawn("plan", day) for day in range(keys.days if keys.method == "stochastic" else 1)]
+
+    def _drawn(self, purpose: str, day: int) -> Rides:
+        return self.grid.rides(self.demand.drawn_day(purpose, self.grid.scenario.plan.seed, day), self.measure)
+
+    def _placer(self, days: list[Rides], requests: float) -> Placer:
+        grid, keys = self.grid, self.grid.scenario.plan
+        bonus = 0.0
+        if keys.served_share is not None and keys.fleet_by == "model":
+            dearest = max(np.abs(rides.margin).max(initial=0.0) for rides in days) + grid.move_cost.max()
+            bonus = _RIDER_BEFORE_PROFIT * (dearest + grid.scenario.economics.vehicle_cost) or 1.0
+        if keys.method == "stochastic":
+            return ManyDays([self._one_of_many(rides, bonus) for rides in days], self.stop, self.progress)
+        cap = int(requests) if requests < days[0].demand.sum() else None
+        return OneDay(DayModel(grid, days[0], self.stop, keys.spaces, cap, bonus, self.progress))
+
+    def _one_of_many(self, rides: Rides, bonus: float = 0.0) -> DayModel:
+        stop = replace(self.stop, gap=_DAY_SHARE_OF_GAP * self.stop.gap)
+        return DayModel(self.grid, rides, stop, self.grid.scenario.plan.spaces, bonus=bonus)
+
+    def _operator(self, operate: Operate) -> Callable[[Placement], Outcome]:
+        scenario = self.grid.scenario
+        days = [self.demand.drawn_day("trial", scenario.plan.seed, day) for day in range(scenario.plan.trial_days)]
+
+        def mean_outcome(placement: Placement) -> Outcome:
+            plan, outcomes = self._as_plan(placement), []
+            for count, trips in enumerate(days):
+                self.progress(f"Trying {placement.size:,} vehicles", count / len(days))
+                outcomes.append(operate(scenario, plan, trips))
+            return Outcome(*np.mean(outcomes, axis=0).tolist())
+
+        return mean_outcome
+
+    def _as_plan(self, placement: Placement) -> Plan:
+        grid, flows = self.grid, placement.days[0].flows()
+        return Plan(placement.vehicles, grid.begin_s, grid.scenario.plan.step_s, flows, placement.profit, placement.gap)
+
+    def _try_on_unseen_days(self, plan: Plan, placement: Placement) -> None:
+        from scipy.special import stdtrit
+
+        fitted, unseen = placement.days, []
+        for day in range(len(fitted)):
+            self.progress("Trying the plan on other days", day / len(fitted))
+            unseen.append(self._one_of_many(self._drawn("unseen", day)).operate(placement.vehicles))
+            if self.stop.out_of_time and len(unseen) >= 2:
+                break
+        plan.tables["plan_days"] = pd.DataFrame(
+            [
+                (kind, number, day.rides.demand.sum(), day.served.sum(), day.relocated.sum(), day.profit())
+                for kind, days in (("fitted", fitted), ("unseen", unseen))
+                for number, day in enumerate(days)
+            ],
+            columns=["kind", "day", "requests", "served", "relocations", "profit"],
+        )
+        profits = np.array([day.profit() for day in unseen])
+        mean, margin = profits.mean(), stdtrit(len(profits) - 1, 0.975) * profits.std(ddof=1) / np.sqrt(len(profits))
+        plan.details.update(
+            unseen_days=len(unseen),
+            unseen_profit=float(mean),
+            unseen_profit_low=float(mean - margin),
+            unseen_profit_high=float(mean + margin),
+        )
+
+    def _warnings(self, placement: Placement, requests: float) -> list[str]:
+        scenario, warnings = self.grid.scenario, []
+        if placement.gap > self.stop.gap + 1e-4:
+            cause = "at plan.time_limit_s" if self.stop.out_of_time else "short of its gap"
+            warnings.append(f"Planning stopped {cause}. A better plan may exist, by up to {placement.gap:.2%}.")
+        if scenario.fleet.size is None and not placement.size:
+            if not requests:
+                cause = "the day that it was made for has no requests"
+            elif scenario.plan.spaces == 0:
+                cause = "plan.spaces is 0"
+            else:
+                cause = f"none earns its economics.vehicle_cost of {scenario.economics.vehicle_cost:g}"
+            warnings.append(f"The plan has no vehicles: {cause}. Set fleet.size to run a fleet all the same.")
+        return warnings
