@@ -134,8 +134,6 @@ def _make(section: str, keys: DispatchKeys | RepositionKeys) -> Any:
 def _import(module: str, setting: str) -> ModuleType:
     """A file or a module, which may import its neighbours."""
     file = locate(module).absolute() if module.endswith(".py") else None
-    if file and not file.is_file():
-        raise InputError(f"{setting}: there is no file {file}. Paths are relative to the scenario that names them.")
     if not file and not all(part.isidentifier() for part in module.split(".")):
         raise InputError(f'{setting}: "{module}" is no module name. Write "package.module:Class" or "file.py:Class".')
     folder = str(file.parent if file else Path.cwd())

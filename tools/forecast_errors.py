@@ -1,0 +1,73 @@
+"""Measure the forecasts on real counts: New York's yellow-taxi pickups by hour and grid cell.
+
+    python tools/forecast_errors.py COUNTS.csv
+
+The table has a row an hour from a midnight on, and a column a cell, after a first column of times. Every day with six
+like days before it is forecast at each hour, by the classes that a run uses. The errors are in pickups a cell and hour.
+"""
+
+import sys
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from bridge.arrays import Ints
+from bridge.control.forecasts.history import History
+from bridge.control.forecasts.online import WEIGHTS, Online
+from bridge.control.forecasts.recent import Recent
+from bridge.control.forecasts.tally import Geography
+from bridge.demand.trips import Period, Trips
+from bridge.scenario.policy_keys import ForecastKeys
+from bridge.units import DAY_S, HOUR_S
+
+HORIZONS_H = (1, 2, 3)
+WARM_UP_H = len(WEIGHTS)
+
+
+def day_of(counts: Ints, day: int) -> Trips:
+    """A day's pickups on its own clock, with the hours before it. Each is put at the start of its hour."""
+    hours = np.arange(max(-WARM_UP_H, -24 * day), 24)
+    own = counts[24 * day + hours]
+    time_s = np.repeat(hours * HOUR_S, own.sum(axis=1))
+    cell = np.repeat(np.tile(np.arange(counts.shape[1]), len(hours)), own.ravel())
+    unused = np.broadcast_to(0, cell.shape)
+    return Trips(unused, time_s, unused, unused, cell, cell, unused)
+
+
+def forecast_errors(counts: Ints) -> pd.DataFrame:
+    cells, weeks = counts.shape[1], ForecastKeys().days
+    geography = Geography(cells, lambda: np.zeros((cells, cells)))
+    period = Period(-WARM_UP_H * HOUR_S, 0, DAY_S)
+    errors = defaultdict(list)
+    for day in range(7 * weeks, len(counts) // 24):
+        history = History([day_of(counts, day - 7 * week) for week in range(1, weeks + 1)], geography)
+        forecasts = {
+            "recent": Recent(geography, period),
+            "history": history,
+            "online": Online(history, geography, period, HOUR_S),
+        }
+        today = day_of(counts, day)
+        for hour in range(24):
+            now_s = hour * HOUR_S
+            for name, forecast in forecasts.items():
+                forecast.observe(now_s, today[: today.time_s.searchsorted(now_s)])
+                for ahead in (ahead for ahead in HORIZONS_H if hour + ahead <= 24):
+                    came = counts[24 * day + hour :][:ahead].sum(axis=0)
+                    errors[name, ahead].append((forecast.departures(now_s, now_s + ahead * HOUR_S) - came) / ahead)
+    rows = [
+        (name, ahead, np.sqrt(np.mean(np.square(error))), np.mean(np.abs(error)), np.mean(error))
+        for (name, ahead), error in errors.items()
+    ]
+    return pd.DataFrame(rows, columns=["forecast", "horizon_h", "rmse", "mean_absolute_error", "bias"])
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    table = pd.read_csv(sys.argv[1], index_col=0)
+    scored = table[24 * 7 * ForecastKeys().days :]
+    print(
+        f"{scored.index[0]} to {scored.index[-1]}: {table.shape[1]} cells, {scored.mean(axis=None):.1f} pickups an hour"
+    )
+    print(forecast_errors(table.to_numpy().astype(np.int64)).round(1).to_string(index=False))
