@@ -1,0 +1,71 @@
+"""The summary's figures as a reader meets them: name, unit and digits."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bridge.units import METRES
+
+NO_VALUE = "–"
+
+
+@dataclass(frozen=True)
+class Figure:
+    key: str
+    name: str
+    unit: str = ""
+    scale: float = 1.0
+    """From the summary's unit to the one shown."""
+    digits: int = 0
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    def number(self, value: float | None) -> str:
+        if value is None or math.isnan(value):
+            return NO_VALUE
+        return f"{value * self.scale:z,.{self.digits}f}".replace("-", "−")
+
+    def text(self, summary: Mapping[str, Any]) -> str:
+        number = self.number(summary.get(self.key))
+        if number == NO_VALUE or not self.unit:
+            return number
+        return f"{number}%" if self.unit == "%" else f"{number} {self.unit}"
+
+
+def figures_in(unit: str) -> dict[str, Figure]:
+    """By key, with distances in `unit`. Money has no unit: it is in the currency of the scenario's rates."""
+    distance = ("miles" if unit == "mile" else unit, METRES["km"] / METRES[unit])
+    percent, minutes = ("%", 100, 1), ("min", 1 / 60, 1)
+    figures = [
+        Figure("fleet", "Fleet"),
+        Figure("requests", "Requests"),
+        Figure("served", "Served requests"),
+        Figure("served_share", "Served", *percent),
+        Figure("rejected", "Rejected"),
+        Figure("walked_away", "Walked away"),
+        Figure("mean_wait_s", "Mean wait", *minutes),
+        Figure("mean_ride_s", "Mean ride", *minutes),
+        Figure("utilisation", "Utilisation", *percent),
+        Figure("loaded_km", "Loaded distance", *distance),
+        Figure("empty_km", "Empty distance", *distance),
+        Figure("pickup_km", "To pickups", *distance),
+        Figure("reposition_km", "Repositioning", *distance),
+        Figure("empty_share", "Empty share of distance", *percent),
+        Figure("relocations", "Relocations"),
+        Figure("teleports", "Teleports"),
+        Figure("revenue", "Revenue"),
+        Figure("cost", "Cost"),
+        Figure("profit", "Profit"),
+        Figure("hindsight_profit", "Profit with hindsight"),
+        Figure("lost_fares", "Lost fares"),
+        Figure("operating_cost", "Operating cost"),
+        Figure("value_of_information", "Value of information", digits=3),
+    ]
+    return {figure.key: figure for figure in figures}
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,86 @@
+"""What the page's maps draw, packed to a size that the length of the run does not change."""
+
+import base64
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bridge.arrays import Bools
+from bridge.report.charts import BLUE, GREEN, ORANGE, Json
+from bridge.report.timeline import Timeline
+from bridge.results.run import Result, RunMap
+from bridge.seeds import stream
+
+PURPOSES = {"trip": ("With riders", BLUE), "pickup": ("To a pickup", GREEN), "reposition": ("Repositioning", ORANGE)}
+
+_MAP_BYTES = 6_600_000  # a third more as text, beside plotly's 5 MB
+_LEAST_FLEET_BYTES = 1_000_000
+_MOST_BENDS = 300_000
+_MOST_VEHICLES = 20_000  # what a browser moves smoothly
+_LEG_BYTES = 14
+_GRID = 65_535
+
+
+def map_data(result: Result, run_map: RunMap, timeline: Timeline) -> Json:
+    roads = _roads(run_map)
+    road_bytes = sum(len(part["base64"]) for part in roads.values() if isinstance(part, dict)) * 3 // 4
+    shown = _sample(result, run_map, max(_MAP_BYTES - road_bytes, _LEAST_FLEET_BYTES))
+    return {"roads": roads, "fleet": _fleet(result, run_map, timeline, shown)}
+
+
+def packed(values: ArrayLike) -> Json:
+    """Whole numbers from 0 up, in the narrowest of JavaScript's typed arrays that holds them."""
+    array = np.asarray(values)
+    width = np.min_scalar_type(int(array.max(initial=0))).itemsize
+    return {"width": width, "base64": base64.b64encode(array.astype(f"<u{width}").tobytes()).decode()}
+
+
+def _roads(run_map: RunMap) -> Json:
+    starts = run_map.shape_start
+    kept = np.zeros(len(run_map.shape_xy), dtype=bool)
+    kept[:: math.ceil(len(kept) / _MOST_BENDS)] = True
+    kept[starts[:-1]] = kept[starts[1:] - 1] = True
+    xy = run_map.shape_xy[kept] - run_map.shape_xy.min(axis=0)
+    unit_m = max(float(xy.max()), 1.0) / _GRID
+    return {
+        "unitM": unit_m,
+        "xy": packed(np.rint(xy / unit_m)),
+        "pointCounts": packed(np.add.reduceat(kept, starts[:-1], dtype=int)),
+        "tenths": packed(np.rint(10 * run_map.length_m / run_map.speed_mps).clip(1, _GRID)),
+        "zone": packed(run_map.zone_of_edge),
+        "canStop": packed(run_map.can_stop),
+    }
+
+
+def _sample(result: Result, run_map: RunMap, most_bytes: int) -> Bools:
+    """The vehicles that the map follows: all of them if their drives fit, else a random few."""
+    fleet = len(run_map.start_edge)
+    edge_bytes = np.min_scalar_type(len(run_map.edge_ids)).itemsize
+    leg_bytes = _LEG_BYTES + edge_bytes * np.diff(run_map.route_start)
+    vehicle_bytes = edge_bytes + np.bincount(result.legs["vehicle"].to_numpy(dtype=int), leg_bytes, minlength=fleet)
+    order = stream("vehicles on the map").permutation(fleet)[:_MOST_VEHICLES]
+    shown = np.zeros(fleet, dtype=bool)
+    shown[order[vehicle_bytes[order].cumsum() <= most_bytes]] = True
+    return shown
+
+
+def _fleet(result: Result, run_map: RunMap, timeline: Timeline, shown: Bools) -> Json:
+    vehicles = result.legs["vehicle"].to_numpy(dtype=int)
+    kept = shown[vehicles]
+    legs = result.legs.loc[kept, ["purpose", "depart_s", "arrive_s"]]
+    depart_s, arrive_s = (np.ceil(legs[column].to_numpy(dtype=float)) for column in ("depart_s", "arrive_s"))
+    unfinished = np.isnan(arrive_s)
+    route_counts = np.diff(run_map.route_start)
+    return {
+        "size": len(shown),
+        "shown": int(shown.sum()),
+        "startEdge": packed(run_map.start_edge[shown]),
+        "vehicle": packed((shown.cumsum() - 1)[vehicles[kept]]),
+        "purpose": packed(np.argmax([legs["purpose"] == purpose for purpose in PURPOSES], axis=0)),
+        "depart": packed(depart_s - timeline.begin_s),
+        "duration": packed(np.where(unfinished, timeline.stopped_s, arrive_s) - depart_s),
+        "unfinished": packed(unfinished),
+        "routeCounts": packed(route_counts[kept]),
+        "routeEdges": packed(run_map.route_edges[np.repeat(kept, route_counts)]),
+    }

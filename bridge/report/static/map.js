@@ -1,0 +1,140 @@
+// A map of roads and zones that zooms and pans. `overlay(context, map)` draws on top of it, in screen pixels.
+"use strict";
+
+class RoadMap {
+  constructor(element, roads, grid, { roadColour, borderColour, overlay, describe }) {
+    Object.assign(this, { element, roads, grid, roadColour, borderColour, overlay, describe });
+    this.canvas = element.querySelector("canvas");
+    this.ground = document.createElement("canvas");
+    this.listen();
+    this.fit();
+    new ResizeObserver(() => this.moved()).observe(element);
+  }
+
+  fit() {
+    this.zoom = 1;
+    this.centre = [this.roads.width / 2, this.roads.height / 2];
+    this.moved();
+  }
+
+  shade(zoneColours) {
+    this.picture = this.grid.picture(zoneColours);
+    this.moved();
+  }
+
+  toScreen(x, y) {
+    return [this.width / 2 + (x - this.centre[0]) * this.scale, this.height / 2 - (y - this.centre[1]) * this.scale];
+  }
+
+  toMetres({ offsetX, offsetY }) {
+    return [this.centre[0] + (offsetX - this.width / 2) / this.scale, this.centre[1] - (offsetY - this.height / 2) / this.scale];
+  }
+
+  zoomBy(factor, fixed = this.centre) {
+    const zoom = Math.min(Math.max(this.zoom * factor, 1), 256);
+    this.centre = this.centre.map((value, i) => fixed[i] + ((value - fixed[i]) * this.zoom) / zoom);
+    this.zoom = zoom;
+    this.moved();
+  }
+
+  listen() {
+    const { canvas, element } = this;
+    const tip = element.querySelector(".tip");
+    let held = null;
+    canvas.addEventListener("pointerdown", (event) => {
+      held = this.toMetres(event);
+      canvas.setPointerCapture(event.pointerId);
+    });
+    canvas.addEventListener("lostpointercapture", () => (held = null));
+    canvas.addEventListener("pointermove", (event) => {
+      const here = this.toMetres(event);
+      if (held) {
+        this.centre = this.centre.map((value, i) => value + held[i] - here[i]);
+        this.moved();
+      }
+      const zone = held ? -1 : this.grid.zoneAt(...here);
+      tip.hidden = zone < 0;
+      if (zone >= 0) tip.textContent = this.describe(zone);
+    });
+    canvas.addEventListener("pointerleave", () => (tip.hidden = true));
+    canvas.addEventListener("dblclick", (event) => this.zoomBy(2, this.toMetres(event)));
+    const wheel = (event) => {
+      if (!event.ctrlKey && !event.metaKey) return; // a plain wheel scrolls the page; a touchpad's pinch has ctrlKey
+      event.preventDefault();
+      this.zoomBy(Math.exp(-Math.max(-40, Math.min(40, event.deltaY)) / 100), this.toMetres(event));
+    };
+    canvas.addEventListener("wheel", wheel, { passive: false });
+    for (const button of element.querySelectorAll("[data-zoom]")) {
+      button.addEventListener("click", () => this.zoomBy(Number(button.dataset.zoom)));
+    }
+    element.querySelector("[data-fit]").addEventListener("click", () => this.fit());
+    document
+      .querySelector(`[data-save-map="${element.id}"]`)
+      .addEventListener("click", () => download(canvas.toDataURL(), `${element.id}.png`));
+  }
+
+  moved() {
+    const { roads, grid } = this;
+    this.width = this.element.clientWidth;
+    this.height = this.element.clientHeight;
+    const margin = 2 * grid.reach;
+    this.scale = 0.98 * this.zoom * Math.min(this.width / (roads.width + margin), this.height / (roads.height + margin));
+    this.element.classList.toggle("zoomed", this.zoom > 1);
+    if (!this.stale) requestAnimationFrame(() => this.stale && this.draw());
+    this.stale = true;
+  }
+
+  draw() {
+    if (!this.width || !this.height) return;
+    if (this.stale) this.drawGround();
+    this.stale = false;
+    const context = this.canvas.getContext("2d");
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.drawImage(this.ground, 0, 0, this.width, this.height);
+    context.font = `12px ${FONT}`;
+    this.overlay(context, this);
+    this.drawScale(context);
+  }
+
+  // The ground is kept, so that playing draws only the vehicles.
+  drawGround() {
+    const { roads, grid, ground } = this;
+    ground.width = this.canvas.width = Math.round(this.width * devicePixelRatio);
+    ground.height = this.canvas.height = Math.round(this.height * devicePixelRatio);
+    const context = ground.getContext("2d");
+    context.fillStyle = "white";
+    context.fillRect(0, 0, ground.width, ground.height);
+    context.scale(devicePixelRatio, devicePixelRatio);
+    context.transform(this.scale, 0, 0, -this.scale, ...this.toScreen(0, 0));
+    context.drawImage(this.picture, -grid.reach, -grid.reach, grid.columns * grid.cell, grid.rows * grid.cell);
+    context.strokeStyle = this.borderColour;
+    context.lineWidth = 1 / this.scale;
+    context.stroke(grid.borders);
+    context.strokeStyle = this.roadColour;
+    const width = Math.min(2, (60 * Math.sqrt(this.zoom / roads.zone.length)) + 0.1) / this.scale;
+    for (const canStop of [1, 0]) {
+      context.lineWidth = canStop ? width : 2 * width;
+      context.beginPath();
+      for (let edge = 0; edge < roads.zone.length; edge++) {
+        if (roads.canStop[edge] !== canStop) continue;
+        context.moveTo(roads.x[roads.start[edge]], roads.y[roads.start[edge]]);
+        for (let i = roads.start[edge] + 1; i < roads.start[edge + 1]; i++) context.lineTo(roads.x[i], roads.y[i]);
+        if (edge % 200 === 199) {
+          context.stroke(); // one long path takes many times longer
+          context.beginPath();
+        }
+      }
+      context.stroke();
+    }
+  }
+
+  drawScale(context) {
+    const most = 100 / this.scale / DATA.unit.metres;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const length = [5, 2, 1].find((digit) => digit * power <= most) * power;
+    context.fillStyle = "#33404d";
+    context.textAlign = "left";
+    context.fillRect(10, this.height - 12, length * DATA.unit.metres * this.scale, 2);
+    context.fillText(`${Number(length.toPrecision(1))} ${DATA.unit.name}`, 10, this.height - 17);
+  }
+}

@@ -1,0 +1,134 @@
+// The two maps of a run's page.
+"use strict";
+
+const roads = new Roads(DATA.roads);
+const grid = new ZoneGrid(roads);
+const fleet = new Fleet(DATA.fleet, roads);
+const zones = { ids: DATA.zones.ids, requests: unpack(DATA.zones.requests), unserved: unpack(DATA.zones.unserved) };
+const [slider, playButton, speed, measure] = ["time", "play", "speed", "measure"].map((id) => document.getElementById(id));
+
+const whole = (number) => number.toLocaleString("en");
+
+function describeZone(zone) {
+  return `Zone ${zones.ids[zone]}: ${whole(zones.unserved[zone])} of ${whole(zones.requests[zone])} requests unserved`;
+}
+
+function clockText(time) {
+  const day = DATA.clock.hasDays ? Math.floor(time / 86400) : 0;
+  const seconds = Math.abs(time - 86400 * day);
+  const digits = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) => String(Math.floor(part)).padStart(2, "0"));
+  const before = DATA.clock.hasDays ? `Day ${day + 1}, ` : time < 0 ? "-" : "";
+  return `${before}${digits.join(":")}${time < DATA.clock.start ? " (warm-up)" : ""}`;
+}
+
+function drawDot(context, [x, y], radius) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+  context.fill();
+}
+
+function drawFleet(context, map) {
+  const vehicles = fleet.at(slider.valueAsNumber - DATA.clock.begin);
+  const crowded = Math.sqrt((map.width * map.height) / Math.max(vehicles.length, 1)) / 7;
+  const radius = Math.min(5, Math.max(1.2, crowded) * map.zoom ** 0.35);
+  const counts = DATA.colours.map(() => 0);
+  const parked = new Map();
+  for (const { state, edge } of vehicles) {
+    counts[state]++;
+    if (state === STANDING) parked.set(edge, (parked.get(edge) ?? 0) + 1);
+  }
+  context.fillStyle = DATA.colours[STANDING];
+  context.globalAlpha = 0.6;
+  for (const [edge, count] of parked) drawDot(context, map.toScreen(...roads.point(edge, 1)), radius * Math.cbrt(count));
+  context.globalAlpha = 1;
+  for (const { state, place } of vehicles) {
+    if (state === STANDING) continue;
+    context.fillStyle = DATA.colours[state];
+    drawDot(context, map.toScreen(...place), radius);
+  }
+  document.querySelectorAll("[data-state]").forEach((element, state) => (element.textContent = whole(counts[state])));
+  document.getElementById("clock").textContent = clockText(slider.valueAsNumber);
+}
+
+const fleetMap = new RoadMap(document.getElementById("fleet-map"), roads, grid, {
+  roadColour: "#aab4bf",
+  borderColour: "white",
+  overlay: drawFleet,
+  describe: describeZone,
+});
+const TINTS = [[236, 241, 246], [243, 240, 231], [234, 243, 236], [243, 236, 241], [229, 237, 240], [241, 241, 241], [238, 236, 246]];
+fleetMap.shade(zones.ids.map((_, zone) => TINTS[zone % TINTS.length]));
+
+let playing = null;
+
+function pause() {
+  cancelAnimationFrame(playing);
+  playing = null;
+  playButton.textContent = "Play";
+}
+
+function play() {
+  let time = slider.value === slider.max ? DATA.clock.begin : slider.valueAsNumber;
+  let before = null;
+  const frame = (now) => {
+    time += (speed.value * Math.min(now - (before ?? now), 250)) / 1000; // no leap after the tab was hidden
+    before = now;
+    slider.value = time;
+    fleetMap.draw();
+    if (time < DATA.clock.stopped) playing = requestAnimationFrame(frame);
+    else pause();
+  };
+  playing = requestAnimationFrame(frame);
+  playButton.textContent = "Pause";
+}
+
+Object.assign(slider, { min: DATA.clock.begin, max: DATA.clock.stopped });
+slider.value = (DATA.clock.start + Math.min(DATA.clock.end, DATA.clock.start + 86400, DATA.clock.stopped)) / 2;
+slider.addEventListener("input", () => {
+  pause();
+  fleetMap.draw();
+});
+playButton.addEventListener("click", () => (playing === null ? play() : pause()));
+
+const NONE_UNSERVED = [240, 243, 246];
+const RAMP = [[254, 237, 216], [247, 160, 88], [213, 94, 0], [122, 42, 4]];
+
+function rampColour(share) {
+  const position = share * (RAMP.length - 1);
+  const step = Math.min(Math.floor(position), RAMP.length - 2);
+  return RAMP[step].map((low, i) => low + (position - step) * (RAMP[step + 1][i] - low));
+}
+
+function unservedByZone() {
+  const values = Array.from(zones.unserved, (count, zone) => (measure.value === "share" && count ? count / zones.requests[zone] : count));
+  return { values, most: values.reduce((a, b) => Math.max(a, b), 0) };
+}
+
+function drawRamp(context, map) {
+  const { most } = unservedByZone();
+  if (!most) return;
+  const [left, right, top] = [map.width - 130, map.width - 10, map.height - 18];
+  const gradient = context.createLinearGradient(left, 0, right, 0);
+  RAMP.forEach((colour, i) => gradient.addColorStop(i / (RAMP.length - 1), `rgb(${colour})`));
+  context.fillStyle = gradient;
+  context.fillRect(left, top, right - left, 8);
+  context.fillStyle = "#33404d";
+  context.textAlign = "left";
+  context.fillText("0", left, top - 4);
+  context.textAlign = "right";
+  context.fillText(`${measure.value === "share" ? `${(100 * most).toFixed(1)}%` : whole(most)} unserved`, right, top - 4);
+}
+
+const zoneMap = new RoadMap(document.getElementById("zone-map"), roads, grid, {
+  roadColour: "rgb(51 64 77 / 22%)",
+  borderColour: "white",
+  overlay: drawRamp,
+  describe: describeZone,
+});
+
+function shadeZones() {
+  const { values, most } = unservedByZone();
+  zoneMap.shade(values.map((value) => (value ? rampColour(value / most) : NONE_UNSERVED)));
+}
+measure.addEventListener("change", shadeZones);
+shadeZones();

@@ -1,0 +1,134 @@
+"""The report of a study."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from bridge.report.charts import Chart, Json
+from bridge.report.estimates import CONFIDENCE, SERVICE_REWARD, estimate, paired, value_of_information
+from bridge.report.figures import Figure, counted, figures_in
+from bridge.report.page import write_page
+from bridge.report.study_runs import Study, read_study
+from bridge.report.study_views import Estimates, View, lines_along, plot_in_view, plot_lines, views, with_margin
+
+_PLOTTED = ["served_share", "profit", "mean_wait_s", "empty_km", "utilisation", "relocations", "walked_away", "fleet"]
+_COMPARED = ["served_share", "profit", "mean_wait_s", "empty_km"]
+_TABLED = ["fleet", "served_share", "mean_wait_s", "empty_km", "empty_share", "profit", "operating_cost"]
+
+
+def write_study_report(folder: Path) -> Path:
+    study = read_study(folder)
+    page = _Page(study)
+    has_results = any(len(runs) for runs in study.done.values())
+    shown = [(view.name, page.sections(view, number)) for number, view in enumerate(views(study)) if has_results]
+    charts = [chart for _, sections in shown for section in sections.values() for chart in section]
+    left_out = study.runs[study.runs["status"] != "done"]
+    sizes = [len(runs) for runs in study.done.values() if len(runs)]
+    baselines = (study.name(baseline, without=study.condition_keys) for baseline in study.baselines.values())
+    return write_page(
+        folder / "report.html",
+        "study.html",
+        ["charts.js", "study.js"],
+        {"charts": {chart.name: chart.figure() for chart in charts}, "chartHeight": 290},
+        title=study.title,
+        description=study.description,
+        settings=[
+            counted(len(study.runs), "run"),
+            counted(len(study.combinations), "combination"),
+            counted(len(study.seeds), "seed"),
+        ],
+        generated=bool(study.runs["generated"].any()),
+        fewest_seeds=min(sizes, default=0),
+        most_seeds=max(sizes, default=0),
+        confidence=f"{CONFIDENCE:.0%}",
+        views=shown,
+        baselines=list(dict.fromkeys(baselines)),
+        headings=["", "Runs", *(page.figures[key].title for key in _TABLED)],
+        rows=[page.row(combination) for combination in study.done],
+        run_count=len(study.runs),
+        left_out=[
+            [run["run"], study.name(run["combination"]), run["seed"], run["status"], run["cause"]]
+            for _, run in left_out.iterrows()
+        ],
+    )
+
+
+class _Page:
+    """The estimates of a study, and the charts of them."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.figures = figures_in(study.unit)
+        self.means = {
+            key: {combination: estimate(runs[key]) for combination, runs in study.done.items()}
+            for key in {*_PLOTTED, *_TABLED}
+        }
+        pairs = {ours: (study.done[ours], study.done[theirs]) for ours, theirs in study.baselines.items()}
+        self.differences = {key: {ours: paired(*pair, key) for ours, pair in pairs.items()} for key in _COMPARED}
+        self.information = {ours: value_of_information(*pair) for ours, pair in pairs.items()}
+
+    def row(self, combination: int) -> list[str]:
+        cells = [with_margin(self.figures[key], self.means[key][combination]) for key in _TABLED]
+        return [self.study.name(combination), str(len(self.study.done[combination])), *cells]
+
+    def sections(self, view: View, number: int) -> dict[str, list[Chart]]:
+        sections = {"figures": self._figures(view), "trade-offs": self._trade_offs(view), "pairs": self._pairs(view)}
+        return {
+            heading: [replace(chart, name=f"{chart.name.replace('_', '-')}-{number + 1}") for chart in charts]
+            for heading, charts in sections.items()
+        }
+
+    def _figures(self, view: View) -> list[Chart]:
+        charts = []
+        for key in _PLOTTED:
+            means = {self.means[key][each].mean for each in view.combinations if self.means[key][each].size}
+            tells_nothing = means <= {0} or (key == "fleet" and (view.key == "fleet.size" or len(means) == 1))
+            if key == "served_share" or not tells_nothing:
+                figure = self.figures[key]
+                charts.append(Chart(key, figure.name, "", *plot_in_view(self.study, view, figure, self.means[key])))
+        return charts
+
+    def _trade_offs(self, view: View) -> list[Chart]:
+        by_fleet = {
+            name: sorted(line, key=lambda combination: self.means["fleet"][combination].mean)
+            for name, line in lines_along(self.study, "fleet.size", view.combinations).items()
+        }
+        return [
+            Chart(
+                "service-against-empty",
+                "Service against empty distance",
+                "Higher and further left is better.",
+                *self._against(view.lines, "empty_km", "served_share"),
+            ),
+            Chart(
+                "operating-cost",
+                "Operating cost against fleet size",
+                "The cost of the vehicles and of empty driving, plus the lost fares of unserved riders "
+                "(Spieser et al. 2015). Lower is better.",
+                *self._against(by_fleet, "fleet", "operating_cost"),
+            ),
+        ]
+
+    def _against(self, lines: dict[str, list[int]], x: str, y: str) -> tuple[list[Json], Json]:
+        return plot_lines(self.study, lines, (self.figures[x], self.means[x]), (self.figures[y], self.means[y]))
+
+    def _pairs(self, view: View) -> list[Chart]:
+        if not self.study.baselines.keys() & set(view.combinations):
+            return []
+        charts = []
+        for key in _COMPARED:
+            figure = self.figures[key]
+            change = replace(figure, name="Difference", unit="percentage points" if figure.unit == "%" else figure.unit)
+            plot = self._from_zero(view, change, self.differences[key])
+            charts.append(Chart(f"paired-{key}", f"{figure.name}, less the baseline's", "", *plot))
+        caption = (
+            f"The relative gain over the baseline in the objective of Dandl et al. (2019): {SERVICE_REWARD:g} for each "
+            "served request, plus the fares, less the cost of driving. 0.5 is a gain of 50%. There is none where the "
+            "baseline's objective is not positive."
+        )
+        figure = self.figures["value_of_information"]
+        return [*charts, Chart(figure.key, figure.name, caption, *self._from_zero(view, figure, self.information))]
+
+    def _from_zero(self, view: View, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
+        traces, layout = plot_in_view(self.study, view, figure, values)
+        layout["yaxis" if view.key else "xaxis"]["rangemode"] = "tozero"
+        return traces, layout

@@ -1,0 +1,120 @@
+"""A study's folder, read as combinations of settings that were each run on several seeds."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from bridge.errors import InputError
+from bridge.formats.spreadsheet import from_text
+from bridge.report.estimates import operating_cost
+from bridge.report.figures import figures_in
+
+_POLICY_SECTIONS = ("dispatch.", "reposition.", "forecast.", "plan.", "fleet.start")
+_POLICY_IN_A_CASE = ("service.max_", "service.boarding_s", "fleet.seats")
+"""A case that names a policy sets these to suit it. Varied for all policies, they are conditions."""
+_SHORT_NAMES = {
+    "dispatch.policy": "dispatch",
+    "reposition.policy": "reposition",
+    "forecast.method": "forecast",
+    "plan.method": "plan",
+    "fleet.size": "fleet",
+}
+_TEXTS = ["run", "case", "scenario", "status", "cause"]
+_COSTS = ["costs.loaded", "costs.empty", "costs.vehicles"]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    title: str
+    description: str
+    unit: str
+    seeds: list[int]
+    varied: list[str]
+    case_keys: list[str]
+    runs: pd.DataFrame
+    """`runs.csv`, with its settings as text, and the columns `combination`, `empty_share` and `operating_cost`."""
+
+    @cached_property
+    def combinations(self) -> pd.DataFrame:
+        """The settings of each, in the study's order."""
+        settings = list(dict.fromkeys(["case", "scenario", *self.varied, *self.case_keys]))
+        return self.runs.drop_duplicates("combination").set_index("combination")[settings]
+
+    @cached_property
+    def done(self) -> dict[int, pd.DataFrame]:
+        """The complete runs of each combination, one a seed."""
+        done = self.runs[self.runs["status"] == "done"].drop_duplicates(["combination", "seed"])
+        return {combination: done[done["combination"] == combination] for combination in self.combinations.index}
+
+    @cached_property
+    def policy_keys(self) -> list[str]:
+        in_cases = [key for key in self.case_keys if key.startswith(_POLICY_IN_A_CASE)]
+        return [key for key in self.combinations if str(key).startswith(_POLICY_SECTIONS) or key in in_cases]
+
+    @cached_property
+    def condition_keys(self) -> list[str]:
+        return [str(key) for key in self.combinations if key != "case" and key not in self.policy_keys]
+
+    @cached_property
+    def baselines(self) -> dict[int, int]:
+        """For each combination that has one, its baseline: another policy, the first listed under its conditions."""
+        baselines = {}
+        for _, group in self.combinations.groupby(self.condition_keys, sort=False):
+            policies = group[self.policy_keys]
+            others = group.index[(policies != policies.iloc[0]).any(axis=1)]
+            baselines |= dict.fromkeys(others.tolist(), int(group.index[0]))
+        return baselines
+
+    def name(self, combination: int, without: Sequence[str] = ()) -> str:
+        """The case, and the settings that tell this combination from the others of its case."""
+        settings = self._telling_settings[combination]
+        parts = [
+            value if key == "case" else f"{_SHORT_NAMES.get(key, key)}: {value or 'open'}"
+            for key, value in settings.items()
+            if key not in without
+        ]
+        return ", ".join(part for part in parts if part) or "all runs"
+
+    @cached_property
+    def _telling_settings(self) -> dict[int, dict[str, str]]:
+        telling: dict[int, dict[str, str]] = {}
+        for _, case in self.combinations.groupby("case", sort=False):
+            keys = ["case", *(key for key in self.varied if case[key].nunique() > 1)]
+            telling |= {index: {key: str(case.at[index, key]) for key in keys} for index in case.index}
+        return telling
+
+
+def read_study(folder: Path) -> Study:
+    try:
+        about = json.loads((folder / "study.json").read_text(encoding="utf-8"))
+        runs = _read_runs(folder / "runs.csv", about["vary"], about["case_keys"], about["unit"])
+        title = about["title"] or folder.absolute().name
+        return Study(
+            title, about["description"], about["unit"], about["seeds"], about["vary"], about["case_keys"], runs
+        )
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(
+            f"{folder}: study.json and runs.csv cannot be read ({type(error).__name__}: {error}). "
+            "Run the same sweep again: it keeps the finished runs and writes both files anew."
+        ) from error
+
+
+def _read_runs(file: Path, varied: list[str], case_keys: list[str], unit: str) -> pd.DataFrame:
+    cells = pd.read_csv(file, dtype=str, keep_default_na=False, encoding="utf-8-sig")
+    text_columns = list(dict.fromkeys([*_TEXTS, *varied, *case_keys]))
+    texts = cells.reindex(columns=text_columns, fill_value="").map(from_text)
+    figures = cells.drop(columns=text_columns, errors="ignore").apply(pd.to_numeric, errors="coerce")
+    # Where no run finished, the table has no figures.
+    figures = figures.reindex(columns=list(dict.fromkeys([*figures.columns, *figures_in(unit), *_COSTS])))
+    figures = figures.assign(
+        combination=texts.groupby(["case", *varied], sort=False).ngroup(),
+        empty_share=figures["empty_km"] / (figures["empty_km"] + figures["loaded_km"]),
+        operating_cost=operating_cost(figures),
+        seed=cells["seed"].astype(int),
+        generated=cells["generated"].str.lower() == "true" if "generated" in cells else False,
+    )
+    return pd.concat([texts, figures], axis=1)
