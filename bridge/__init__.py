@@ -1,1 +1,48 @@
-"""Plan shared autonomous vehicle fleets with HiGHS and drive them through SUMO."""
+"""Plan shared autonomous vehicle fleets with HiGHS and drive them through SUMO.
+
+The names in `__all__` are the public API. Each is imported when it is first used, so that `--help` is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from bridge.errors import BridgeError, InputError
+from bridge.version import __version__
+
+if TYPE_CHECKING:
+    from bridge.api import plan, run
+    from bridge.control.orders import Assign, Move, Reject, Release
+    from bridge.control.view import Status, View
+    from bridge.results.run import Result
+    from bridge.study.sweep import sweep
+
+__all__ = [
+    "Assign",
+    "BridgeError",
+    "InputError",
+    "Move",
+    "Reject",
+    "Release",
+    "Result",
+    "Status",
+    "View",
+    "__version__",
+    "plan",
+    "run",
+    "sweep",
+]
+
+_HOMES = {
+    "api": ("run", "plan"),
+    "study.sweep": ("sweep",),
+    "results.run": ("Result",),
+    "control.orders": ("Assign", "Move", "Reject", "Release"),
+    "control.view": ("Status", "View"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"bridge.{home}"), name)
+    raise AttributeError(f"module 'bridge' has no attribute '{name}'")

@@ -29,3 +29,11 @@ def apportion(total: int, weights: Floats | Ints) -> Ints:
     whole = np.floor(exact).astype(np.int64)
     whole[np.argsort(whole - exact, kind="stable")[: total - whole.sum()]] += 1
     return whole
+
+
+def gather(values: AnyArray, first: Ints, count: Ints) -> tuple[AnyArray, Ints]:
+    """The runs `values[first[k] : first[k] + count[k]]` laid end to end, and where each starts, with the end last."""
+    start = np.concatenate([[0], np.cumsum(count)]).astype(np.int64)
+    places = np.repeat(first - start[:-1], count)
+    places += np.arange(len(places))
+    return values.take(places), start  # type: ignore[return-value]

@@ -23,6 +23,9 @@ Value = TypeVar("Value")
 _PACKAGE = Path(__file__).parent
 _SEAL = "sealed.json"
 
+ENTRIES_USED: set[Path] = set()
+"""The entries that this process has asked for. A study passes them on to its other workers."""
+
 
 def cache_folder() -> Path:
     return Path(os.environ.get("BRIDGE_CACHE") or platformdirs.user_cache_dir("sav-bridge")).absolute()
@@ -78,6 +81,7 @@ def cached_folder(kind: str, key: object, build: Callable[[Path], None], code: S
     The seal, a list of checksums, is written last. An entry without a seal that matches is built again.
     """
     entry = cache_folder() / kind / digest(key, code_digest(*code))
+    ENTRIES_USED.add(entry)
     if _is_sealed(entry):
         return entry
     try:

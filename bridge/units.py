@@ -11,3 +11,8 @@ def clock(time_s: float) -> str:
     minutes, seconds = divmod(abs(round(time_s)), 60)
     text = f"{'-' if time_s < 0 else ''}{minutes // 60:02d}:{minutes % 60:02d}"
     return f"{text}:{seconds:02d}" if seconds else text
+
+
+def clock_shift_s(begin_s: int) -> int:
+    """SUMO's clock cannot be negative, so a warm-up before midnight makes its own day the first."""
+    return -min(begin_s // DAY_S, 0) * DAY_S

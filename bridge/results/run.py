@@ -7,7 +7,10 @@ from typing import Any
 import pandas as pd
 
 from bridge.arrays import Bools, Floats, Ints, Texts
+from bridge.network.graph import Network
+from bridge.network.places import Zones
 from bridge.network.projection import Projection
+from bridge.simulation.record import Record
 
 FORMAT = 1
 
@@ -43,3 +46,19 @@ class RunMap:
     """Row r of `legs.csv` drove `route_edges[route_start[r] : route_start[r + 1]]`, after its `from_edge`."""
     start_edge: Ints
     """Where each vehicle began. The `vehicle` of the tables is an index into it."""
+
+    @staticmethod
+    def of(network: Network, zones: Zones, record: Record) -> "RunMap":
+        return RunMap(
+            projection=network.projection,
+            edge_ids=network.edge_ids,
+            speed_mps=network.speed_mps,
+            length_m=network.length_m,
+            can_stop=network.can_stop,
+            zone_of_edge=zones.of_edge,
+            shape_xy=network.shape_xy,
+            shape_start=network.shape_start,
+            route_edges=record.legs.route_edges,
+            route_start=record.legs.route_start,
+            start_edge=record.start_edge,
+        )

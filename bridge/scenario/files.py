@@ -11,6 +11,9 @@ from bridge.scenario.shipped import REGIONS, shipped_file, suggestion
 REGION_PREFIX = "region:"
 DATA_PREFIX = "data:"
 
+STAND_INS: dict[str, Path] = {}
+"""On a study's worker, its own copies of the files that a scenario names."""
+
 
 def is_symbolic(name: str) -> bool:
     """Whether the name means the same on every machine."""
@@ -19,6 +22,8 @@ def is_symbolic(name: str) -> bool:
 
 def locate(name: str) -> Path:
     """The file or folder that a path, `region:NAME` or `data:SET/FILE` stands for. It exists."""
+    if name in STAND_INS:
+        return STAND_INS[name]
     if name.startswith(REGION_PREFIX):
         return shipped_file(REGIONS, name.removeprefix(REGION_PREFIX), "region")
     if name.startswith(DATA_PREFIX):

@@ -29,10 +29,11 @@ def _clock_seconds(value: object) -> object:
         value = value.strftime("%H:%M:%S")
     if not isinstance(value, str):
         return value
-    parts = re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", value.strip())
+    parts = re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", value.strip().removeprefix("-"))
     if not parts:
         raise ValueError('write a time of day as "07:00" or "07:00:30", or as seconds after midnight')
-    return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0)
+    seconds = 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0)
+    return -seconds if value.strip().startswith("-") else seconds
 
 
 ClockTime = Annotated[int, BeforeValidator(_clock_seconds), PlainSerializer(clock)]

@@ -10,11 +10,10 @@ from pydantic_core import ErrorDetails
 
 from bridge.errors import InputError
 from bridge.scenario.keys import all_keys, nest
-from bridge.scenario.policy_keys import DISPATCH_PERIOD_S, MAX_WAIT_S, REPOSITION_PERIOD_S
+from bridge.scenario.policy_keys import DISPATCH_PERIOD_S, MAX_WAIT_S, REPOSITION_PERIOD_S, default_wait_s
 from bridge.scenario.schema import Scenario
 from bridge.scenario.shipped import suggestion
 
-_OWN_DISPATCHER_WAIT_S = 600
 _MOST_FAULTS = 5
 
 
@@ -34,11 +33,12 @@ def validate(settings: Mapping[str, Any], origins: Mapping[str, str], origin: st
 def _with_policy_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:
     at_doors = settings.get("service.stops") == "doors"
     dispatcher = str(settings.get("dispatch.policy", "nearest" if at_doors else "lot"))
+    repositioner = str(settings.get("reposition.policy", "none"))
     return {
         "dispatch.policy": dispatcher,
         "dispatch.period_s": DISPATCH_PERIOD_S.get(dispatcher, 1),
-        "service.max_wait_s": MAX_WAIT_S.get(dispatcher, _OWN_DISPATCHER_WAIT_S),
-        "reposition.period_s": REPOSITION_PERIOD_S.get(str(settings.get("reposition.policy")), 300),
+        "service.max_wait_s": default_wait_s(dispatcher, repositioner),
+        "reposition.period_s": REPOSITION_PERIOD_S.get(repositioner, 300),
         **settings,
     }
 

@@ -1,0 +1,68 @@
+"""The command line, and its exit statuses: 0 done, 1 failed, 2 bad input, 130 interrupted."""
+
+import functools
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import typer
+
+from bridge.cli import catalogue, check, new, report, run, sweep
+from bridge.cli.terminal import print_json
+from bridge.errors import BridgeError, InputError
+
+app = typer.Typer(
+    help="Plan shared autonomous vehicle fleets with HiGHS and drive them through SUMO.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except (BridgeError, KeyboardInterrupt, MemoryError) as error:
+            status = 130 if isinstance(error, KeyboardInterrupt) else 2 if isinstance(error, InputError) else 1
+            message = "The machine ran out of memory." if isinstance(error, MemoryError) else str(error)
+            message = message or "Interrupted."
+            print(
+                f"{'' if status == 130 else 'Error: '}{message}",
+                *getattr(error, "__notes__", ()),
+                sep="\n",
+                file=sys.stderr,
+            )
+            if arguments.get("as_json"):
+                print_json({"complete": False, "error": message})
+            raise typer.Exit(status) from None
+
+    return guarded
+
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run.run,
+    "plan": run.plan,
+    "check": check.check,
+    "sweep": sweep.sweep,
+    "report": report.report,
+    "new": new.new,
+    "fetch": catalogue.fetch,
+    "list": catalogue.list_built_in,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_without_tracebacks(_command))
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop saves the tables, like Ctrl-C
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Our arrays are too small for threads to pay, and a study's runs must not fight over the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    app(prog_name="python -m bridge" if sys.argv[0].endswith("__main__.py") else "sav-bridge")
+    raise AssertionError("typer exits by itself")

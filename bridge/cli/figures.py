@@ -1,0 +1,61 @@
+"""A summary as the short table that a command prints."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bridge.scenario.schema import Scenario
+
+Rows = list[tuple[str, str]]
+
+
+def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
+    def distance(km: float) -> str:
+        return f"{km * 1000 / scenario.economics.unit_m:,.0f} {'miles' if scenario.economics.unit == 'mile' else 'km'}"
+
+    rows = [
+        ("Policies", f"{scenario.dispatch.policy} dispatch, {scenario.reposition.policy} repositioning"),
+        ("Fleet", f"{summary['fleet']:,} vehicles in {summary['inputs']['zones']:,} zones"),
+        ("Served", f"{summary['served']:,} of {summary['requests']:,} requests ({summary['served_share']:.1%})"),
+    ]
+    if left_out := left_out_text(summary["inputs"]):
+        rows.append(("Left out", left_out))
+    if summary["served"]:
+        rows.append(("Mean wait, ride", f"{summary['mean_wait_s']:,.0f} s, {summary['mean_ride_s'] / 60:.1f} min"))
+    rows += [
+        ("Driven", f"{distance(summary['loaded_km'])} loaded, {distance(summary['empty_km'])} empty"),
+        ("Relocations", f"{summary['relocations']:,}"),
+        ("Profit", f"{summary['profit']:,.0f} (revenue {summary['revenue']:,.0f}, cost {summary['cost']:,.0f})"),
+    ]
+    if best := summary["hindsight"]:
+        share = f"; the run earned {summary['profit'] / best['profit']:.1%} of it" if best["profit"] > 0 else ""
+        rows.append(("With hindsight", f"profit {best['profit']:,.0f}, {best['served']:,} served{share}"))
+    if (traffic := summary["traffic"]) and traffic["private_trips"]:
+        delay = f"{traffic['delay_h']:,.0f} vehicle hours of delay"
+        rows.append(("Traffic", f"the fleet did {traffic['fleet_share']:.1%} of all driving; {delay}"))
+    return [*rows, ("Took", f"{summary['timing_s']['total']:.1f} s, {summary['timing_s']['sumo']:.1f} s of it in SUMO")]
+
+
+def plan_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
+    plan = summary["plan"]
+    rows = [
+        ("Method", scenario.plan.method),
+        ("Fleet", f"{plan['fleet']:,} vehicles in {summary['inputs']['zones']:,} zones"),
+        ("Served", f"{plan['served']:,} of {plan['demand']:,} requests in the plan"),
+        ("Relocations", f"{plan['relocations']:,}"),
+        ("Planned profit", f"{plan['profit']:,.0f} (gap {plan['gap']:.2%})"),
+    ]
+    shown = ("fleet", "served", "demand", "relocations", "profit", "gap")
+    rows += [(name.replace("_", " ").capitalize(), _text(value)) for name, value in plan.items() if name not in shown]
+    return [*rows, ("Took", f"{summary['timing_s']['total']:.1f} s")]
+
+
+def left_out_text(inputs: dict[str, Any]) -> str:
+    return ", ".join(f"{count:,} {reason}" for reason, count in inputs["left_out"].items() if count)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name.replace('_', ' ')} {_text(part)}" for name, part in value.items())
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)

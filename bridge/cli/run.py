@@ -1,0 +1,70 @@
+"""`run` and `plan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bridge.cli.figures import plan_rows, run_rows
+from bridge.cli.options import AsJson, Out, ScenarioName, Seed, Sets
+from bridge.cli.terminal import print_json, print_rows, print_warnings, working
+
+if TYPE_CHECKING:
+    from bridge.results.run import Result
+    from bridge.scenario.schema import Scenario
+
+
+def run(
+    scenario: ScenarioName,
+    sets: Sets = None,
+    seed: Seed = None,
+    out: Out = None,
+    gui: Annotated[bool, typer.Option("--gui", help="Watch the run in sumo-gui.")] = False,
+    traci: Annotated[bool, typer.Option("--traci", help="Run SUMO as a process of its own, over the socket.")] = False,
+    attach: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Use a SUMO that you have started.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Plan if the fleet's size is open, simulate, and write the run folder."""
+    settings = load(scenario, sets, seed)
+    with working() as progress:
+        from bridge import pipeline
+        from bridge.simulation.sumo.connection import Transport
+
+        transport = Transport.chosen(gui, traci, attach)
+        result = pipeline.run(settings, out and out.absolute(), _stem(scenario), transport=transport, progress=progress)
+    _print(scenario, result, run_rows(result.summary, settings), as_json)
+
+
+def plan(scenario: ScenarioName, sets: Sets = None, out: Out = None, as_json: AsJson = False) -> None:
+    """Size and place the fleet, without simulating."""
+    settings = load(scenario, sets)
+    with working() as progress:
+        from bridge import pipeline
+
+        result = pipeline.plan(settings, out and out.absolute(), _stem(scenario), progress)
+    _print(scenario, result, plan_rows(result.summary, settings), as_json)
+    if not as_json and (prices := result.folder / "prices.csv").exists():
+        from bridge.results.tables import read_csv
+
+        print("", read_csv(prices).to_string(index=False), sep="\n")
+
+
+def load(scenario: str, sets: list[str] | None, seed: int | None = None) -> "Scenario":
+    from bridge.scenario.load import load_scenario, parse_overrides
+
+    return load_scenario(scenario, parse_overrides(sets or []) | ({} if seed is None else {"seed": seed}))
+
+
+def _stem(scenario: str) -> str:
+    path = Path(scenario).absolute()
+    return path.parent.name if path.name == "scenario.toml" else path.stem
+
+
+def _print(scenario: str, result: "Result", rows: list[tuple[str, str]], as_json: bool) -> None:
+    print_warnings(result.summary["warnings"])
+    if as_json:
+        print_json(result.summary | {"folder": str(result.folder)})
+        return
+    folder = result.folder.relative_to(Path.cwd()) if result.folder.is_relative_to(Path.cwd()) else result.folder
+    title = f"{scenario} (generated region)" if result.summary["generated"] else scenario
+    print_rows(title, [*rows, ("Folder", str(folder))])

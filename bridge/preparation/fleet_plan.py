@@ -1,0 +1,82 @@
+"""The plan for a scenario's inputs, solved once and then taken from the cache."""
+
+import numpy as np
+import pandas as pd
+
+from bridge.cache import cached_value
+from bridge.demand.trips import Demand, Trips
+from bridge.network.places import Skims
+from bridge.planning.plan import Outcome, Plan
+from bridge.planning.planner import make_plan
+from bridge.preparation.inputs import Inputs
+from bridge.preparation.own_policies import OwnPolicies
+from bridge.preparation.placement import placed
+from bridge.progress import Progress
+from bridge.results.figures import service_figures
+from bridge.results.tables import legs_table, requests_table
+from bridge.scenario.keys import file_keys, settings_of
+from bridge.scenario.schema import Scenario
+from bridge.simulation.clock import Setup, simulate
+from bridge.simulation.link import NoTraffic
+from bridge.simulation.traffic import pace_at
+from bridge.units import QUARTER_HOUR_S
+
+_NEVER_SHAPE_A_PLAN = (
+    "description",
+    "seed",
+    "sumo.",
+    "output.",
+    "traffic.background",
+    "traffic.update_s",
+    "fleet.start",
+)
+_SHAPE_ONLY_TRIALS = ("dispatch.", "reposition.", "forecast.")
+_PLAN_CODE = ("solver.py", "solver/*.py", "planning/*.py", "demand/*.py", "formats/*.py", "preparation/*.py")
+_TRIAL_CODE = ("control/**/*.py", "simulation/*.py", "results/figures.py")
+
+
+def needs_plan(scenario: Scenario) -> bool:
+    return scenario.fleet.size is None or "plan" in (scenario.fleet.start, scenario.reposition.policy)
+
+
+def planning_skims(inputs: Inputs) -> Skims:
+    """On empty roads; with calibration, at the pace of the period's mean request."""
+    if inputs.pace is not None:
+        period = inputs.demand.period
+        quarters_s = range(period.begin_s, period.end_s, QUARTER_HOUR_S)
+        requests = np.array([inputs.demand.expected(time_s, time_s + QUARTER_HOUR_S).sum() for time_s in quarters_s])
+        paces = [pace_at(inputs.pace, time_s) for time_s in quarters_s]
+        inputs.router.set_pace(float(np.average(paces, weights=requests if requests.any() else None)))
+    return inputs.router.skims(inputs.zones.lot_edge)
+
+
+def fleet_plan(inputs: Inputs, skims: Skims, policies: OwnPolicies, progress: Progress) -> Plan:
+    scenario = inputs.readable
+
+    def demand_for(variant: Scenario) -> Demand:
+        return inputs.source.on_zones(variant, inputs.zones, inputs.router)
+
+    def operate(variant: Scenario, plan: Plan, trips: Trips) -> Outcome:
+        demand, variant = demand_for(variant), variant.model_copy(update={"seed": variant.plan.seed})
+        start_edge = placed(variant, inputs.zones, demand, plan.vehicles)
+        setup = Setup(variant, inputs.network, inputs.router, inputs.zones, demand, inputs.pace, plan, start_edge)
+        record = simulate(setup, trips, *policies.made(variant, for_trial=True), NoTraffic())
+        planning_skims(inputs)  # the trial has left the router at another pace
+        if record.failure:
+            raise record.failure
+        requests = requests_table(record.requests, trips.ids, inputs.network, inputs.zones, 0)
+        legs = legs_table(record.legs, inputs.network, 0)
+        figures = service_figures(requests, legs, len(start_edge), variant, demand.period.start_s, demand.period.end_s)
+        return Outcome(figures["profit"], figures["served_share"])
+
+    def solve() -> Plan:
+        progress("Planning the fleet", None)
+        return make_plan(scenario, skims, demand_for, operate, progress, measure=inputs.router.pairs)
+
+    by_trials = scenario.plan.fleet_by == "simulation"
+    if by_trials and ":" in scenario.dispatch.policy + scenario.reposition.policy:
+        return solve()  # a user's class may have changed since the last run
+    ignored = (*_NEVER_SHAPE_A_PLAN, *file_keys(), *(() if by_trials else _SHAPE_ONLY_TRIALS))
+    settings = {key: value for key, value in settings_of(scenario).items() if not key.startswith(ignored)}
+    key = (settings, inputs.fingerprint(), skims, pd.__version__)
+    return cached_value("plan", key, solve, _PLAN_CODE + _TRIAL_CODE * by_trials)

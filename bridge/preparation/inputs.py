@@ -1,0 +1,112 @@
+"""From a scenario to its network, zones and demand."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bridge.arrays import Floats
+from bridge.cache import digest
+from bridge.demand.calibration import quarter_hour_pace
+from bridge.demand.load import Source, read_demand
+from bridge.demand.trips import Day, Demand
+from bridge.findings import Findings
+from bridge.network.graph import Network
+from bridge.network.load import load_network, load_tazs
+from bridge.network.places import Tazs, Zones
+from bridge.network.routing import Router
+from bridge.network.zoning import make_zones
+from bridge.progress import Progress
+from bridge.scenario.files import input_files, locate
+from bridge.scenario.load import changed
+from bridge.scenario.schema import Scenario
+
+_UPDATE_S = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    scenario: Scenario
+    """With the defaults that depend on the files filled in."""
+    readable: Scenario
+    """The same, with a region's generated files in place of its sketch."""
+    generated: bool
+    network: Network
+    tazs: Tazs
+    zones: Zones
+    router: Router
+    source: Source
+    demand: Demand
+    pace: Floats | None
+    findings: Findings
+
+    def fingerprint(self) -> str:
+        """A hash of what was read, whatever the files are called."""
+        files = input_files(self.readable)
+        files.pop("traffic.background", None)
+        return digest(files, self.network.sumo_file, self.tazs.ids, self.tazs.edges, self.zones)
+
+    def figures(self, day: Day) -> dict[str, Any]:
+        """The summary's `inputs`."""
+        trips_read = float(self.source.trips_read)
+        return {
+            "edges": int(self.network.road_count),
+            "road_km": round(float(self.network.road_km), 3),
+            "edges_left_out": int(self.network.edges_left_out),
+            "taz": len(self.tazs),
+            "zones": len(self.zones),
+            "trips_read": int(trips_read) if trips_read.is_integer() else round(trips_read, 4),
+            "left_out": {reason: int(count) for reason, count in day.left_out.items()},
+            "added": {reason: int(count) for reason, count in day.added.items()},
+        }
+
+    def counted_requests(self, day: Day) -> int:
+        return int(np.count_nonzero(day.trips.time_s >= self.demand.period.start_s))
+
+
+def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = False) -> Inputs:
+    """`shares_roads` says that SUMO has traffic that the scenario does not know of."""
+    readable, generated = with_generated_files(scenario, progress)
+    progress("Reading the network", None)
+    network = load_network(readable.network)
+    tazs = load_tazs(readable.network, readable.zones, network)
+    progress("Reading the demand", None)
+    source = read_demand(readable, network, tazs)
+    progress("Making the zones", None)
+    zones = make_zones(readable.zones, network, tazs, source.ends_by_edge)
+    router = Router(network)
+
+    has_traffic = bool(shares_roads or scenario.traffic.background or network.has_signals)
+    settled = {
+        "time.start": source.start_s,
+        "time.end": source.end_s,
+        "time.date": source.date and str(source.date),
+        "forecast.method": scenario.forecast.method or ("expected" if source.is_od_table else "recent"),
+        "traffic.update_s": _UPDATE_S * has_traffic if scenario.traffic.update_s is None else scenario.traffic.update_s,
+    }
+    scenario, readable = changed(scenario, settled), changed(readable, settled)
+    demand = source.on_zones(readable, zones, router)
+    pace = quarter_hour_pace(source, router) if scenario.traffic.calibrate else None
+    findings = (generated or Findings()) + network.findings + tazs.findings + source.findings
+    return Inputs(scenario, readable, bool(generated), network, tazs, zones, router, source, demand, pace, findings)
+
+
+def with_generated_files(scenario: Scenario, progress: Progress) -> tuple[Scenario, Findings | None]:
+    """Swap each region sketch for the files generated from it. The findings are None where there is no sketch."""
+    files = input_files(scenario)
+    sketches = {key: files[key] for key in ("network.file", "zones.taz", "demand.file") if _is_sketch(files.get(key))}
+    if not sketches:
+        return scenario, None
+    from bridge.network.generator import generate_region
+
+    progress("Generating the region", None)
+    if "network.file" in sketches and scenario.zones.taz is None:
+        sketches["zones.taz"] = locate(scenario.network.file)
+    regions = {sketch: generate_region(sketch) for sketch in dict.fromkeys(sketches.values())}
+    part = {"network.file": "network_file", "zones.taz": "taz_file", "demand.file": "od_file"}
+    swapped = {key: str(getattr(regions[sketch], part[key])) for key, sketch in sketches.items()}
+    return changed(scenario, swapped), sum((region.findings for region in regions.values()), Findings())
+
+
+def _is_sketch(file: Any) -> bool:
+    return file is not None and file.suffix.lower() == ".toml"

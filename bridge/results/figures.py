@@ -1,0 +1,95 @@
+"""A run's figures, from its tables alone."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bridge.planning.plan import Plan
+from bridge.scenario.schema import Scenario
+from bridge.units import HOUR_S
+
+LATE_S = 60
+"""A rider counts as picked up late this long after the longest wait."""
+
+
+def _mean(values: pd.Series, digits: int) -> float | None:
+    return round(float(values.mean()), digits) if len(values) else None
+
+
+def service_figures(
+    requests: pd.DataFrame, legs: pd.DataFrame, fleet: int, scenario: Scenario, start_s: int, end_s: int
+) -> dict[str, Any]:
+    """Counts the requests made and the legs begun from `start_s` on. A mean of nothing is None."""
+    money = scenario.economics
+    carrying = legs[legs.purpose == "trip"]
+    loaded_s = (carrying.arrive_s.clip(start_s, end_s) - carrying.depart_s.clip(start_s, end_s)).sum()
+    requests, legs = requests[requests.time >= start_s], legs[legs.depart_s >= start_s]
+    is_served = requests.status == "served"
+    served = requests[is_served]
+    wait_s = served.pickup_s - served.time
+    metres = {
+        purpose: float(legs.distance_m[legs.purpose == purpose].sum()) for purpose in ("trip", "pickup", "reposition")
+    }
+    empty_m = metres["pickup"] + metres["reposition"]
+    fares = money.base_fare + money.fare * requests.direct_m / money.unit_m
+    revenue = float(fares[is_served].sum())
+    costs = {
+        "loaded": money.drive_cost * metres["trip"] / money.unit_m,
+        "empty": money.empty_cost * empty_m / money.unit_m,
+        "vehicles": money.vehicle_cost * fleet,
+    }
+    return {
+        "fleet": fleet,
+        "requests": len(requests),
+        "served": len(served),
+        "rejected": int((requests.status == "rejected").sum()),
+        "walked_away": int((requests.status == "walked_away").sum()),
+        "unfinished": int((requests.status == "unfinished").sum()),
+        "served_share": round(len(served) / max(len(requests), 1), 5),
+        "mean_wait_s": _mean(wait_s, 2),
+        "late_share": _mean(wait_s > scenario.service.max_wait_s + LATE_S, 5),
+        "mean_ride_s": _mean(served.dropoff_s - served.pickup_s, 2),
+        "loaded_km": round(metres["trip"] / 1000, 3),
+        "empty_km": round(empty_m / 1000, 3),
+        "pickup_km": round(metres["pickup"] / 1000, 3),
+        "reposition_km": round(metres["reposition"] / 1000, 3),
+        "relocations": int((legs.purpose == "reposition").sum()),
+        "utilisation": round(float(loaded_s) / (fleet * (end_s - start_s)), 5) if fleet else None,
+        "revenue": round(revenue, 2),
+        "lost_fares": round(float(fares[~is_served].sum()), 2),
+        "costs": {name: round(cost, 2) for name, cost in costs.items()},
+        "cost": round(sum(costs.values()), 2),
+        "profit": round(revenue - sum(costs.values()), 2),
+    }
+
+
+def plan_figures(plan: Plan) -> dict[str, Any]:
+    return {
+        "fleet": int(plan.vehicles.sum()),
+        "profit": round(float(plan.profit), 2),
+        "demand": int(plan.flows.demand.sum()),
+        "served": int(plan.flows.served.sum()),
+        "relocations": int(plan.flows.relocated.sum()),
+        "gap": round(float(plan.gap), 6),
+    } | plan.details
+
+
+def traffic_figures(trips: pd.DataFrame, start_s: int, end_s: int, still_driving: int | None) -> dict[str, Any]:
+    """From SUMO's trip records: the fleet's drives from `start_s` on, and other vehicles that left by `end_s`.
+
+    Delay is the time lost against the speed limits, and the wait to enter the road.
+    """
+    due_s, delay_s = trips.depart_s - trips.entry_delay_s, trips.time_loss_s + trips.entry_delay_s
+    ours = (trips.drive >= 0) & (due_s >= start_s)
+    others = (trips.drive < 0) & (due_s >= start_s) & (due_s <= end_s)
+    fleet_m, others_m = float(trips.length_m[ours].sum()), float(trips.length_m[others].sum())
+    return {
+        "fleet_share": round(fleet_m / (fleet_m + others_m), 5) if fleet_m + others_m else None,
+        "fleet_delay_s": _mean(delay_s[ours], 2),
+        "private_trips": int(np.count_nonzero(others)),
+        "private_km": round(others_m / 1000, 3),
+        "private_delay_s": _mean(delay_s[others], 2),
+        "private_unfinished": still_driving,
+        "delay_h": round(float(delay_s[ours | others].sum()) / HOUR_S, 2),
+    }

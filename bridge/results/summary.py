@@ -1,0 +1,70 @@
+"""`summary.json`."""
+
+import importlib.metadata
+from typing import Any
+
+import pandas as pd
+
+from bridge.demand.trips import Period
+from bridge.findings import Findings
+from bridge.planning.plan import Plan
+from bridge.results.figures import plan_figures, service_figures, traffic_figures
+from bridge.results.run import FORMAT
+from bridge.scenario.schema import Scenario
+from bridge.simulation.sumo.session import SumoRun
+from bridge.version import __version__
+
+
+def summarise(
+    inputs: dict[str, Any], generated: bool, findings: Findings, plan: Plan | None, figures: dict[str, Any]
+) -> dict[str, Any]:
+    """`figures` are those of a run, or of a plan alone."""
+    versions = {"bridge": __version__, "sumo": importlib.metadata.version("eclipse-sumo")}
+    versions |= {"highs": importlib.metadata.version("highspy")} | figures.get("versions", {})
+    summary = {"format": FORMAT, "complete": True, "generated": generated, "inputs": inputs, **figures}
+    return summary | {
+        "plan": plan and plan_figures(plan),
+        "notes": findings.notes,
+        "warnings": findings.warnings + (plan.warnings if plan else []) + figures.get("warnings", []),
+        "timing_s": figures.get("timing_s", {"sumo": 0.0}),
+        "versions": versions,
+    }
+
+
+def run_figures(
+    run: SumoRun, requests: pd.DataFrame, legs: pd.DataFrame, scenario: Scenario, period: Period, hindsight: Plan | None
+) -> dict[str, Any]:
+    record = run.record
+    times_s = {"begin_s": period.begin_s, "start_s": period.start_s, "end_s": period.end_s, "stopped_s": record.ended_s}
+    times_s = {name: int(time_s) + run.shift_s for name, time_s in times_s.items()}
+    counted = times_s["start_s"], times_s["end_s"]
+    return {
+        "complete": record.failure is None,
+        "error": record.failure and (str(record.failure) or "The run was interrupted."),
+        "period": times_s,
+        **service_figures(requests, legs, len(record.start_edge), scenario, *counted),
+        "teleports": run.teleports,
+        "hindsight_profit": hindsight and round(float(hindsight.profit), 2),
+        "hindsight": hindsight and plan_figures(hindsight),
+        "traffic": None if run.trips is None else traffic_figures(run.trips, *counted, run.others_on_the_road),
+        "forecast_error": record.forecast_error,
+        "solver_failures": record.solver_failures,
+        "warnings": _warnings(run),
+        "timing_s": {"sumo": round(run.sumo_s, 2)},
+        "versions": {"sumo": run.version},
+    }
+
+
+def _warnings(run: SumoRun) -> list[str]:
+    warnings = []
+    if run.record.solver_failures:
+        warnings.append(f"HiGHS found no solution in {run.record.solver_failures} periods, which were skipped.")
+    if run.teleports:
+        warnings.append(
+            f"SUMO teleported a jammed vehicle {run.teleports:,} times, which makes jams look shorter than they are."
+        )
+    if run.others_on_the_road and run.trips is not None and not run.record.failure:
+        warnings.append(f"{run.others_on_the_road:,} private vehicles had not arrived by the end, and are not counted.")
+    if run.shift_s:
+        warnings.append("The warm-up begins before midnight, so the tables count from the midnight before it.")
+    return warnings

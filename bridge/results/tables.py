@@ -1,0 +1,126 @@
+"""The record as tables, and tables as CSV files."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from bridge.arrays import Ints, Texts
+from bridge.control.view import Requests, Status
+from bridge.formats.spreadsheet import as_text, from_text
+from bridge.network.graph import Network
+from bridge.network.places import Skims, Zones
+from bridge.planning.plan import Plan
+from bridge.simulation.record import Legs, Purpose
+from bridge.simulation.sumo.files import DRIVE_PREFIX
+
+_NAME_COLUMNS = ("request", "sumo_id", "zone", "edge", "from_edge", "to_edge", "from_zone", "to_zone")
+_FINAL = {Status.SERVED, Status.REJECTED, Status.WALKED_AWAY}
+_STATUSES = np.array([status.name.lower() if status in _FINAL else "unfinished" for status in Status], dtype=object)
+_PURPOSES = np.array([purpose.name.lower() for purpose in Purpose], dtype=object)
+
+
+def _named(names: Texts, indices: Ints) -> pd.Series:
+    return pd.Series(names, dtype="str").take(indices).reset_index(drop=True)
+
+
+def requests_table(requests: Requests, ids: Texts, network: Network, zones: Zones, shift_s: int) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "request": pd.Series(ids[: len(requests.time_s)], dtype="str"),
+            "time": requests.time_s + shift_s,
+            "from_edge": _named(network.edge_ids, requests.from_edge),
+            "to_edge": _named(network.edge_ids, requests.to_edge),
+            "from_zone": _named(zones.ids, requests.from_zone),
+            "to_zone": _named(zones.ids, requests.to_zone),
+            "passengers": requests.passengers,
+            "status": _named(_STATUSES, requests.status),
+            "vehicle": pd.Series(requests.vehicle, dtype="Int64").mask(requests.vehicle < 0),
+            "pickup_s": requests.pickup_s + shift_s,
+            "dropoff_s": requests.dropoff_s + shift_s,
+            "direct_s": requests.direct_s.round(1),
+            "direct_m": requests.direct_m.round(1),
+        }
+    )
+
+
+def legs_table(legs: Legs, network: Network, shift_s: int) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "leg": np.arange(len(legs.drive)),
+            "sumo_id": DRIVE_PREFIX + pd.Series(pa.array(legs.drive).cast(pa.string()), dtype="str"),
+            "vehicle": legs.vehicle,
+            "purpose": _named(_PURPOSES, legs.purpose),
+            "from_edge": _named(network.edge_ids, legs.from_edge),
+            "to_edge": _named(network.edge_ids, legs.to_edge),
+            "depart_s": legs.depart_s + shift_s,
+            "arrive_s": legs.arrive_s + shift_s,
+            "distance_m": legs.distance_m.round(1),
+            "passengers": legs.passengers,
+        }
+    )
+
+
+def zones_table(zones: Zones, network: Network, vehicles: Ints) -> pd.DataFrame:
+    x, y = zones.xy.round(1).T
+    ids, edges = pd.Series(zones.ids, dtype="str"), _named(network.edge_ids, zones.lot_edge)
+    return pd.DataFrame({"zone": ids, "edge": edges, "x": x, "y": y, "vehicles": vehicles})
+
+
+def skims_table(skims: Skims, zones: Zones) -> pd.DataFrame:
+    origins, destinations = np.divmod(np.arange(len(zones) ** 2), len(zones))
+    return pd.DataFrame(
+        {
+            "from_zone": _named(zones.ids, origins),
+            "to_zone": _named(zones.ids, destinations),
+            "time_s": skims.time_s.ravel().round(1),
+            "distance_m": skims.distance_m.ravel().round(1),
+        }
+    )
+
+
+def plan_table(plan: Plan, zones: Zones) -> pd.DataFrame:
+    flows = plan.flows.reset_index(drop=True)
+    return flows.assign(**{end: _named(zones.ids, flows[end].to_numpy(int)) for end in ("from_zone", "to_zone")})
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """UTF-8 with a header. Names that a spreadsheet would run as formulas get a leading apostrophe."""
+    table = pa.table([_cells(frame[name]) for name in frame], names=[str(name) for name in frame])
+    header = frame.iloc[:0].rename(columns=lambda name: as_text(str(name))).to_csv(index=False, lineterminator="\n")
+    for quoting in ("none", "needed"):  # Arrow's "needed" quotes all text, and its "none" refuses text that needs it
+        try:
+            with path.open("wb") as file:
+                file.write(header.encode())
+                pyarrow.csv.write_csv(
+                    table, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting)
+                )
+            return
+        except pa.ArrowInvalid:
+            if quoting == "needed":
+                raise
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    if column.dtype == object:
+        column = column.map(lambda cell: as_text(cell) if isinstance(cell, str) else str(cell), na_action="ignore")
+        return pa.array(column.astype("str"))
+    if column.dtype == "str":
+        suspects = column[column.str.match(r"['\s=+@-]")].unique()
+        if guarded := {name: as_text(name) for name in suspects if as_text(name) != name}:
+            column = column.map(guarded).fillna(column)
+    return pa.array(column)
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """One of a run's tables, as it was before `write_csv`."""
+    kinds = dict.fromkeys((*_NAME_COLUMNS, "status", "purpose"), "str")
+    kinds |= dict.fromkeys(("pickup_s", "dropoff_s", "arrive_s", "direct_s", "direct_m", "distance_m"), "float64")
+    kinds |= dict.fromkeys(("x", "y", "time_s"), "float64")
+    frame = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""])  # type: ignore[arg-type]
+    for name in frame.columns.intersection(list(_NAME_COLUMNS)):
+        if frame[name].str.startswith("'").any():
+            frame[name] = frame[name].map(from_text, na_action="ignore")
+    return frame.astype({"vehicle": "Int64"}) if "request" in frame else frame

@@ -1,0 +1,138 @@
+"""Dead reckoning: where each vehicle should be by now, and when it should reach its stops.
+
+Asking SUMO for every position in every second would cost more than SUMO itself. So positions are reckoned from each
+drive's route, and put right now and then, and at each diversion.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from bridge.arrays import Floats, Ints
+from bridge.control.view import Fleet
+from bridge.network.trees import Trees, route_arcs, travel_s
+
+
+class Courses(NamedTuple):
+    """The route of each vehicle's drive, from its very start, as [vehicle, place]."""
+
+    length: Ints
+    """0 for a vehicle that stands."""
+    place: Ints
+    heading: Ints
+    """Where a vehicle without stops is going, or -1."""
+    edge: Ints
+    arc: Ints
+    leave_s: Floats
+    driven_m: Floats
+    """The time and the drive's distance at the end of each edge."""
+
+
+def new_courses(vehicles: int, width: int = 64) -> Courses:
+    length, place, heading = np.zeros(vehicles, np.int64), np.zeros(vehicles, np.int64), np.full(vehicles, -1)
+    tables = (np.zeros((vehicles, width), dtype) for dtype in (np.int32, np.int32, np.float64, np.float64))
+    return Courses(length, place, heading, *tables)
+
+
+def widened(courses: Courses, width: int) -> Courses:
+    more = ((0, 0), (0, width - courses.edge.shape[1]))
+    return Courses(*courses[:3], *(np.pad(table, more) for table in courses[3:]))
+
+
+@njit(cache=True, inline="always")
+def _time_onwards(trees: Trees, courses: Courses, vehicle: int, first: int, time_s: float) -> None:
+    """Time the edges from `first` on, for a vehicle that comes to the turn before it at `time_s`."""
+    arcs, leave_s, pace = courses.arc[vehicle], courses.leave_s[vehicle], trees.pace[0]
+    for place in range(first, courses.length[vehicle]):
+        arc = arcs[place]
+        time_s += pace * (trees.edge_s[trees.arc_edge[arc]] + (trees.arc_turn_s[arc] if place else 0.0))
+        leave_s[place] = time_s
+
+
+@njit(cache=True)
+def time_stops(trees: Trees, courses: Courses, fleet: Fleet, vehicle: int, boarding_s: int) -> None:
+    """Work out `stop_s`, `free_edge` and `free_s` anew."""
+    edge, time_s, last = fleet.edge[vehicle], fleet.ready_s[vehicle], courses.length[vehicle] - 1
+    count, heading = fleet.stop_count[vehicle], courses.heading[vehicle]
+    if last >= 0 and courses.edge[vehicle, last] == (fleet.stop_edge[vehicle, 0] if count else heading):
+        edge, time_s = courses.edge[vehicle, last], max(time_s, courses.leave_s[vehicle, last])
+    for stop in range(count):
+        time_s += travel_s(trees, edge, fleet.stop_edge[vehicle, stop])
+        edge, fleet.stop_s[vehicle, stop] = fleet.stop_edge[vehicle, stop], time_s
+        time_s += boarding_s if fleet.stop_request[vehicle, stop] >= 0 else 0
+    if heading >= 0:
+        edge, time_s = heading, time_s + travel_s(trees, edge, heading)
+    fleet.free_edge[vehicle], fleet.free_s[vehicle] = edge, time_s
+
+
+@njit(cache=True)
+def lay_course(
+    trees: Trees, courses: Courses, fleet: Fleet, vehicle: int, kept: int, target: int, now_s: int, boarding_s: int
+) -> int:
+    """Keep the first `kept` edges and go on to `target`. Returns the length; if that does not fit, nothing is laid."""
+    arcs = route_arcs(trees, courses.edge[vehicle, kept - 1] if kept else fleet.edge[vehicle], target)
+    length = kept + len(arcs)
+    if length > courses.edge.shape[1]:
+        return length
+    driven_m = courses.driven_m[vehicle, kept - 1] if kept else 0.0
+    for place in range(kept, length):
+        arc = arcs[place - kept]
+        driven_m += trees.edge_m[trees.arc_edge[arc]] + (trees.arc_turn_m[arc] if place else 0.0)
+        courses.arc[vehicle, place], courses.edge[vehicle, place] = arc, trees.arc_edge[arc]
+        courses.driven_m[vehicle, place] = driven_m
+    place = max(kept - 1, 0)
+    if not kept:
+        start_s = float(now_s)
+    elif place == courses.place[vehicle]:
+        start_s = fleet.ready_s[vehicle]
+    else:
+        start_s = now_s + trees.pace[0] * trees.edge_s[courses.edge[vehicle, place]] / 2
+    courses.length[vehicle], courses.place[vehicle], courses.leave_s[vehicle, place] = length, place, start_s
+    _time_onwards(trees, courses, vehicle, kept, start_s)
+    fleet.edge[vehicle], fleet.ready_s[vehicle] = courses.edge[vehicle, place], courses.leave_s[vehicle, place]
+    time_stops(trees, courses, fleet, vehicle, boarding_s)
+    return length
+
+
+@njit(cache=True)
+def reckon(courses: Courses, fleet: Fleet, now_s: int) -> None:
+    """Move every vehicle on to `now_s`. One that is overdue at the end of its route makes all its stops later."""
+    length, places, leave_s, edges = courses.length, courses.place, courses.leave_s, courses.edge
+    ready_s, free_s, edge, stop_s, stop_count = fleet.ready_s, fleet.free_s, fleet.edge, fleet.stop_s, fleet.stop_count
+    for vehicle in range(len(ready_s)):
+        if ready_s[vehicle] >= now_s:
+            continue
+        due_s = ready_s[vehicle]
+        if length[vehicle]:
+            place = places[vehicle]
+            while place + 1 < length[vehicle] and leave_s[vehicle, place] < now_s:
+                place += 1
+            places[vehicle], edge[vehicle] = place, edges[vehicle, place]
+            due_s = max(due_s, leave_s[vehicle, place])
+        late_s = max(now_s - due_s, 0.0)
+        ready_s[vehicle] = max(due_s, now_s)
+        free_s[vehicle] = max(free_s[vehicle] + late_s, now_s)
+        for stop in range(stop_count[vehicle]):
+            stop_s[vehicle, stop] += late_s
+
+
+@njit(cache=True)
+def put_right(
+    trees: Trees, courses: Courses, fleet: Fleet, vehicles: Ints, places: Ints, now_s: int, boarding_s: int
+) -> None:
+    """Take the true `places` of moving `vehicles`, and time everything again at the present speeds."""
+    for index, vehicle in enumerate(vehicles):
+        place = places[index]
+        edge = courses.edge[vehicle, place]
+        edge_s = trees.pace[0] * trees.edge_s[edge]
+        if place == courses.place[vehicle]:
+            fleet.ready_s[vehicle] = min(fleet.ready_s[vehicle], now_s + edge_s)
+        else:
+            fleet.ready_s[vehicle] = now_s + edge_s / 2
+        fleet.edge[vehicle], courses.place[vehicle] = edge, place
+        courses.leave_s[vehicle, place] = fleet.ready_s[vehicle]
+        _time_onwards(trees, courses, vehicle, place + 1, fleet.ready_s[vehicle])
+    for vehicle in range(len(fleet.edge)):
+        if not fleet.idle[vehicle]:
+            time_stops(trees, courses, fleet, vehicle, boarding_s)

@@ -1,0 +1,58 @@
+"""What moves the vehicles: SUMO, or for quick estimates a road without traffic."""
+
+from typing import Protocol
+
+import numpy as np
+
+from bridge.arrays import Floats, Ints
+from bridge.simulation.courses import Courses
+
+
+class Link(Protocol):
+    def set_off(self, vehicle: int, drive: int, purpose: int, edges: Ints) -> None:
+        """Start a drive at the beginning of `edges[0]`."""
+
+    def diversion_place(self, vehicle: int, courses: Courses) -> int:
+        """The first place on its route at whose end the vehicle can still take another way."""
+
+    def divert(self, vehicle: int, purpose: int, courses: Courses) -> None:
+        """Follow the course that has just been laid from the diversion place."""
+
+    def places(self, vehicles: Ints, courses: Courses) -> Ints:
+        """Where on their routes these moving vehicles are."""
+
+    def step(self, now_s: int, courses: Courses) -> list[int]:
+        """Simulate the second `now_s`, and return the vehicles that arrived in it."""
+
+    def edge_times_s(self) -> Floats | None:
+        """How long each edge takes in the present traffic, or None where there is no traffic."""
+
+    def show(self, now_s: int, idle_edges: Ints) -> None:
+        """Let a display know where vehicles are parked."""
+
+
+class NoTraffic:
+    """Every drive takes just as long as the controller expects."""
+
+    def set_off(self, vehicle: int, drive: int, purpose: int, edges: Ints) -> None:
+        pass
+
+    def diversion_place(self, vehicle: int, courses: Courses) -> int:
+        return int(courses.place[vehicle])
+
+    def divert(self, vehicle: int, purpose: int, courses: Courses) -> None:
+        pass
+
+    def places(self, vehicles: Ints, courses: Courses) -> Ints:
+        return courses.place[vehicles]
+
+    def step(self, now_s: int, courses: Courses) -> list[int]:
+        moving = courses.length.nonzero()[0]
+        due_s = courses.leave_s[moving, courses.length[moving] - 1]
+        return list(np.compress(due_s <= now_s + 1e-6, moving).tolist())
+
+    def edge_times_s(self) -> Floats | None:
+        return None
+
+    def show(self, now_s: int, idle_edges: Ints) -> None:
+        pass

@@ -1,0 +1,106 @@
+"""Checking a policy's orders, and carrying out those that are possible."""
+
+import operator
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate
+from typing import Any
+
+from bridge.control.orders import Assign, Move, Order, Reject, Release
+from bridge.control.view import Status, View
+from bridge.errors import BridgeError, PolicyError
+from bridge.simulation.riders import Riders
+from bridge.simulation.vehicles import Vehicles
+from bridge.units import clock
+
+
+class _Impossible(Exception):
+    """Why an order cannot be carried out."""
+
+
+def consult(
+    name: str, decide: Callable[[View], Iterable[Order]], view: View, vehicles: Vehicles, riders: Riders
+) -> None:
+    """Carry out the orders of the policy `name`, each before it makes the next."""
+    for order in _orders(name, decide, view):
+        try:
+            _carry_out(order, vehicles, riders)
+        except _Impossible as cause:
+            raise PolicyError(
+                f"At {clock(view.now_s)} the policy {name} gave the impossible order {_shown(order)}: {cause}."
+            ) from None
+
+
+def _orders(name: str, decide: Callable[[View], Iterable[Order]], view: View) -> Iterator[Order]:
+    try:
+        yield from decide(view) or ()
+    except BridgeError:
+        raise
+    except Exception as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # compiled code wraps it
+            raise error.__cause__ from None
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        raise PolicyError(
+            f"At {clock(view.now_s)} the policy {name} raised {type(error).__name__}: {error} "
+            f"({place.filename}, line {place.lineno})."
+        ) from error
+
+
+def _carry_out(order: Order, vehicles: Vehicles, riders: Riders) -> None:
+    if isinstance(order, Assign):
+        _assign(order, vehicles, riders)
+    elif isinstance(order, Reject):
+        riders.lose(_request(order.request, riders, Status.WAITING), Status.REJECTED)
+    elif isinstance(order, Release):
+        vehicles.release(_request(order.request, riders, Status.ASSIGNED))
+    elif isinstance(order, Move):
+        vehicle = _index(order.vehicle, len(vehicles.fleet.edge), "vehicle")
+        edge = _index(order.edge, len(vehicles.can_stop), "edge")
+        if vehicles.fleet.stop_count[vehicle]:
+            raise _Impossible("the vehicle still has stops to make")
+        if not vehicles.can_stop[edge]:
+            raise _Impossible("no vehicle can stop on that edge (see view.network.can_stop)")
+        vehicles.move(vehicle, edge, bool(order.locked))
+    else:
+        raise _Impossible("an order is an Assign, a Release, a Reject or a Move")
+
+
+def _assign(order: Assign, vehicles: Vehicles, riders: Riders) -> None:
+    fleet = vehicles.fleet
+    vehicle = _index(order.vehicle, len(fleet.edge), "vehicle")
+    request = _request(order.request, riders, Status.WAITING)
+    count = fleet.stop_count.item(vehicle)
+    pickup_at = count if order.pickup_at is None else _index(order.pickup_at, count + 1, "place for a stop")
+    dropoff_at = count if order.dropoff_at is None else _index(order.dropoff_at, count + 1, "place for a stop")
+    if dropoff_at < pickup_at:
+        raise _Impossible("the drop-off comes before the pickup")
+    if count + 2 > fleet.stop_edge.shape[1]:
+        raise _Impossible(f"a vehicle holds at most {fleet.stop_edge.shape[1]} stops")
+    loads = list(accumulate(fleet.stop_boarders[vehicle, :dropoff_at].tolist(), initial=fleet.aboard.item(vehicle)))
+    most = max(loads[pickup_at:]) + riders.state.passengers.item(request)
+    if most > vehicles.seats:
+        raise _Impossible(f"{most} passengers would ride in {vehicles.seats} seats")
+    vehicles.assign(vehicle, request, pickup_at, dropoff_at)
+
+
+def _request(value: int, riders: Riders, wanted: Status) -> int:
+    request = _index(value, riders.count, "request")
+    if (status := riders.state.status.item(request)) != wanted:
+        raise _Impossible(f"the request is {Status(status).name.lower()}, not {wanted.name.lower()}")
+    return request
+
+
+def _index(value: int, count: int, kind: str) -> int:
+    try:
+        index = operator.index(value)
+    except TypeError:
+        raise _Impossible(f"a {kind} is a whole number, not {value!r}") from None
+    if not 0 <= index < count:
+        raise _Impossible(f"there is no {kind} {index}; there are {count}, numbered from 0")
+    return index
+
+
+def _shown(order: Any) -> str:
+    if not isinstance(order, Order):
+        return repr(order)[:200]
+    return f"{type(order).__name__}({', '.join(f'{name}={value}' for name, value in order._asdict().items())})"

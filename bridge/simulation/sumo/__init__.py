@@ -1,0 +1,1 @@
+"""The link to SUMO, and the files that SUMO reads and writes."""

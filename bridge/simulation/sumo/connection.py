@@ -1,0 +1,213 @@
+"""Reaching SUMO: in this process, or over the TraCI socket. The only code that imports libsumo or traci."""
+
+import contextlib
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bridge.errors import BridgeError, InputError
+from bridge.scenario.schema import Scenario
+from bridge.sumo_programs import environment, explain_failure, program
+
+_ATTACH_PATIENCE_S = 5
+_EXIT_PATIENCE_S = 3
+_LOOPBACK = "127.0.0.1"
+
+
+@dataclass(frozen=True)
+class Transport:
+    """By default, libsumo."""
+
+    gui: bool = False
+    socket: bool = False
+    attach: tuple[str, int] | None = None
+
+    @staticmethod
+    def chosen(gui: bool, traci: bool, attach: str | None) -> "Transport":
+        if attach is None:
+            if gui and sys.platform == "linux" and not os.environ.get("DISPLAY"):
+                raise BridgeError(explain_failure("sumo-gui", "unable to open display"))
+            return Transport(gui, gui or traci)
+        host, _, port = attach.rpartition(":")
+        if not host or not port.isdecimal() or not 0 < int(port) < 65_536:
+            raise InputError(f"--attach {attach}: write it as HOST:PORT, such as localhost:8813.")
+        if gui:
+            raise InputError("--attach uses the SUMO that you started. Leave out --gui, and start sumo-gui yourself.")
+        return Transport(False, True, (host, int(port)))
+
+    def check(self, scenario: Scenario) -> None:
+        settings = {
+            "traffic.background": scenario.traffic.background,
+            "traffic.calibrate": scenario.traffic.calibrate,
+            "sumo.options": scenario.sumo.options,
+            "sumo.model": scenario.sumo.model != "queue",
+        }
+        if self.attach and (used := [key for key, is_used in settings.items() if is_used]):
+            raise InputError(
+                f"--attach leaves your SUMO's traffic and options alone, so {used[0]} would have no effect. "
+                f"Unset it with --set {used[0]}= and give your SUMO what it should have."
+            )
+
+
+class Connection:
+    """`api` has TraCI's domains, whichever the transport. Its calls raise one of `errors`."""
+
+    def __init__(self, api: Any, errors: tuple[type[Exception], ...], process: "_Process | None" = None) -> None:
+        self.api, self.errors, self._process = api, errors, process
+
+    def explain(self, error: Exception) -> BridgeError:
+        if self._process and (cause := self._process.why_it_ended()):
+            return BridgeError(cause)
+        if isinstance(error, OSError) or getattr(self.api, "_socket", True) is None:
+            return BridgeError(f"The connection to SUMO was lost ({str(error).rstrip('.')}).")
+        return BridgeError(f"SUMO stopped: {error}")
+
+    @contextlib.contextmanager
+    def explained(self) -> Iterator[None]:
+        """The calls that are made for each drive catch `errors` themselves, which is faster."""
+        try:
+            yield
+        except self.errors as error:
+            raise self.explain(error) from error
+
+
+def connect(transport: Transport, configuration: Path) -> contextlib.AbstractContextManager[Connection]:
+    if transport.attach:
+        return _attached(*transport.attach)
+    return _started(configuration, transport.gui) if transport.socket else _in_process(configuration)
+
+
+@contextlib.contextmanager
+def _in_process(configuration: Path) -> Iterator[Connection]:
+    before = dict(os.environ)
+    os.environ.update(environment(), LIBSUMO_AS_TRACI="quiet")  # else it warns about pyarrow on standard output
+    try:
+        import libsumo
+
+        errors = (libsumo.TraCIException, libsumo.FatalTraCIError)
+        if libsumo.simulation.isLoaded():
+            raise BridgeError("libsumo holds one simulation a process, and one is running. Pass traci=True.")
+        try:
+            libsumo.start(["sumo", "-c", str(configuration)])
+        except errors as error:
+            raise _refusal(configuration) from error
+    except ImportError as error:
+        raise BridgeError(explain_failure("libsumo", str(error))) from error
+    finally:
+        # Its PROJ_DATA would mislead pyproj and GDAL, which bring their own.
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
+    try:
+        yield Connection(libsumo, errors)
+    finally:
+        libsumo.close()
+
+
+def _refusal(configuration: Path) -> InputError:
+    """libsumo's exception does not say why it would not start, but the program does."""
+    command = [program("sumo"), "-c", str(configuration), "--end", "0", "--begin", "0"]
+    done = subprocess.run(command, env=environment(), capture_output=True, encoding="utf-8", errors="replace")
+    return _bad_start(explain_failure("SUMO", done.stderr))
+
+
+def _bad_start(cause: str) -> InputError:
+    return InputError(f"{cause} Check sumo.options and the files that SUMO loads.")
+
+
+class _Process:
+    def __init__(self, configuration: Path, gui: bool) -> None:
+        self.name = "sumo-gui" if gui else "sumo"
+        with socket.socket() as probe:
+            probe.bind((_LOOPBACK, 0))
+            self.port = probe.getsockname()[1]
+        self._log = configuration.with_name("log.txt")
+        command = [program(self.name), "-c", configuration.name, "--remote-port", str(self.port)]
+        with self._log.open("wb") as log:
+            self.handle = subprocess.Popen(
+                command + (["--start", "--quit-on-end"] if gui else []),
+                cwd=configuration.parent,
+                env=environment(),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+
+    def why_it_ended(self) -> str | None:
+        try:
+            status = self.handle.wait(1)
+        except subprocess.TimeoutExpired:
+            return None
+        output = self._log.read_text(encoding="utf-8", errors="replace")
+        if status < 0 and "Error" not in output:
+            return f"{self.name} was ended by signal {-status}."
+        if self.name == "sumo-gui" and status == 0 and "Error" not in output:
+            return "The sumo-gui window was closed."
+        return explain_failure(self.name, output)
+
+    def end(self) -> None:
+        try:
+            self.handle.wait(_EXIT_PATIENCE_S)
+        except subprocess.TimeoutExpired:
+            pass
+        finally:
+            self.handle.kill()
+            self.handle.wait()
+
+
+@contextlib.contextmanager
+def _started(configuration: Path, gui: bool) -> Iterator[Connection]:
+    process = _Process(configuration, gui)
+    try:
+        while (api := _dial(_LOOPBACK, process.port)) is None and process.handle.poll() is None:
+            time.sleep(0.02)
+        if api is None:
+            cause = process.why_it_ended() or ""
+            raise _bad_start(cause) if cause.startswith(f"{process.name} stopped:") else BridgeError(cause)
+        with _socket(api, process) as connection:
+            yield connection
+    finally:
+        process.end()
+
+
+@contextlib.contextmanager
+def _attached(host: str, port: int) -> Iterator[Connection]:
+    give_up = time.monotonic() + _ATTACH_PATIENCE_S
+    while (api := _dial(host, port)) is None:
+        if time.monotonic() > give_up:
+            raise InputError(f"No SUMO answers at {host}:{port}. Start it with --remote-port {port}, then run again.")
+        time.sleep(0.1)
+    with _socket(api, None) as connection:
+        yield connection
+
+
+def _dial(host: str, port: int) -> Any:
+    from traci.connection import Connection as Traci
+
+    try:
+        return Traci(host, port, None, None, False)
+    except OSError:
+        return None
+
+
+@contextlib.contextmanager
+def _socket(api: Any, process: _Process | None) -> Iterator[Connection]:
+    from traci.exceptions import FatalTraCIError, TraCIException
+
+    errors = (TraCIException, FatalTraCIError, OSError)
+    try:
+        yield Connection(api, errors, process)
+    finally:
+        if api._socket is not None:
+            # After an interruption SUMO may never answer, as when its window is paused.
+            api._socket.settimeout(_EXIT_PATIENCE_S)
+            line = api._socket
+            with contextlib.suppress(Exception), contextlib.redirect_stdout(None):
+                api.close(wait=False)
+            line.close()

@@ -1,0 +1,120 @@
+"""The run's `sumo` folder: all that SUMO loads, so that the folder can be moved and replayed without Python."""
+
+import shutil
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+
+from bridge.arrays import Floats
+from bridge.network.graph import Network
+from bridge.simulation.clock import Setup
+from bridge.simulation.record import Legs, Purpose
+from bridge.simulation.sumo.options import FILE_LISTS, our_options, users_options
+from bridge.simulation.traffic import pace_at
+from bridge.units import QUARTER_HOUR_S, clock_shift_s
+
+DRIVE_PREFIX = "sav"
+COLOURS = {Purpose.TRIP: (0, 114, 178), Purpose.PICKUP: (230, 159, 0), Purpose.REPOSITION: (204, 0, 102)}
+TYPE_IDS = [f"{DRIVE_PREFIX}-{purpose.name.lower()}" for purpose in Purpose]
+DEPARTURE = {"departLane": "best", "departPos": "0", "departSpeed": "max"}
+
+
+def write_xml(path: Path, root: str, lines: Iterable[str]) -> str:
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<{root}>\n')
+        file.writelines(f"    {line}\n" for line in lines)
+        file.write(f"</{root}>\n")
+    return path.name
+
+
+class SumoFolder:
+    def __init__(self, path: Path, setup: Setup, background: Path | None, view_options: dict[str, str]) -> None:
+        self.path, self._network = path, setup.network
+        network, scenario, period = setup.network, setup.scenario, setup.demand.period
+        self.shift_s = clock_shift_s(period.begin_s)
+        path.mkdir(exist_ok=True)
+        additional = [write_xml(path / "fleet.add.xml", "additional", _vehicle_types())]
+        additional += [self._copy(file, f"network-{k}.add.xml") for k, file in enumerate(network.sumo_additional)]
+        if setup.pace is not None:
+            times_s = range(period.begin_s // QUARTER_HOUR_S * QUARTER_HOUR_S, period.end_s + scenario.time.clear_s)
+            signs = _speed_signs(network, setup.pace, times_s[::QUARTER_HOUR_S], self.shift_s)
+            additional.append(write_xml(path / "speeds.add.xml", "additional", signs))
+        ours = our_options(scenario, network) | {
+            "net-file": self._copy(network.sumo_file, "network.net.xml"),
+            "additional-files": ",".join(additional),
+            "route-files": self._copy(background, "background.rou.xml") if background else "",
+            "begin": str(period.begin_s + self.shift_s),
+            "tripinfo-output": self.tripinfo.name,
+        }
+        self._options = _merged(_merged(ours, view_options), users_options(scenario.sumo.options))
+        self.configuration = self._configure("run.sumocfg", self._options)
+
+    @property
+    def tripinfo(self) -> Path:
+        return self.path / "tripinfo.xml"
+
+    @property
+    def has_other_traffic(self) -> bool:
+        return bool(self._options["route-files"])
+
+    def write_replay(self, legs: Legs, ended_s: int) -> None:
+        drives = write_xml(self.path / "replay.rou.xml", "routes", self._drives(legs))
+        replay = {"route-files": drives, "output-prefix": "replay-"}
+        if self.has_other_traffic:
+            replay["end"] = str(ended_s + self.shift_s)
+        self._configure("replay.sumocfg", _merged(self._options, replay))
+
+    def _drives(self, legs: Legs) -> Iterator[str]:
+        """Drives are numbered in order of departure, and the legs of one follow each other on its route."""
+        names = np.array(
+            [quoteattr(f"'{edge_id}", {'"': "&quot;"})[2:-1] for edge_id in self._network.edge_ids], object
+        )
+        departure = " ".join(f'{name}="{value}"' for name, value in DEPARTURE.items())
+        start, routes = legs.route_start.tolist(), {}
+        first_legs = np.unique(legs.drive, return_index=True)[1]
+        for leg, drive in enumerate(legs.drive.tolist()):
+            part = " ".join(names[legs.route_edges[start[leg] : start[leg + 1]]].tolist())
+            routes[drive] = f"{routes[drive]} {part}".rstrip() if drive in routes else part
+        columns = (legs.drive[first_legs], legs.purpose[first_legs], legs.depart_s[first_legs] + self.shift_s)
+        for drive, purpose, depart_s in zip(*(column.tolist() for column in columns), strict=True):
+            yield (
+                f'<vehicle id="{DRIVE_PREFIX}{drive}" type="{TYPE_IDS[purpose]}" depart="{depart_s}" {departure}>'
+                f'<route edges="{routes[drive]}"/></vehicle>'
+            )
+
+    def _copy(self, source: Path, name: str) -> str:
+        with source.open("rb") as file:
+            name += ".gz" if file.read(2) == b"\x1f\x8b" else ""
+        shutil.copyfile(source, self.path / name)
+        return name
+
+    def _configure(self, name: str, options: dict[str, str]) -> Path:
+        lines = (f"<{option} value={quoteattr(value)}/>" for option, value in options.items() if value)
+        return self.path / write_xml(self.path / name, "configuration", lines)
+
+
+def _merged(options: dict[str, str], more: dict[str, str]) -> dict[str, str]:
+    lists = {name: ",".join(filter(None, [options.get(name), more.get(name)])) for name in FILE_LISTS}
+    return options | more | lists
+
+
+def _vehicle_types() -> Iterator[str]:
+    # With SUMO's spread of speeds, or its own rerouting, no promised wait would hold.
+    for purpose, colour in COLOURS.items():
+        yield (
+            f'<vType id="{TYPE_IDS[purpose]}" speedFactor="1" speedDev="0" color="{",".join(map(str, colour))}">'
+            '<param key="has.rerouting.device" value="false"/></vType>'
+        )
+
+
+def _speed_signs(network: Network, pace: Floats, times_s: range, shift_s: int) -> Iterator[str]:
+    """A variable speed sign for each distinct speed. In meso, a sign on one lane governs the whole edge."""
+    speeds_mps, group = np.unique(network.speed_mps, return_inverse=True)
+    steps = [(time_s + shift_s, pace_at(pace, time_s)) for time_s in times_s]
+    for number, speed_mps in enumerate(speeds_mps.tolist()):
+        lanes = " ".join(f"{edge_id}_0" for edge_id in network.edge_ids[group == number])
+        yield f'<variableSpeedSign id="{DRIVE_PREFIX}-speed{number}" lanes={quoteattr(lanes)}>'
+        yield "".join(f'<step time="{time_s}" speed="{speed_mps / factor:.4f}"/>' for time_s, factor in steps)
+        yield "</variableSpeedSign>"

@@ -1,0 +1,136 @@
+"""The fleet's drives as SUMO vehicles. Meso cannot park a vehicle, so each drive is added anew and ends for good."""
+
+import time
+
+import numpy as np
+
+from bridge.arrays import Floats, Ints
+from bridge.errors import InputError
+from bridge.network.graph import Network
+from bridge.simulation.courses import Courses
+from bridge.simulation.sumo.connection import Connection
+from bridge.simulation.sumo.files import COLOURS, DEPARTURE, DRIVE_PREFIX, TYPE_IDS
+from bridge.simulation.sumo.window import Window
+from bridge.units import clock
+
+_LENGTHS_COMPARED = 300
+
+
+class SumoLink:
+    """A `Link`. SUMO's clock is ours plus `shift_s`."""
+
+    def __init__(self, connection: Connection, network: Network, shift_s: int, window: Window | None) -> None:
+        self._connection, self._network, self._shift_s, self._window = connection, network, shift_s, window
+        self._api, self._errors, self._edge_ids = connection.api, connection.errors, network.edge_ids
+        self._departure = ("now", *DEPARTURE.values())
+        self._id_of_vehicle: dict[int, str] = {}
+        self._vehicle_of_id: dict[str, int] = {}
+        self._routes: set[str] = set()
+        self.stepping_s = 0.0
+        """The wall time spent in SUMO's steps."""
+
+    def join(self, begin_s: int) -> None:
+        """Check a SUMO that the user started, give it our vehicle types, and run it up to our first second."""
+        api, network, begin_s = self._api, self._network, begin_s + self._shift_s
+        known = set(api.edge.getIDList())
+        sample = range(0, len(network), max(1, len(network) // _LENGTHS_COMPARED))
+        faults = [f'it has no edge "{edge_id}"' for edge_id in network.edge_ids if edge_id not in known] or [
+            f'its edge "{network.edge_ids[edge]}" has another length'
+            for edge in sample
+            if abs(api.lane.getLength(f"{network.edge_ids[edge]}_0") - network.length_m[edge]) > 1
+        ]
+        if faults:
+            raise InputError(f"That SUMO has another network: {faults[0]}. Start it with -n {network.sumo_file}")
+        if (its_time_s := api.simulation.getTime()) > begin_s:
+            raise InputError(
+                f"That SUMO is at {clock(its_time_s)} already. Start it with --begin {begin_s} or earlier."
+            )
+        present = api.vehicletype.getIDList()
+        for type_id, colour in zip(TYPE_IDS, COLOURS.values(), strict=True):
+            if type_id not in present:
+                api.vehicletype.copy("DEFAULT_VEHTYPE", type_id)
+                api.vehicletype.setSpeedFactor(type_id, 1)
+                api.vehicletype.setSpeedDeviation(type_id, 0)
+                api.vehicletype.setColor(type_id, colour)
+                api.vehicletype.setParameter(type_id, "has.rerouting.device", "false")
+        if its_time_s < begin_s:
+            api.simulationStep(float(begin_s))
+
+    def set_off(self, vehicle: int, drive: int, purpose: int, edges: Ints) -> None:
+        sumo_id, edge_ids = f"{DRIVE_PREFIX}{drive}", self._edge_ids[edges].tolist()
+        self._id_of_vehicle[vehicle], self._vehicle_of_id[sumo_id] = sumo_id, vehicle
+        # SUMO never frees a named route, so each vehicle starts on a shared route of one edge and then gets its own.
+        route_id = f"{DRIVE_PREFIX}-{edge_ids[0]}"
+        try:
+            if route_id not in self._routes:
+                self._api.route.add(route_id, edge_ids[:1])
+                self._routes.add(route_id)
+            self._api.vehicle.add(sumo_id, route_id, TYPE_IDS[purpose], *self._departure)
+            self._api.vehicle.setRoute(sumo_id, edge_ids)
+        except self._errors as error:
+            raise self._connection.explain(error) from error
+
+    def diversion_place(self, vehicle: int, courses: Courses) -> int:
+        sumo_id = self._id_of_vehicle[vehicle]
+        try:
+            place = self._api.vehicle.getRouteIndex(sumo_id)
+            in_junction = place >= 0 and self._api.vehicle.getRoadID(sumo_id).startswith(":")
+        except self._errors as error:
+            raise self._connection.explain(error) from error
+        return int(max(place, 0) + in_junction)
+
+    def divert(self, vehicle: int, purpose: int, courses: Courses) -> None:
+        sumo_id = self._id_of_vehicle[vehicle]
+        try:
+            place = max(self._api.vehicle.getRouteIndex(sumo_id), 0)
+            edges = courses.edge[vehicle, place : courses.length[vehicle]]
+            self._api.vehicle.setRoute(sumo_id, self._edge_ids[edges].tolist())
+            if self._window:
+                self._api.vehicle.setColor(sumo_id, list(COLOURS.values())[purpose])
+        except self._errors as error:
+            raise self._connection.explain(error) from error
+
+    def places(self, vehicles: Ints, courses: Courses) -> Ints:
+        sumo_ids = map(self._id_of_vehicle.__getitem__, vehicles.tolist())
+        with self._connection.explained():
+            return np.fromiter(map(self._api.vehicle.getRouteIndex, sumo_ids), np.int64, len(vehicles))
+
+    def step(self, now_s: int, courses: Courses) -> list[int]:
+        began = time.perf_counter()
+        try:
+            self._api.simulationStep(float(now_s + self._shift_s + 1))
+            arrived = self._api.simulation.getArrivedIDList()
+        except self._errors as error:
+            raise self._connection.explain(error) from error
+        self.stepping_s += time.perf_counter() - began
+        ours = self._vehicle_of_id
+        return sorted([ours.pop(sumo_id) for sumo_id in arrived if sumo_id in ours])
+
+    def edge_times_s(self) -> Floats | None:
+        with self._connection.explained():
+            return np.fromiter(map(self._api.edge.getTraveltime, self._edge_ids), float, len(self._edge_ids))
+
+    def show(self, now_s: int, idle_edges: Ints) -> None:
+        if self._window:
+            with self._connection.explained():
+                self._window.count_parked(self._api, idle_edges)
+
+    def let_others_finish(self, now_s: int, last_s: int) -> int:
+        """Run on until the roads are empty, or until `last_s`. Returns the time reached."""
+        began = time.perf_counter()
+        with self._connection.explained():
+            while now_s < last_s and self.others_on_the_road():
+                now_s = min(now_s + 60, last_s)
+                self._api.simulationStep(float(now_s + self._shift_s))
+        self.stepping_s += time.perf_counter() - began
+        return now_s
+
+    def others_on_the_road(self) -> int:
+        return self._statistic("vehicles.running") + self._statistic("vehicles.waiting") - len(self._vehicle_of_id)
+
+    def teleports(self) -> int:
+        return self._statistic("teleports.total")
+
+    def _statistic(self, name: str) -> int:
+        with self._connection.explained():
+            return int(self._api.simulation.getParameter("", f"stats.{name}"))

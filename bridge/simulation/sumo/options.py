@@ -1,0 +1,80 @@
+"""SUMO's options: ours, and the user's on top of them."""
+
+import re
+from pathlib import Path
+
+from bridge.errors import InputError
+from bridge.network.graph import Network
+from bridge.scenario.schema import Scenario
+
+FILE_LISTS = ("additional-files", "route-files")
+
+_SYNONYMS = {
+    "a": "additional-files", "additional": "additional-files", "r": "route-files", "routes": "route-files",
+    "n": "net-file", "net": "net-file", "b": "begin", "e": "end", "c": "configuration-file", "v": "verbose",
+    "W": "no-warnings", "X": "xml-validation", "l": "log", "d": "delay", "g": "gui-settings-file", "S": "start",
+    "Q": "quit-on-end", "t": "duration-log.statistics", "H": "human-readable-time", "tripinfo": "tripinfo-output",
+}  # fmt: skip
+_LOSES_VEHICLES = "it would take vehicles and riders off the road"
+_CHANGES_THE_RECORD = "the run is checked against SUMO's tripinfo.xml as it is"
+_REFUSED = {
+    "net-file": "set network.file",
+    "begin": "set time.start",
+    "end": "set time.end",
+    "configuration-file": "list its options one by one",
+    "remote-port": "use --traci or --attach",
+    "num-clients": "use --attach",
+    "step-length": "the controller steps by the second",
+    "scale": "it would copy or drop the fleet's drives; set traffic.background",
+    "max-depart-delay": _LOSES_VEHICLES,
+    "time-to-teleport.remove": _LOSES_VEHICLES,
+    "random-depart-offset": _CHANGES_THE_RECORD,
+    "tripinfo-output": _CHANGES_THE_RECORD,
+    "output-prefix": _CHANGES_THE_RECORD,
+    "output-suffix": _CHANGES_THE_RECORD,
+    "output.format": _CHANGES_THE_RECORD,
+    "human-readable-time": _CHANGES_THE_RECORD,
+    "random": "the run could not be repeated; set seed",
+}
+
+
+def users_options(words: list[str]) -> dict[str, str]:
+    """`sumo.options` by their long names. The files in `FILE_LISTS` are checked and made absolute."""
+    options: dict[str, str] = {}
+    name = None
+    for word in words:
+        if option := re.fullmatch(r"--?([A-Za-z][\w.-]*)(?:[= ]\s*(.*))?", word.strip()):
+            name = _SYNONYMS.get(option[1], option[1])
+            if name in _REFUSED:
+                raise InputError(f"sumo.options cannot hold --{name}: {_REFUSED[name]}. Take it out.")
+            options[name] = "true" if option[2] is None else option[2]
+            name = name if option[2] is None else None
+        elif name:
+            options[name], name = word, None
+        else:
+            raise InputError(f'sumo.options: "{word}" follows no option. Write them as ["--time-to-teleport", "600"].')
+    for name in options.keys() & FILE_LISTS:
+        for file in options[name].split(","):
+            if not Path(file).is_file():
+                raise InputError(f"sumo.options, --{name}: {Path(file).absolute()} does not exist. Give its full path.")
+        options[name] = ",".join(str(Path(file).absolute()) for file in options[name].split(","))
+    return options
+
+
+def our_options(scenario: Scenario, network: Network) -> dict[str, str]:
+    options = {
+        "mesosim": "true",
+        "meso-edgelength": f"{scenario.sumo.segment_m:g}",
+        "seed": str(scenario.seed % 2**31),
+        "xml-validation": "never",
+        "xml-validation.net": "never",
+        "xml-validation.routes": "never",
+        "no-step-log": "true",
+        "no-warnings": "true",
+        "duration-log.disable": "true",
+    }
+    if scenario.sumo.model == "ltm":
+        options["meso-ltm"] = "true"
+    if network.has_signals:
+        options["meso-junction-control"] = "true"
+    return options

@@ -1,0 +1,90 @@
+"""What a person sees in sumo-gui: roads, zones, each lot with its parked vehicles, and vehicles by purpose."""
+
+import colorsys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bridge.arrays import Floats, Ints
+from bridge.network.graph import Network
+from bridge.network.places import Zones
+from bridge.simulation.sumo.files import COLOURS, DRIVE_PREFIX, write_xml
+
+_LEGEND = ("with riders", "to a pickup", "repositioning")
+# At a region's zoom nothing is a pixel wide, so everything that matters keeps a constant size on the screen.
+_SCHEME = """<scheme name="fleet">
+        <background backgroundColor="white" showGrid="0"/>
+        <edges laneEdgeMode="0" laneShowBorders="0" showLinkDecals="0" showRails="0" minSize="0">
+            <colorScheme name="uniform"><entry color="125,125,125" name="road"/></colorScheme>
+        </edges>
+        <vehicles vehicleMode="0" vehicleQuality="0" vehicle_minSize="0" vehicle_exaggeration="1.2"
+                  vehicle_constantSize="1"/>
+        <junctions drawShape="0" drawCrossingsAndWalkingareas="0"/>
+        <additionals add_minSize="1000"/>
+        <pois poi_minSize="0" poi_exaggeration="0.35" poi_constantSize="1" poiTextParam="label" poiText_show="1"
+              poiText_size="50" poiText_color="black" poiText_bgColor="255,255,255,215" poiText_constantSize="1"/>
+        <polys poly_minSize="0"/>
+        <legend showSizeLegend="1"/>
+    </scheme>"""
+
+
+class Window:
+    def __init__(self, network: Network, zones: Zones) -> None:
+        self._network, self._zones = network, zones
+        self._shown = np.full(len(zones), -1)
+
+    def write_files(self, folder: Path) -> dict[str, str]:
+        """Returns the options that load them."""
+        folder.mkdir(exist_ok=True)
+        shapes = [*self._zone_shapes(), *self._labels()]
+        return {
+            "additional-files": write_xml(folder / "zones.add.xml", "additional", shapes),
+            "gui-settings-file": write_xml(folder / "view.xml", "viewsettings", [_SCHEME]),
+            "window-size": "1400,1000",
+            "delay": "5",
+        }
+
+    def count_parked(self, api: Any, idle_edges: Ints) -> None:
+        parked = np.bincount(self._zones.of_edge[idle_edges], minlength=len(self._zones))
+        for zone in np.flatnonzero(parked != self._shown):
+            api.poi.setParameter(f"{DRIVE_PREFIX}-lot{zone}", "label", str(parked[zone]))
+        self._shown = parked
+
+    def _labels(self) -> Iterator[str]:
+        for zone, xy in enumerate(self._zones.xy):
+            yield _point(f"lot{zone}", xy, (0, 0, 0), "")
+        low, high = self._network.shape_xy.min(axis=0), self._network.shape_xy.max(axis=0)
+        span_m = (high - low).max()
+        for row, (label, colour) in enumerate(zip(_LEGEND, COLOURS.values(), strict=True)):
+            yield _point(f"key{row}", np.array([low[0], high[1] - span_m * 0.04 * (row + 1)]), colour, label)
+        yield _point("key-lot", np.array([low[0], high[1] - span_m * 0.16]), (0, 0, 0), "parked")
+
+    def _zone_shapes(self) -> Iterator[str]:
+        """A zone is drawn as the land that is nearest to the ends of its edges."""
+        import shapely
+
+        ends, first = np.unique(self._network.end_xy.round(), axis=0, return_index=True)
+        points = shapely.multipoints(ends)
+        land = shapely.convex_hull(points).buffer(np.ptp(ends, axis=0).max() / 100 + 10)
+        cells = shapely.get_parts(shapely.voronoi_polygons(points, extend_to=land, ordered=True))
+        zone_of_cell = self._zones.of_edge[first]
+        for zone in np.unique(zone_of_cell):
+            area = shapely.union_all(shapely.make_valid(cells[zone_of_cell == zone])).intersection(land)
+            colour = ",".join(str(round(255 * part)) for part in colorsys.hls_to_rgb(zone * 0.382 % 1, 0.91, 0.55))
+            polygons = [part for part in shapely.get_parts(area) if part.geom_type == "Polygon" and not part.is_empty]
+            for number, polygon in enumerate(polygons):
+                shape = " ".join(f"{x:.0f},{y:.0f}" for x, y in polygon.exterior.coords)
+                layer = -1 - polygon.area / land.area  # an island lies on top of the zone around it
+                yield (
+                    f'<poly id="{DRIVE_PREFIX}-zone{zone}.{number}" color="{colour}" fill="1" layer="{layer:.4f}" '
+                    f'shape="{shape}"/>'
+                )
+
+
+def _point(name: str, xy: Floats, colour: tuple[int, int, int], label: str) -> str:
+    return (
+        f'<poi id="{DRIVE_PREFIX}-{name}" x="{xy[0]:.1f}" y="{xy[1]:.1f}" color="{",".join(map(str, colour))}" '
+        f'layer="300"><param key="label" value="{label}"/></poi>'
+    )
