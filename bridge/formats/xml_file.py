@@ -1,15 +1,12 @@
 """Streaming XML, gzipped or plain, with errors that name the line."""
 
-import gzip
 import re
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from io import BufferedIOBase
+from collections.abc import Callable
 from pathlib import Path
 from xml.parsers import expat
 
 from bridge.errors import InputError
+from bridge.formats.text_file import first_bytes, open_bytes
 
 MAX_XML_BYTES = 4_000_000_000
 _MAX_TAG_BYTES = 64_000_000
@@ -19,25 +16,9 @@ _CHUNK_BYTES = 4_000_000
 Attributes = dict[str, str]
 
 
-@contextmanager
-def open_bytes(path: Path) -> Iterator[BufferedIOBase]:
-    """The file's content, unpacked if it is gzipped, whatever its name."""
-    try:
-        with path.open("rb") as file:
-            is_gzipped = file.read(2) == b"\x1f\x8b"
-            file.seek(0)
-            yield gzip.GzipFile(fileobj=file) if is_gzipped else file
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"{path.name}: the gzip data is damaged or cut short. Copy the file again.") from error
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.") from error
-
-
 def head_text(path: Path) -> str:
     """The start of a file, decoded well enough to tell its format."""
-    with open_bytes(path) as file:
-        head = file.read(65_536)
-    return head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("utf-8", errors="replace")
+    return first_bytes(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("utf-8", errors="replace")
 
 
 def root_tag(path: Path) -> str | None:

@@ -18,7 +18,8 @@ import numpy as np
 from bridge.errors import BridgeError, InputError
 from bridge.formats.networks.sumo_network import CAPACITY_PARAMETER
 from bridge.formats.roads import Roads
-from bridge.formats.xml_file import open_bytes, read_xml
+from bridge.formats.text_file import open_bytes
+from bridge.formats.xml_file import read_xml
 from bridge.network.building.headways import tau_s
 from bridge.sumo_programs import run_program
 

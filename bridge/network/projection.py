@@ -6,6 +6,8 @@ import numpy as np
 
 from bridge.arrays import Floats
 
+LON_LAT = "EPSG:4326"
+
 
 @dataclass(frozen=True)
 class Projection:
@@ -16,15 +18,15 @@ class Projection:
     offset_m: tuple[float, float] = (0.0, 0.0)
     scale: float = 1.0
 
-    def to_network(self, points: Floats, crs: str = "EPSG:4326") -> Floats:
+    def to_network(self, points: Floats, crs: str = LON_LAT) -> Floats:
         """Points of shape (n, 2) in `crs`, by default longitude and latitude, as network coordinates."""
-        return _transform(points, crs, self.crs) * self.scale + self.offset_m
+        return transform(points, crs, self.crs) * self.scale + self.offset_m
 
     def to_lon_lat(self, xy: Floats) -> Floats:
-        return _transform((xy - self.offset_m) / self.scale, self.crs, "EPSG:4326")
+        return transform((xy - self.offset_m) / self.scale, self.crs, LON_LAT)
 
 
-def _transform(points: Floats, source: str | None, target: str | None) -> Floats:
+def transform(points: Floats, source: str | None, target: str | None) -> Floats:
     from pyproj import Transformer
 
     transformer = Transformer.from_crs(source, target, always_xy=True)

@@ -1,6 +1,5 @@
 """Telling a network's format from its content, and finding the files that belong with it."""
 
-import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -80,7 +79,7 @@ def _nodes_beside(path: Path) -> Path:
     if found := _table_beside(path, "node"):
         return found
     others = [file for file in _tables_in(path.parent) if "node" in file.name.lower() and file != path]
-    alike = [file for file in others if len(os.path.commonprefix([_bare_name(file), _bare_name(path)])) > 3]
+    alike = [file for file in others if _bare_name(file)[:4] == _bare_name(path)[:4]]
     if len(alike) == 1:
         return alike[0]
     raise InputError(

@@ -1,0 +1,76 @@
+"""What tables leave unsaid about a road: its lanes, its speed, and whether a vehicle may stop on it."""
+
+import numpy as np
+import pandas as pd
+
+from bridge.arrays import Bools, Floats, Ints
+from bridge.findings import Findings
+from bridge.network.building.headways import CAR_SPACE_M
+from bridge.units import HOUR_S
+
+MAX_LANES = 12
+SPEED_RANGE_MPS = (0.5, 50.0)
+_REAL_CAPACITIES = (20, 50_000)  # outside them, a capacity only stands for "none" or "unlimited"
+_LANE_PER_HOUR = 1800
+_MOTORWAY = r"motorway|freeway|interstate|expressway|tollway|ramp|trunk_link"
+_STREET = r"arterial|collector|local|residential|primary|secondary|tertiary|street|service|unclassified"
+_USUAL = {  # the first kind that matches gives the km/h and the lanes
+    "ramp|_link": (50, 1),
+    _MOTORWAY: (100, 2),
+    "trunk|highway": (80, 2),
+    "primary|arterial": (60, 2),
+    "secondary|collector": (50, 1),
+    "residential|local|living|service": (30, 1),
+}
+_OTHER = (40, 1)
+
+
+def complete_roads(links: pd.DataFrame, usual_lanes: int | None, findings: Findings) -> pd.DataFrame:
+    """`links` with a speed, lanes and `can_stop` in every row."""
+    kinds = [links["kind"].str.contains(pattern) for pattern in _USUAL]
+    usual_kmh, class_lanes = (np.select(kinds, [row[part] for row in _USUAL.values()], _OTHER[part]) for part in (0, 1))
+    links = links.assign(
+        speed_mps=_speeds_mps(links, usual_kmh / 3.6, findings),
+        capacity_per_hour=links["capacity_per_hour"].where(links["capacity_per_hour"].between(*_REAL_CAPACITIES)),
+    )
+    return links.assign(lanes=_lanes(links, usual_lanes or class_lanes, findings), can_stop=~_is_motorway(links))
+
+
+def _speeds_mps(links: pd.DataFrame, usual_mps: Floats, findings: Findings) -> Floats:
+    stated = links["speed_mps"]
+    if stated.isna().any():
+        findings.notes.append(f"{stated.isna().sum():,} roads have no speed or time, and get that of their kind.")
+    speeds = stated.fillna(stated.groupby(links["kind"]).transform("median")).to_numpy()
+    speeds = np.where(np.isnan(speeds), usual_mps, speeds)
+    bounded = np.clip(speeds, *SPEED_RANGE_MPS)
+    if changed := (bounded != speeds).sum():
+        findings.notes.append(f"{changed:,} speeds are moved into the range of 1.8 to 180 km/h.")
+    return np.asarray(bounded.round(2))
+
+
+def _lanes(links: pd.DataFrame, usual: Ints | int, findings: Findings) -> Ints:
+    """Enough, in any case, for cars at the road's speed to make up its capacity."""
+    stated, capacity = links["lanes"].where(links["lanes"] >= 1), links["capacity_per_hour"]
+    if stated.isna().any():
+        findings.notes.append(f"{stated.isna().sum():,} roads state no lanes, and get them by capacity or by kind.")
+    lanes = stated.fillna(np.ceil(capacity / _LANE_PER_HOUR - 0.25)).round().to_numpy()
+    needed = np.ceil(capacity * CAR_SPACE_M / links["speed_mps"] / HOUR_S)
+    return np.asarray(np.fmax(np.where(np.isnan(lanes), usual, lanes), needed).clip(1, MAX_LANES), dtype=np.int64)
+
+
+def _is_motorway(links: pd.DataFrame) -> Bools:
+    """By the kind, where that tells. Otherwise a motorway is fast, and wide or one-way, and a ramp is a one-way
+    road that joins or leaves one where no two-way road does."""
+    ends = pd.MultiIndex.from_frame(links[["from_node", "to_node"]])
+    is_one_way = ~ends.swaplevel().isin(ends)
+    speed_mps, is_wide = links["speed_mps"], links["capacity_per_hour"] >= 3400
+    is_fast = np.where(is_wide, speed_mps >= np.where(is_one_way, 19.0, 26.0), is_one_way & (speed_mps >= 24.0))
+    is_known = links["kind"].str.contains(_STREET) | (links["time_s"].notna() & links["length"].isna())
+    is_main = is_fast & ~is_known
+
+    def nodes_of(rows: Bools) -> set[str]:
+        return {*links["from_node"][rows], *links["to_node"][rows]}
+
+    merges = nodes_of(is_main) - nodes_of(~is_one_way & ~is_main)
+    is_ramp = is_one_way & ~is_known & (links["from_node"].isin(merges) | links["to_node"].isin(merges))
+    return np.asarray(links["kind"].str.contains(_MOTORWAY) | is_main | is_ramp)
