@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 from pyproj import Transformer
 from scipy.interpolate import PchipInterpolator
+from shapely.ops import substring
 
 from bridge.arrays import Bools, Floats, Ints, apportion
-from bridge.network.generator.sketch import County, Sketch, SketchError, Town
+from bridge.network.generator.sketch import County, Highway, Sketch, SketchError, Town
 from bridge.seeds import stream
 
 DOTS = 200_000
@@ -23,7 +24,8 @@ class Land:
     counties: list[shapely.Polygon]
     area: shapely.Geometry
     water: shapely.Geometry
-    highways: list[shapely.LineString]
+    highways: list[Highway]
+    highway_lines: list[shapely.LineString]
     dot_xy: Floats
     """Dots that each stand for the same number of people, or of jobs."""
     dot_is_job: Bools
@@ -41,7 +43,12 @@ def lay_land(sketch: Sketch) -> Land:
 
     counties = [_outline(county, metres(county.outline)) for county in sketch.counties]
     area = _joined(sketch, counties)
-    highways = [_curve(f"highway {road.name}", metres(road.through), area) for road in sketch.highways]
+    pieces = [
+        (road, line)
+        for road in sketch.highways
+        for line in _open_pieces(_curve(f"highway {road.name}", metres(road.through), area))
+    ]
+    highways, lines = [road for road, _ in pieces], [line for _, line in pieces]
     water = shapely.union_all(
         [
             _curve(f"water {water.name}", metres(water.through), area).buffer(water.width_m / 2)
@@ -50,7 +57,7 @@ def lay_land(sketch: Sketch) -> Land:
     )
     shapely.prepare([area, water])
     town_xy = [metres([town.at])[0] for town in sketch.towns]
-    return Land(crs, counties, area, water, highways, *_dots(sketch, counties, water, town_xy))
+    return Land(crs, counties, area, water, highways, lines, *_dots(sketch, counties, water, town_xy))
 
 
 def _outline(county: County, xy: Floats) -> shapely.Polygon:
@@ -98,6 +105,15 @@ def _curve(name: str, xy: Floats, area: shapely.Geometry) -> shapely.LineString:
     along_m = np.append(0, steps_m.cumsum())
     samples_m = np.union1d(along_m, np.arange(0, along_m[-1], _CURVE_STEP_M))
     return shapely.LineString(PchipInterpolator(along_m, xy)(samples_m))
+
+
+def _open_pieces(line: shapely.LineString) -> list[shapely.LineString]:
+    """A ring road, or one that crosses itself, is halved until each piece passes no place twice."""
+    is_ring = np.hypot(*np.subtract(line.coords[0], line.coords[-1])) < _CURVE_STEP_M
+    if (line.is_simple and not is_ring) or line.length < 2 * _CURVE_STEP_M:
+        return [line]
+    halves = (substring(line, start, start + 0.5, normalized=True) for start in (0, 0.5))
+    return [piece for half in halves for piece in _open_pieces(half)]
 
 
 def _dots(

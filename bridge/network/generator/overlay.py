@@ -28,7 +28,7 @@ class Overlay:
 
 
 def overlay_highways(land: Land, grid: Grid) -> Overlay:
-    highways = np.array(land.highways, dtype=object)
+    highways = np.array(land.highway_lines, dtype=object)
     xy = list(grid.xy)
     on_highway: list[list[int]] = [[] for _ in highways]
 

@@ -64,7 +64,7 @@ def _fitted_ways(sketch: Sketch, land: Land) -> list[Way]:
     cut_count = wanted / 4.5
     trials = []
     for _ in range(_FITTING_ROUNDS):
-        trials.append(make_ways(sketch, land, overlay_highways(land, lay_grid(sketch, land, max(round(cut_count), 4)))))
+        trials.append(make_ways(land, overlay_highways(land, lay_grid(sketch, land, max(round(cut_count), 4)))))
         if abs(len(trials[-1]) - wanted) <= 0.02 * wanted:
             break
         cut_count *= min(wanted / max(len(trials[-1]), 1), 3)

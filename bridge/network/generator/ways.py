@@ -10,7 +10,7 @@ import shapely
 from bridge.arrays import Floats
 from bridge.network.generator.land import Land
 from bridge.network.generator.overlay import Overlay
-from bridge.network.generator.sketch import Highway, Sketch, SketchError
+from bridge.network.generator.sketch import Highway, SketchError
 
 _KIND_UP_TO_RANK = ((0.10, "arterial"), (0.42, "collector"), (np.inf, "local"))
 _INTERCHANGE_GAP_M = 1_200.0
@@ -34,9 +34,9 @@ class Way:
         return replace(self, start=self.end, end=self.start, shape=self.shape[::-1])
 
 
-def make_ways(sketch: Sketch, land: Land, overlay: Overlay) -> list[Way]:
-    surface = _surface_roads(sketch, land, overlay)
-    motorways = [index for index, road in enumerate(sketch.highways) if road.kind == "motorway"]
+def make_ways(land: Land, overlay: Overlay) -> list[Way]:
+    surface = _surface_roads(land, overlay)
+    motorways = [index for index, road in enumerate(land.highways) if road.kind == "motorway"]
     highway_ends = {f"n{[*stations][end]}" for stations in overlay.stations for end in (0, -1)}
     _prune_dead_ends(surface, highway_ends | {f"n{node}" for road in motorways for node in overlay.stations[road]})
     exits = {road: _interchanges(road, overlay, surface) for road in motorways}
@@ -46,11 +46,11 @@ def make_ways(sketch: Sketch, land: Land, overlay: Overlay) -> list[Way]:
 
     ways = [way for *_, one in surface.edges(data="way") for way in (one, one.reversed())]
     for road, stations in exits.items():
-        ways += _motorway(road, sketch.highways[road], land.highways[road], stations, overlay.xy, surface)
+        ways += _motorway(road, land.highways[road], land.highway_lines[road], stations, overlay.xy, surface)
     return _connected(ways)
 
 
-def _surface_roads(sketch: Sketch, land: Land, overlay: Overlay) -> nx.Graph:
+def _surface_roads(land: Land, overlay: Overlay) -> nx.Graph:
     surface = nx.Graph()
 
     def add(first: int, second: int, between: Floats, rank: float, kind: str, road: Highway | None = None) -> None:
@@ -61,7 +61,7 @@ def _surface_roads(sketch: Sketch, land: Land, overlay: Overlay) -> nx.Graph:
     straight = np.empty((0, 2))
     for (first, second), rank in overlay.streets.items():
         add(first, second, straight, rank, next(kind for limit, kind in _KIND_UP_TO_RANK if rank < limit))
-    for road, line, stations in zip(sketch.highways, land.highways, overlay.stations, strict=True):
+    for road, line, stations in zip(land.highways, land.highway_lines, overlay.stations, strict=True):
         for first, second in pairwise(stations if road.kind != "motorway" else ()):
             add(first, second, _stretch(line, stations[first], stations[second])[1:-1], -1, road.kind, road)
     return surface

@@ -1,0 +1,77 @@
+"""Spreading private cars over routes, so that few could arrive sooner by another way."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+from numba import njit
+
+from bridge.arrays import Floats, Ints
+from bridge.network.graph import Network
+from bridge.network.routing import Router
+from bridge.network.trees import Trees, route_arcs
+from bridge.units import HOUR_S
+
+PASSES = 3
+_BATCHES = 100
+_MOST_IN_A_GROUP = 40
+_USABLE_SHARE = 0.9  # of a road's capacity: random arrivals and the fleet take the rest
+_QUEUE_RANDOMNESS = 1.0
+
+
+def assign(
+    network: Network,
+    from_edge: Ints,
+    to_edge: Ints,
+    span_s: float,
+    rng: np.random.Generator,
+    tick: Callable[[float], None],
+) -> list[Ints]:
+    """The edges of each trip after its `from_edge`, when all of them leave within `span_s`.
+
+    Batch after batch takes its fastest routes in the traffic of all the others. The first pass fills the empty roads,
+    and later ones let the early batches think again. Trips to one edge stay together, since they share one search.
+    """
+    router = Router(network, memory_bytes=0)
+    batches = _batches(to_edge, rng)
+    routes = [(np.zeros(0, np.int32), np.zeros(0, np.int64))] * len(batches)
+    cars = np.zeros(len(network))
+    for turn in range(PASSES * len(batches)):
+        batch = turn % len(batches)
+        router.set_edge_times(loaded_time_s(network, cars, span_s))
+        cars -= np.bincount(routes[batch][0], minlength=len(network))
+        routes[batch] = _fastest_routes(router.trees, from_edge[batches[batch]], to_edge[batches[batch]])
+        cars += np.bincount(routes[batch][0], minlength=len(network))
+        tick((turn + 1) / (PASSES * len(batches)))
+    by_batch = [edges[start:end] for edges, starts in routes for start, end in pairwise(starts.tolist())]
+    return [by_batch[place] for place in np.argsort(np.concatenate(batches)).tolist()]
+
+
+def loaded_time_s(network: Network, cars: Floats, span_s: float) -> Floats:
+    """Akçelik's travel time. Above capacity it grows as a queue does, which is how meso behaves."""
+    passable = _USABLE_SHARE * network.capacity_per_hour * span_s / HOUR_S
+    load = cars / passable
+    delay_s = span_s / 4 * (load - 1 + np.sqrt((load - 1) ** 2 + 8 * _QUEUE_RANDOMNESS * load / passable))
+    return np.asarray(network.free_flow_s + delay_s)
+
+
+def _batches(to_edge: Ints, rng: np.random.Generator) -> list[Ints]:
+    """Small groups of trips with one target each, dealt out at random. A batch is sorted by target."""
+    order = np.argsort(to_edge, kind="stable")
+    place_in_target = np.arange(len(order)) - np.searchsorted(to_edge[order], to_edge[order])
+    group = np.cumsum(place_in_target % min(_MOST_IN_A_GROUP, 1 + len(order) // _BATCHES) == 0) - 1
+    batch = rng.permutation(group[-1] + 1)[group] % _BATCHES
+    return [order[batch == number] for number in np.unique(batch)]
+
+
+@njit(cache=True)
+def _fastest_routes(trees: Trees, sources: Ints, targets: Ints) -> tuple[Ints, Ints]:
+    """The edges of all the routes in a row, and where each route starts."""
+    arcs = [route_arcs(trees, sources[trip], targets[trip]) for trip in range(len(sources))]
+    starts = np.zeros(len(arcs) + 1, np.int64)
+    for trip, route in enumerate(arcs):
+        starts[trip + 1] = starts[trip] + len(route)
+    edges = np.empty(starts[-1], np.int32)
+    for trip, route in enumerate(arcs):
+        edges[starts[trip] : starts[trip + 1]] = trees.arc_edge[route]
+    return edges, starts
