@@ -1,6 +1,6 @@
 """Trips on the network, and the demand that they come from."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Protocol
 
 from scipy import sparse
@@ -25,7 +25,7 @@ class Trips:
         return len(self.time_s)
 
     def __getitem__(self, rows: Ints | Bools | slice) -> "Trips":
-        return Trips(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return Trips(*(getattr(self, column.name)[rows] for column in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class Day:
 
     trips: Trips
     left_out: dict[str, int]
+    added: dict[str, int] = field(default_factory=dict)
+    """Trips drawn beyond the file's: read + added = requests from `start_s` on + left out."""
 
 
 class Demand(Protocol):

@@ -1,10 +1,48 @@
 """The `time`, `demand` and `traffic` sections."""
 
+import codecs
+import datetime
+import zoneinfo
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from bridge.scenario.section import ClockTime, InputFile, NamesFile, Section
+
+Role = Literal[
+    "time", "date", "end_time", "duration_s", "request", "passengers",
+    "from_edge", "to_edge", "from_zone", "to_zone",
+    "from_x", "from_y", "to_x", "to_y", "from_lon", "from_lat", "to_lon", "to_lat",
+    "trips", "start", "end",
+]  # fmt: skip
+
+
+def _iso_date(value: object) -> str:
+    try:
+        return datetime.date.fromisoformat(str(value).strip()).isoformat()
+    except ValueError:
+        raise ValueError('write a date as "2015-12-01"') from None
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError('name an encoding such as "utf-8", "cp1252" or "shift_jis"') from None
+    return codecs.lookup(name).name
+
+
+def _time_zone(name: str) -> str:
+    try:
+        return zoneinfo.ZoneInfo(name).key
+    except (KeyError, ValueError, OSError):
+        raise ValueError('name a time zone such as "America/New_York"') from None
+
+
+def _profile(weights: list[float]) -> list[float]:
+    if not any(weights) or min(weights) < 0 or 1440 % len(weights):
+        raise ValueError("give weights of 0 or more, not all 0, that divide the day into whole minutes: 24 for hours")
+    return weights
 
 
 class TimeKeys(Section):
@@ -12,11 +50,11 @@ class TimeKeys(Section):
     """When the counted requests begin. Default: the span of the trips, or the matrix's own period."""
     end: ClockTime | None = None
     """When requests stop, on each day. The run goes on until every vehicle has arrived."""
-    date: str | None = None
-    """The first day to take from a file of several days, as `2015-12-01`."""
+    date: Annotated[str, BeforeValidator(_iso_date)] | None = None
+    """The first day to take from a file of several days, as `2015-12-01`. Default: the busiest."""
     days: int = Field(1, ge=1, le=366)
     """How many days to run in a row. The fleet carries on across midnight."""
-    warm_up_s: int = Field(0, ge=0)
+    warm_up_s: int = Field(0, ge=0, le=86_400)
     """How long to simulate before `start`. The tables hold the warm-up, and the summary leaves it out."""
     clear_s: int = Field(14_400, ge=0)
     """How long after the last request a jammed run is ended."""
@@ -29,6 +67,30 @@ class DemandKeys(Section):
     """How many trips to draw a day, before elasticity thins them. Default: all that the file holds."""
     passengers: Literal["recorded", "one"] = "recorded"
     """A party too large for a vehicle is left out and counted. A recorded 0 counts as 1."""
+    resample: bool = False
+    """Simulate a drawn day like the file's, so that `seed` varies it, in place of the file's own trips or cells."""
+    max_snap_m: float = Field(1000.0, gt=0)
+    """A trip with an end farther than this from any place where a vehicle can stop is left out and counted."""
+    profile: Annotated[list[float], AfterValidator(_profile)] | None = None
+    """Weights for equal parts of the day from midnight, such as 24 hours, that spread an OD table's trips. A table
+    that states no period then holds a whole day."""
+    columns: dict[Role, str] = Field(default_factory=dict)
+    """The file's name for each of our columns, as in `{time = "Abfahrt"}`. An empty name ignores a column."""
+    crs: str | int | None = None
+    """The coordinate system of `from_x` and the like. Default: the network's own coordinates."""
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = None
+    """The city's time zone, for Unix times and times with an offset from UTC. Default: they are read as written."""
+    spread_s: int | None = Field(None, ge=0, le=86_400)
+    """The step that the file's times are rounded to. Each is spread at random over its step; 0 keeps them. Default:
+    900 or 3,600 where many trips share times that all fall on it."""
+    date_order: Literal["day-first", "month-first"] | None = None
+    """How to read a date such as 03/04/2025. Default: as the file's other dates show."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, for a number such as 1,234. Default: as the file's other numbers show."""
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    """The encoding of a text file, such as `"cp1250"`. Default: detected."""
+    sheet: str | None = None
+    """The sheet of a workbook. Default: the first that has the columns."""
 
 
 class TrafficKeys(Section):

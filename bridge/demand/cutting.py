@@ -1,0 +1,184 @@
+"""Cutting a trip file to a run's days and hours, by its times alone."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from bridge.arrays import Bools, Ints
+from bridge.demand.window import Window
+from bridge.errors import InputError
+from bridge.findings import Findings
+from bridge.formats.demand.records import TripFile
+from bridge.formats.table.dates import date_text, day_of
+from bridge.scenario.demand_keys import TimeKeys
+from bridge.seeds import stream
+from bridge.units import DAY_S, HOUR_S, QUARTER_HOUR_S, clock
+
+STRAY_SHARE = 0.1
+"""A day with less than this share of the first day's rows is not recorded: its rows are strays."""
+MIN_ROUNDED_ROWS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    window: Window
+    date: str | None
+    keep: Bools
+    """The file's rows that the run may use."""
+    time_s: Ints
+    """Of the kept rows."""
+    is_counted: Bools
+    """Of the kept rows: false for those that only the warm-up may use."""
+    recorded_days: list[bool]
+    like_dates: tuple[str, ...]
+    left_out: dict[str, int]
+    """Of the rows that are not counted."""
+    findings: Findings
+
+
+def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) -> Cut:
+    findings = Findings()
+    has_time = ~np.isnan(file.times.seconds)
+    time_s = np.floor(file.times.seconds[has_time] + 1e-6).astype(np.int64)
+    step_s = _rounding_step_s(time_s, file.rounded_to_s) if spread_s is None else spread_s
+    date, like_dates = None, ()
+    if file.times.is_dated:
+        days, counts = _days(time_s)
+        first_day = _first_day(path, days, counts, time, _is_one_night(time_s, time), findings)
+        date, like_dates = date_text(first_day), _like_dates(days, counts, first_day, time.days)
+        time_s -= first_day * DAY_S
+    elif time.date:
+        findings.warnings.append(f"{path.name} has no dates, so time.date changes nothing. Remove it.")
+    is_one_day = file.times.is_dated and not _is_one_night(time_s, time)
+    if step_s:
+        _spread(time_s, step_s, to_nearest=bool(file.rounded_to_s))
+        findings.notes.append(
+            f"Its times are rounded to {step_s:,} s, and are spread at random. demand.spread_s = 0 keeps them."
+        )
+    window = _window(time_s, time, is_one_day or time.days > 1)
+    findings.notes.append(f"The period is {window}" + (f" on {date}." if date else "."))
+    if not date and np.abs(time_s).max(initial=0) <= 24 and (file.times.seconds % 1 > 0).any():
+        findings.warnings.append(f"The times in {path.name} are read as seconds. If they are hours, write 07:30.")
+
+    is_counted, recorded_days = _counted(time_s, window)
+    is_kept = is_counted | _within(time_s, window.period.begin_s, window.start_s)
+    if window.period.begin_s < 0:
+        is_kept |= _within(time_s, window.period.begin_s + DAY_S, min(window.start_s, 0) + DAY_S)
+    keep = has_time.copy()
+    keep[has_time] = is_kept
+    is_on_date = _within(time_s, 0, window.days * DAY_S) if date else np.ones(len(time_s), dtype=bool)
+    is_warm_up = _within(time_s, window.period.begin_s, window.start_s)
+    left_out = {
+        "no_time": int((~has_time).sum()),
+        "other_date": int((~is_on_date & ~is_counted & ~is_warm_up).sum()),
+        "outside_period": int((is_on_date & ~is_counted & ~is_warm_up).sum()),
+        "warm_up": int(is_warm_up.sum()),
+    }
+    if len(time_s) and not is_counted.any():
+        today_s = time_s[is_on_date]
+        findings.warnings.append(
+            f"{path.name} has no trip from {window}: they run from {clock(today_s.min())} to {clock(today_s.max())}. "
+            "Check time.start and time.end."
+        )
+    return Cut(window, date, keep, time_s[is_kept], is_counted[is_kept], recorded_days, like_dates, left_out, findings)
+
+
+def _within(time_s: Ints, from_s: int, to_s: int) -> Bools:
+    return (time_s >= from_s) & (time_s < to_s)
+
+
+def _days(time_s: Ints) -> tuple[Ints, Ints]:
+    """The days that have trips, and how many."""
+    day = time_s // DAY_S
+    first = day.min()
+    day -= first
+    counts = np.bincount(day)
+    return np.flatnonzero(counts) + first, counts[counts > 0]
+
+
+def _is_one_night(time_s: Ints, time: TimeKeys) -> bool:
+    """Trips that span less than a day are taken whole, across midnight, unless the scenario says otherwise."""
+    is_open = time.date is None and time.start is None and time.end is None and time.days == 1
+    return is_open and bool(np.ptp(time_s) < DAY_S)
+
+
+def _first_day(path: Path, days: Ints, counts: Ints, time: TimeKeys, is_one_night: bool, findings: Findings) -> int:
+    held = f"{len(days):,} days from {date_text(days[0])} to {date_text(days[-1])}"
+    held = held if len(days) > 1 else f"only {date_text(days[0])}"
+    before = np.concatenate([[0], np.cumsum(counts)])
+    busiest = int(days[(before[np.searchsorted(days, days + time.days)] - before[:-1]).argmax()])
+    if time.date:
+        if day_of(time.date) not in days:
+            raise InputError(
+                f"{path} has no trip on {time.date}: it holds {held}. "
+                f"Set time.date to one of them, such as {date_text(busiest)}."
+            )
+        findings.notes.append(f"It holds {held}.")
+        return day_of(time.date)
+    if is_one_night:
+        return int(days[0])
+    if not _within(days, busiest, busiest + time.days).all():
+        findings.warnings.append(
+            f"{path.name} holds {held}, and the run takes the busiest: {date_text(busiest)}. Set time.date to choose."
+        )
+    return busiest
+
+
+def _like_dates(days: Ints, counts: Ints, first_day: int, run_days: int) -> tuple[str, ...]:
+    """Earlier days that end before the run begins: the same day of the week, then other workdays or weekend days."""
+    full = set(days[counts >= STRAY_SHARE * counts[days == first_day]].tolist())
+
+    def kinds(day: int) -> list[bool]:
+        return [(day + later + 3) % 7 >= 5 for later in range(run_days)]  # 1 January 1970 was a Thursday
+
+    like = [
+        day
+        for day in full
+        if day + run_days <= first_day and kinds(day) == kinds(first_day) and full >= set(range(day, day + run_days))
+    ]
+    return tuple(map(date_text, sorted(like, key=lambda day: ((first_day - day) % 7 > 0, -day))))
+
+
+def _rounding_step_s(time_s: Ints, stated_s: int | None) -> int:
+    """A few trips at round times are a timetable. Many that share them have been rounded."""
+    if stated_s == 0 or (time_s % QUARTER_HOUR_S).any():
+        return 0
+    if stated_s:
+        return stated_s
+    distinct = len(np.unique(time_s))
+    if len(time_s) < max(MIN_ROUNDED_ROWS, 2 * distinct) or distinct < 3:
+        return 0
+    return QUARTER_HOUR_S if (time_s % HOUR_S).any() else HOUR_S
+
+
+def _spread(time_s: Ints, step_s: int, to_nearest: bool) -> None:
+    """The draw is part of the reading, so no seed changes it. No trip leaves its date."""
+    offset_s = stream("rounded times").integers(step_s, size=len(time_s), dtype=np.int32)
+    if to_nearest:
+        offset_s -= step_s // 2
+        np.abs(offset_s, out=offset_s, where=time_s % DAY_S == 0)
+    time_s += offset_s
+
+
+def _window(time_s: Ints, time: TimeKeys, is_one_day: bool) -> Window:
+    """By default the span of the trips, out to whole minutes."""
+    if is_one_day:
+        time_s = time_s[_within(time_s, 0, time.days * DAY_S)] % DAY_S
+    if not len(time_s):
+        return Window.of(time, 0, DAY_S)
+    return Window.of(time, int(time_s.min()) // 60 * 60, math.ceil((time_s.max() + 1) / 60) * 60)
+
+
+def _counted(time_s: Ints, window: Window) -> tuple[Bools, list[bool]]:
+    """The rows in the window on each recorded day, and which days those are."""
+    is_counted = _within(time_s, window.start_s, window.period.end_s)
+    if window.days == 1:
+        return is_counted, [True]
+    day, within_s = np.divmod(time_s[is_counted] - window.start_s, DAY_S)
+    is_inside = within_s < window.end_s - window.start_s
+    counts = np.bincount(day[is_inside], minlength=window.days)
+    is_recorded = counts >= STRAY_SHARE * counts[0]
+    is_counted[is_counted] = is_inside & is_recorded[day]
+    return is_counted, is_recorded.tolist()

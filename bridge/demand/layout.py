@@ -1,0 +1,47 @@
+"""Laying places on a scenario's zones and stops."""
+
+import numpy as np
+from scipy import sparse
+
+from bridge.arrays import Floats, Ints
+from bridge.demand.doors import Doors
+from bridge.network.places import Zones
+from bridge.scenario.schema import Scenario
+
+
+class Layout:
+    def __init__(self, scenario: Scenario, zones: Zones, doors: Doors) -> None:
+        self.zones, self.doors = zones, doors
+        self.at_lots = scenario.service.stops == "lots"
+        self.seats = scenario.fleet.seats
+        self.matrices: dict[object, sparse.csr_array] = {}
+        self.weights: dict[object, Floats] = {}
+        """Both are kept here for stretches that share their cells or their trips, as the days of a run do."""
+        # A cluster of TAZs takes each whole. Hubs and grid cells cut across TAZs, and so do a rider's doors.
+        is_whole = self.at_lots and scenario.zones.method == "taz"
+        self._whole_zone = np.concatenate([zones.of_edge, zones.of_taz if is_whole else np.full(len(zones.of_taz), -1)])
+        place = np.repeat(np.arange(len(doors.counts)), doors.counts)
+        self._shares = sparse.csr_array(
+            (1 / doors.counts[place], (place, self.zone(place, doors.edges))), (len(doors.counts), len(zones))
+        )
+        self._only_zone = np.full(len(doors.counts), -1)
+        has_one = np.diff(self._shares.indptr) == 1
+        self._only_zone[has_one] = self._shares.indices[self._shares.indptr[:-1][has_one]]
+
+    def zone(self, place: Ints, door: Ints) -> Ints:
+        whole = self._whole_zone[place]
+        return np.where(whole >= 0, whole, self.zones.of_edge[door])
+
+    def moving_share(self, from_place: Ints, to_place: Ints) -> Floats:
+        """The share of each pair's trips that is not lost for having one door at both ends."""
+        return np.ones(len(from_place)) if self.at_lots else 1 - self.doors.same_door_chance(from_place, to_place)
+
+    def by_zone(self, from_place: Ints, to_place: Ints, trips: Floats) -> sparse.csr_array:
+        """Trips as [from zone, to zone]. At lots, those within a zone are left out."""
+        origin, destination = self._only_zone[from_place], self._only_zone[to_place]
+        if (origin < 0).any() or (destination < 0).any():
+            by_place = sparse.csr_array((trips, (from_place, to_place)), (len(self._only_zone),) * 2)
+            cells = (self._shares.T @ by_place @ self._shares).tocoo()
+            origin, destination, trips = cells.row, cells.col, cells.data
+        counts = (trips > 0) & (origin != destination) if self.at_lots else trips > 0
+        return sparse.csr_array((trips[counts], (origin[counts], destination[counts])), (len(self.zones),) * 2)

@@ -1,0 +1,69 @@
+"""From `demand.file` to a source of trips on the network."""
+
+from functools import cached_property
+
+from bridge.cache import cached_value, digest
+from bridge.demand.doors import Doors
+from bridge.demand.locating import Locator
+from bridge.demand.source import Source
+from bridge.demand.table_source import LocatedTable, locate_table, table_source
+from bridge.demand.trip_source import LocatedTrips, locate_trips, trip_source
+from bridge.errors import InputError
+from bridge.formats.demand.recognise import read_demand_file
+from bridge.formats.demand.records import MAX_TRIPS, OdTable, TripFile
+from bridge.formats.text_file import first_bytes
+from bridge.network.graph import Network
+from bridge.network.places import Tazs
+from bridge.scenario.demand_keys import TimeKeys
+from bridge.scenario.files import locate
+from bridge.scenario.schema import Scenario
+
+_CODE = ["demand/*.py", "formats/demand/*.py", "formats/table/*.py", "formats/*.py", "network/projection.py"]
+_KEYS_OF_DRAWING = {"file", "count", "passengers", "resample", "profile"}
+
+
+def read_demand(scenario: Scenario, network: Network, tazs: Tazs) -> Source:
+    source = _Loader(scenario, network, tazs).source(scenario.time)
+    if (count := sum(stretch.count for stretch in source.timetable.stretches)) > MAX_TRIPS:
+        raise InputError(
+            f"The demand comes to {count:,} trips, and a run's limit is {MAX_TRIPS:,}. "
+            "Set demand.count to fewer, or lower time.days."
+        )
+    return source
+
+
+class _Loader:
+    """Reads the file only when the cache lacks the wanted days, and then only once."""
+
+    def __init__(self, scenario: Scenario, network: Network, tazs: Tazs) -> None:
+        self.scenario, self.network, self.tazs = scenario, network, tazs
+        self.path = locate(scenario.demand.file)
+        self.doors = Doors.of(network, tazs)
+        first_bytes(self.path)  # refuses what is unreadable or too large, before it is hashed
+        self.key = digest(
+            [self.path, self.path.name, scenario.demand.model_dump(exclude=_KEYS_OF_DRAWING), bool(scenario.zones.taz)],
+            [network.edge_ids, network.end_xy, network.can_stop, network.to_junction, network.turn_from],
+            [network.projection, repr(network.outside_xy), tazs.ids, self.doors.start],
+        )
+
+    def source(self, time: TimeKeys) -> Source:
+        key = self.key, time.model_dump(exclude={"clear_s"})
+        located = cached_value("demand", key, lambda: self._locate(time), _CODE)
+        if isinstance(located, LocatedTable):
+            return table_source(self.path, located, self.scenario, self.doors)
+        hours = {"start": located.window.start_s, "end": located.window.end_s}
+
+        def on_date(date: str) -> Source:
+            return self.source(time.model_copy(update=hours | {"date": date}))
+
+        return trip_source(located, self.scenario.demand, self.doors, on_date)
+
+    @cached_property
+    def _file(self) -> TripFile | OdTable:
+        return read_demand_file(self.path, self.scenario.demand, has_taz_file=bool(self.scenario.zones.taz))
+
+    def _locate(self, time: TimeKeys) -> LocatedTable | LocatedTrips:
+        locator = Locator(self.path, self.scenario.demand, self.network, self.tazs)
+        if isinstance(self._file, OdTable):
+            return locate_table(self.path, self._file, locator)
+        return locate_trips(self.path, self._file, time, self.scenario.demand, locator)

@@ -1,0 +1,92 @@
+"""A demand file on the network, before there are zones."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from bridge.arrays import Floats, Ints
+from bridge.demand.doors import Doors
+from bridge.demand.layout import Layout
+from bridge.demand.trips import Demand
+from bridge.demand.window import Window
+from bridge.demand.zoned import Timetable, ZonedDemand
+from bridge.findings import Findings
+from bridge.network.places import Zones
+from bridge.network.routing import Router
+from bridge.scenario.schema import Scenario
+from bridge.seeds import stream
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """The trips whose recorded duration is believable."""
+
+    time_s: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    from_place: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    to_place: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    duration_s: Floats = field(default_factory=lambda: np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    is_od_table: bool
+    trips_read: float
+    """The file's rows, or the table's total. An `int` wherever it is whole."""
+    window: Window
+    doors: Doors
+    timetable: Timetable
+    findings: Findings
+    date: str | None = None
+    recorded: Recorded = field(default_factory=Recorded)
+    like_dates: tuple[str, ...] = ()
+    """The file's earlier days that resemble this one, the most alike first."""
+    on_date: Callable[[str], "Source"] | None = None
+
+    @property
+    def start_s(self) -> int:
+        return self.window.start_s
+
+    @property
+    def end_s(self) -> int:
+        """When requests stop on the first day."""
+        return self.window.end_s
+
+    @cached_property
+    def ends_by_edge(self) -> Floats:
+        """The mean number of trips that start or end at each edge, whatever the seed and the fare."""
+        ends = np.zeros(len(self.doors.counts))
+        for stretch in self.timetable.days:
+            from_place, to_place, trips = stretch.flows()
+            ends += np.bincount(from_place, trips, len(ends)) + np.bincount(to_place, trips, len(ends))
+        return np.asarray(ends @ self.doors.shares)
+
+    def on_zones(self, scenario: Scenario, zones: Zones, router: Router | None = None) -> Demand:
+        layout = Layout(scenario, zones, self.doors)
+        return ZonedDemand(self.window.period, self.timetable, layout, scenario.economics.kept_share, self._earlier)
+
+    def private_trips(self, count: int, rng: np.random.Generator) -> tuple[Ints, Ints, Ints]:
+        """Times and edges of `count` trips in the first day's window, and of the other stretches at that rate.
+
+        A trip whose two ends are one edge is among them.
+        """
+        scale = count / max(self.timetable.days[0].count, 1)
+        parts = []
+        for stretch in self.timetable.stretches:
+            rides = stretch.drawn(count if stretch is self.timetable.days[0] else round(scale * stretch.count), rng)
+            parts.append((rides.time_s, *self.doors.draw(rides.from_place, rides.to_place, rng)))
+        time_s, from_edge, to_edge = map(np.concatenate, zip(*parts, strict=True))
+        return time_s, from_edge, to_edge
+
+    def recorded_rides(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """The time, edges and duration of the period's trips, where the file has a believable duration."""
+        recorded = self.recorded
+        from_edge, to_edge = self.doors.draw(recorded.from_place, recorded.to_place, stream("recorded doors"))
+        moves = from_edge != to_edge
+        return recorded.time_s[moves], from_edge[moves], to_edge[moves], recorded.duration_s[moves]
+
+    def _earlier(self) -> Iterator[Timetable]:
+        for date in self.like_dates:
+            assert self.on_date is not None
+            yield self.on_date(date).timetable

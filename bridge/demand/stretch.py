@@ -1,0 +1,61 @@
+"""A run's period is made of stretches: its warm-up, and the daily window on each day."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+
+from bridge.arrays import Floats, Ints, Texts
+from bridge.demand.layout import Layout
+from bridge.demand.trips import Trips
+
+Rates = Callable[[float, float], sparse.csr_array]
+"""The mean number of requests between two times, as [from zone, to zone], before elasticity."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rides:
+    """Trips between places, sorted by time, before zones and doors are known."""
+
+    time_s: Ints
+    from_place: Ints
+    to_place: Ints
+    passengers: Ints
+    ids: Texts | None = None
+    """Only recorded rides have them."""
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def __getitem__(self, rows: Ints | slice) -> "Rides":
+        ids = None if self.ids is None else self.ids[rows]
+        return Rides(self.time_s[rows], self.from_place[rows], self.to_place[rows], self.passengers[rows], ids)
+
+    def in_order(self) -> "Rides":
+        return self[np.argsort(self.time_s, kind="stable")]
+
+
+class Stretch(Protocol):
+    @property
+    def from_s(self) -> int: ...
+
+    @property
+    def to_s(self) -> int: ...
+
+    @property
+    def count(self) -> int:
+        """How many rides each day has in it."""
+
+    def simulated(self, rng: np.random.Generator) -> Rides: ...
+
+    def drawn(self, count: int, rng: np.random.Generator) -> Rides: ...
+
+    def flows(self) -> tuple[Ints, Ints, Floats]:
+        """The places and the mean trips of every pair."""
+
+    def rates(self, layout: Layout) -> Rates: ...
+
+    def departures(self, trips: Trips, draws: int, layout: Layout, rng: np.random.Generator) -> Floats:
+        """Other times within the stretch for each of these trips, as [draw, trip]."""

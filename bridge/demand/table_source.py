@@ -1,0 +1,162 @@
+"""An OD table, laid on the network and spread over a run's period."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from bridge.arrays import Floats, apportion
+from bridge.demand.doors import Doors
+from bridge.demand.locating import FAULTS, Locator
+from bridge.demand.source import Source
+from bridge.demand.table_stretch import Cells, TableStretch
+from bridge.demand.window import Window
+from bridge.demand.zoned import Timetable
+from bridge.errors import InputError
+from bridge.findings import Findings
+from bridge.formats.demand.records import OdTable
+from bridge.scenario.schema import Scenario
+from bridge.units import DAY_S, HOUR_S, clock
+
+DEFAULT_SPAN_S = (7 * HOUR_S, 10 * HOUR_S)
+MAX_SLICES = 2016
+MAX_TABLE_TRIPS = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class LocatedTable:
+    cells: Cells
+    span_s: Floats | None
+    """Each slice's start and end."""
+    total: float
+    lost: dict[str, float]
+    findings: Findings
+
+
+def locate_table(path: Path, table: OdTable, locator: Locator) -> LocatedTable:
+    if not table.trips.any():
+        raise InputError(f"{path} is an OD table with no trips: every cell is zero. Name one that is filled in.")
+    if table.trips.max() > MAX_TABLE_TRIPS or (total := round(math.fsum(table.trips), 6)) > MAX_TABLE_TRIPS:
+        raise InputError(f"{path} holds more than the limit of {MAX_TABLE_TRIPS:,.0f} trips. Check its cells.")
+    places = locator.of_zones(table.zone_ids)
+    from_place, to_place = places[table.origin], places[table.destination]
+    fault = np.minimum(from_place, to_place)
+    lost = {reason: float(table.trips[fault == code].sum()) for code, reason in FAULTS.items()}
+    if not (is_usable := (fault >= 0) & (table.trips > 0)).any():
+        cause = " ".join(locator.findings.warnings or locator.findings.notes)
+        raise InputError(f"No trip of {path} is on the network. {cause}")
+    span_s, slices = None, np.zeros(len(fault), dtype=np.int64)
+    if table.span_s is not None:
+        spans, slices = np.unique(np.round(table.span_s) @ [1, 1j], return_inverse=True)
+        span_s = np.column_stack([spans.real, spans.imag])
+        if len(spans) > MAX_SLICES:
+            raise InputError(f"{path} has more than the limit of {MAX_SLICES:,} time slices. Merge them.")
+    rows = np.flatnonzero(is_usable)
+    rows = rows[np.lexsort((to_place[rows], from_place[rows], slices[rows]))]  # a file's order changes no draw
+    slice_start = np.searchsorted(slices[rows], np.arange(slices.max() + 2))
+    cells = Cells(from_place[rows].astype(np.int32), to_place[rows].astype(np.int32), table.trips[rows], slice_start)
+    size = f"It holds {total:,.10g} trips among {len(table.zone_ids):,} zones."
+    return LocatedTable(cells, span_s, total, lost, table.findings + Findings([size]) + locator.findings)
+
+
+def table_source(path: Path, table: LocatedTable, scenario: Scenario, doors: Doors) -> Source:
+    keys, findings = scenario.demand, table.findings + Findings()
+    window, span_s = _period(table, scenario, findings)
+    timing = _Timing(span_s, np.array(keys.profile or [1.0]))
+    slice_trips = table.cells.slice_trips
+    shapes = [timing.shape(*window.on_day(day)) for day in range(min(window.days, timing.cycle_s // DAY_S))]
+    held = [float(slice_trips @ begun[:, -1]) for _, begun in shapes]
+    if not held[0]:
+        raise InputError(
+            f"{path} has no trips from {window}: its own period is {clock(span_s.min())} to {clock(span_s.max())}. "
+            "Set time.start and time.end within it" + (", where demand.profile is above 0." if keys.profile else ".")
+        )
+    scale = 1 if keys.count is None else keys.count / held[0]
+    keeps_cells = keys.count is None and not keys.resample
+
+    def stretch(from_s: int, to_s: int, knots_s: Floats, begun: Floats) -> TableStretch:
+        count = round(scale * float(slice_trips @ begun[:, -1]))
+        return TableStretch(from_s, to_s, count, table.cells, knots_s, begun, keeps_cells)
+
+    days = [stretch(*window.on_day(day), *shapes[day % len(shapes)]) for day in range(window.days)]
+    warm_up = []
+    if window.warm_up_s:
+        begin_s = window.period.begin_s
+        warm_up = [stretch(begin_s, window.start_s, *timing.warm_up_shape(begin_s, window.start_s))]
+        findings.notes.append(f"The warm-up adds {warm_up[0].count:,} trips at the table's rate.")
+    if window.days > len(shapes):
+        findings.notes.append(f"Each of the {window.days} days is drawn afresh from the table.")
+
+    in_period = sum(map(round, held))
+    beside = table.lost | {"outside_period": max(slice_trips.sum() - sum(held), 0)}
+    spare = round(table.total) - in_period
+    left_out = Counter(
+        dict(zip(beside, apportion(max(spare, 0), np.array([*beside.values()]) + 0.0).tolist(), strict=True))
+    )
+    unsampled = in_period - sum(day.count for day in days[: len(shapes)])
+    left_out["not_sampled"] = unsampled
+    added = Counter(
+        count_above_file=-unsampled, drawn_days=sum(day.count for day in days[len(shapes) :]) + max(-spare, 0)
+    )
+    timetable = Timetable([*warm_up], [*days], dict(+left_out), dict(+added))
+    trips_read = int(table.total) if table.total.is_integer() else table.total
+    return Source(True, trips_read, window, doors, timetable, findings, scenario.time.date)
+
+
+def _period(table: LocatedTable, scenario: Scenario, findings: Findings) -> tuple[Window, Floats]:
+    """The run's window, and the span of each slice."""
+    time = scenario.time
+    if table.span_s is not None:
+        start_s, end_s = int(table.span_s.min()), int(table.span_s.max())
+        slices = f", in {len(table.span_s)} slices" if len(table.span_s) > 1 else ""
+        findings.notes.append(f"Its period is {clock(start_s)} to {clock(end_s)}{slices}.")
+        return Window.of(time, start_s, min(end_s, start_s + DAY_S) if time.days > 1 else end_s), table.span_s
+    if scenario.demand.profile:
+        findings.notes.append("It states no period, and is spread over a whole day by demand.profile.")
+        return Window.of(time, 0, DAY_S), np.array([[0.0, DAY_S]])
+    window = Window.of(time, *DEFAULT_SPAN_S)
+    hint = ": the default, which time.start and time.end change" if time.start is None and time.end is None else ""
+    findings.notes.append(f"It states no period, and is spread evenly from {window}{hint}.")
+    return window, np.array([[window.start_s, window.end_s]], dtype=float)
+
+
+class _Timing:
+    """When each slice's trips begin. The table repeats every day, or every few days if it spans them."""
+
+    def __init__(self, span_s: Floats, profile: Floats) -> None:
+        self.span_s = span_s
+        self.first_s = span_s.min()
+        self.cycle_s = DAY_S * math.ceil((span_s.max() - self.first_s) / DAY_S)
+        self.steps_s = np.linspace(0, DAY_S, len(profile) + 1)
+        self.profile_sum = np.concatenate([[0], np.cumsum(profile / profile.max())])
+
+    def shape(self, from_s: int, to_s: int) -> tuple[Floats, Floats]:
+        """The knots, counted from `from_s`, and the share of each slice that has begun by each."""
+        cycles = np.arange((from_s - self.first_s) // self.cycle_s, (to_s - self.first_s) // self.cycle_s + 1)
+        edges_s = np.add.outer(cycles * self.cycle_s, np.unique(self.span_s))
+        steps_s = np.add.outer(np.arange(from_s // DAY_S, to_s // DAY_S + 1) * DAY_S, self.steps_s)
+        knots_s = np.unique(np.clip(np.concatenate([edges_s.ravel(), steps_s.ravel(), [from_s, to_s]]), from_s, to_s))
+        cycle, within_s = np.divmod(knots_s - self.first_s, self.cycle_s)
+        starts, ends = (self._weight_by(self.span_s[:, [side]]) for side in (0, 1))
+        if (ends <= starts).any():
+            start_s, end_s = self.span_s[(ends <= starts).argmax()]
+            raise InputError(
+                f"demand.profile is 0 all through the table's slice from {clock(start_s)} to {clock(end_s)}. "
+                "Give those hours a weight, or remove the profile."
+            )
+        begun = cycle + np.clip((self._weight_by(self.first_s + within_s) - starts) / (ends - starts), 0, 1)
+        return knots_s - from_s, begun - begun[:, :1]
+
+    def warm_up_shape(self, from_s: int, to_s: int) -> tuple[Floats, Floats]:
+        """Where the table does not cover the warm-up, its rates at `to_s` stand in."""
+        knots_s, begun = self.shape(from_s, to_s)
+        middles_s = self.first_s + (from_s + (knots_s[1:] + knots_s[:-1]) / 2 - self.first_s) % self.cycle_s
+        is_covered = ((self.span_s[:, :1] < middles_s) & (middles_s < self.span_s[:, 1:])).any(axis=0)
+        opening_rate = self.shape(to_s, to_s + 1)[1][:, -1:]
+        return knots_s, begun + opening_rate * np.concatenate([[0], np.cumsum(np.diff(knots_s) * ~is_covered)])
+
+    def _weight_by(self, time_s: Floats) -> Floats:
+        days, within_s = np.divmod(time_s, DAY_S)
+        return np.asarray(days * self.profile_sum[-1] + np.interp(within_s, self.steps_s, self.profile_sum))

@@ -1,0 +1,156 @@
+"""A trip file, laid on the network and on a run's days."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from bridge.arrays import Ints, Texts
+from bridge.demand.cutting import STRAY_SHARE, Cut, cut_trips
+from bridge.demand.doors import Doors
+from bridge.demand.locating import FAULTS, Locator
+from bridge.demand.source import Recorded, Source
+from bridge.demand.stretch import Rides, Stretch
+from bridge.demand.trip_stretch import TripStretch
+from bridge.demand.window import Window
+from bridge.demand.zoned import Timetable
+from bridge.errors import InputError
+from bridge.findings import Findings
+from bridge.formats.demand.records import MAX_TRIPS, TripFile
+from bridge.scenario.demand_keys import DemandKeys, TimeKeys
+from bridge.units import DAY_S, HOUR_S, clock
+
+LONGEST_RIDE_S = 4 * HOUR_S
+"""A longer record is a meter that was left running."""
+
+
+@dataclass(frozen=True, eq=False)
+class LocatedTrips:
+    window: Window
+    date: str | None
+    rides: Rides
+    recorded: Recorded
+    recorded_days: list[bool]
+    like_dates: tuple[str, ...]
+    trips_read: int
+    left_out: dict[str, int]
+    findings: Findings
+
+
+def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, locator: Locator) -> LocatedTrips:
+    cut = cut_trips(path, file, time, keys.spread_s)
+    if len(cut.time_s) > MAX_TRIPS:
+        raise InputError(f"{path} has more than the limit of {MAX_TRIPS:,} trips in the period. Shorten it.")
+    rows = file.rows(cut.keep)
+    from_place, to_place = locator.places(rows.origin, rows.destination)
+    fault = np.where(rows.is_unreadable, 0, np.minimum(from_place, to_place))
+    left_out = Counter(file.left_out | cut.left_out, unreadable=int((rows.is_unreadable & cut.is_counted).sum()))
+    left_out.update({reason: int(((fault == code) & cut.is_counted).sum()) for code, reason in FAULTS.items()})
+    findings = file.findings + cut.findings + rows.findings + locator.findings
+
+    usable = np.flatnonzero((fault >= 0) & ~rows.is_unreadable)
+    usable = usable[np.argsort(cut.time_s[usable], kind="stable")]
+    passengers = np.clip(np.nan_to_num(rows.passengers), 1, 1e6).astype(np.int64)
+    rides = Rides(cut.time_s, from_place, to_place, passengers, _ids(path, rows.ids, cut, findings))
+    duration_s = rows.duration_s[usable]
+    timed = usable[(duration_s > 0) & (duration_s <= LONGEST_RIDE_S)]
+    if 0 < len(timed) < len(usable):
+        findings.notes.append(
+            f"{len(usable) - len(timed):,} trips have no duration, or one over {LONGEST_RIDE_S // HOUR_S} hours. "
+            "They count as trips, and calibration does not use them."
+        )
+    recorded = Recorded(cut.time_s[timed], from_place[timed], to_place[timed], rows.duration_s[timed])
+    trips_read = len(cut.keep) + sum(file.left_out.values())
+    if not trips_read:
+        findings.warnings.append(f"{path.name} has no rows under its header. Check that it is the right file.")
+    return LocatedTrips(
+        cut.window,
+        cut.date,
+        rides[usable],
+        recorded,
+        cut.recorded_days,
+        cut.like_dates,
+        trips_read,
+        +left_out,
+        findings,
+    )
+
+
+def _ids(path: Path, ids: Texts | None, cut: Cut, findings: Findings) -> Texts:
+    if ids is not None:
+        if len({*ids} - {""}) == len(ids):
+            return ids
+        findings.warnings.append(
+            f"Some request ids in {path.name} are blank or repeated, so the requests are numbered by row. "
+            "Give each its own id to keep them."
+        )
+    return np.array(list(map(str, np.flatnonzero(cut.keep).tolist())), dtype=object)
+
+
+def trip_source(trips: LocatedTrips, keys: DemandKeys, doors: Doors, on_date: Callable[[str], Source]) -> Source:
+    window, findings, rides = trips.window, trips.findings + Findings(), trips.rides
+    if keys.passengers == "one":
+        rides = replace(rides, passengers=np.ones_like(rides.passengers))
+    left_out, added = Counter(trips.left_out), Counter[str]()
+    days: list[TripStretch] = []
+    for day, is_recorded in enumerate(trips.recorded_days):
+        from_s, to_s = window.on_day(day)
+        if is_recorded:
+            pool = _between(rides, from_s, to_s)
+            count = len(pool) if keys.count is None or not len(pool) else keys.count
+            days.append(TripStretch(from_s, to_s, count, pool, is_drawn=keys.resample))
+            left_out["not_sampled"] += max(len(pool) - count, 0)
+            added["count_above_file"] += max(count - len(pool), 0)
+        else:
+            days.append(replace(days[0], from_s=from_s, to_s=to_s, shift_s=day * DAY_S, is_drawn=True))
+            added["drawn_days"] += days[0].count
+    if drawn := trips.recorded_days.count(False):
+        findings.notes.append(f"The file lacks {drawn} of the {window.days} days, which are drawn from the first.")
+    if keys.resample or added["count_above_file"]:
+        cause = "demand.resample is set" if keys.resample else "demand.count is above the trips that the file has"
+        findings.notes.append(f"The simulated day is drawn from the file's trips, because {cause}.")
+    if keys.profile:
+        findings.warnings.append("A trip file has its own times, so demand.profile changes nothing. Remove it.")
+    timetable = Timetable(_warm_up(rides, days[0], window, findings), [*days], dict(+left_out), dict(+added))
+    return Source(
+        False,
+        trips.trips_read,
+        window,
+        doors,
+        timetable,
+        findings,
+        trips.date,
+        trips.recorded,
+        trips.like_dates,
+        on_date,
+    )
+
+
+def _warm_up(rides: Rides, day: TripStretch, window: Window, findings: Findings) -> list[Stretch]:
+    """The part before midnight is apart from the part after it, since a file of one day has only the second."""
+    begin_s, start_s = window.period.begin_s, window.start_s
+    scale = day.count / max(len(day.pool), 1)
+    parts = [(begin_s, 0), (0, start_s)] if begin_s < 0 < start_s else [(begin_s, start_s)]
+    stretches: list[Stretch] = []
+    for from_s, to_s in parts if begin_s < start_s else []:
+        pool, shift_s, is_drawn = _between(rides, from_s, to_s), 0, day.is_drawn
+        count = float(len(pool))
+        lacking = f"The file has no trips for the warm-up from {clock(from_s)} to {clock(to_s)}, so"
+        evening = _between(rides, from_s + DAY_S, to_s + DAY_S) if to_s <= 0 else rides[:0]
+        if len(pool) < STRAY_SHARE * len(evening):
+            pool, count, shift_s = evening, len(evening), -DAY_S
+            findings.notes.append(f"{lacking} it takes those at the same times at the end of the day.")
+        elif not len(pool) and len(day.pool) and not (rides.time_s < from_s).any():
+            length_s = min(to_s - from_s, day.to_s - day.from_s)
+            opening, stretch = _between(rides, start_s, start_s + length_s), (to_s - from_s) / length_s
+            time_s: Ints = from_s + ((opening.time_s - start_s) * stretch).astype(np.int64)
+            pool, count, is_drawn = replace(opening, time_s=time_s), len(opening) * stretch, True
+            findings.notes.append(f"{lacking} it is drawn from the period's first {length_s:,} s.")
+        stretches.append(TripStretch(from_s, to_s, round(scale * count), pool, shift_s, is_drawn))
+    return stretches
+
+
+def _between(rides: Rides, from_s: int, to_s: int) -> Rides:
+    return rides[slice(*np.searchsorted(rides.time_s, [from_s, to_s]))]

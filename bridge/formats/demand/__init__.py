@@ -1,0 +1,1 @@
+"""Readers of trips and OD tables. They know nothing of the network."""

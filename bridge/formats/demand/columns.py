@@ -1,0 +1,89 @@
+"""Which column of a table plays which role, in our own layout and in those that cities publish."""
+
+from collections.abc import Mapping
+
+from bridge.formats.table.header import Header
+
+
+def _ends(*suffixes: str) -> tuple[list[str], list[str]]:
+    starts, ends = (
+        ["from", "pickup", "origin", "orig", "start", "o"],
+        ["to", "dropoff", "destination", "dest", "end", "d"],
+    )
+    return [f"{a}_{b}" for a in starts for b in suffixes], [f"{a}_{b}" for a in ends for b in suffixes]
+
+
+_LON = _ends("lon", "longitude", "lng", "long", "centroid_longitude")
+_LAT = _ends("lat", "latitude", "centroid_latitude")
+_ZONE = _ends("zone", "zone_id", "taz", "taz_id", "location_id", "community_area")
+_EDGE, _X, _Y = _ends("edge"), _ends("x"), _ends("y")
+
+NAMES: dict[str, list[str]] = {
+    "time": [
+        *("time", "time_s", "request_time", "tpep_pickup_datetime", "lpep_pickup_datetime", "pickup_datetime"),
+        *("trip_pickup_datetime", "trip_start_timestamp", "pickup_time", "departure_time", "depart", "start_time"),
+        *("timestamp", "datetime", "pickup_date"),
+    ],
+    "date": ["date", "pickup_date"],
+    "end_time": [
+        *("end_time", "tpep_dropoff_datetime", "lpep_dropoff_datetime", "dropoff_datetime", "trip_dropoff_datetime"),
+        *("trip_end_timestamp", "dropoff_time"),
+    ],
+    "duration_s": ["duration_s", "trip_seconds", "trip_time_in_secs"],
+    "request": ["request", "request_id"],
+    "passengers": ["passengers", "passenger_count"],
+    "from_edge": _EDGE[0],
+    "to_edge": _EDGE[1],
+    "from_x": _X[0],
+    "from_y": _Y[0],
+    "to_x": _X[1],
+    "to_y": _Y[1],
+    "from_lon": _LON[0],
+    "from_lat": _LAT[0],
+    "to_lon": _LON[1],
+    "to_lat": _LAT[1],
+    "from_zone": [*_ZONE[0], "PULocationID", "origin", "from"],
+    "to_zone": [*_ZONE[1], "DOLocationID", "destination", "to"],
+    "trips": ["trips", "flow", "volume", "demand", "count", "total"],
+    "start": ["start", "start_s", "begin", "start_time"],
+    "end": ["end", "end_s", "end_time"],
+}
+"""The names that are recognised for each role, the best first."""
+
+PLACES = {
+    "edges": ("from_edge", "to_edge"),
+    "x and y": ("from_x", "from_y", "to_x", "to_y"),
+    "longitude and latitude": ("from_lon", "from_lat", "to_lon", "to_lat"),
+    "zones": ("from_zone", "to_zone"),
+}
+"""The ways to say where a trip goes, the most exact first."""
+
+CHICAGO = "Chicago's taxi or ride-hailing trips"
+_LAYOUTS = {
+    "tpep_pickup_datetime": "New York TLC yellow taxi trips",
+    "trip_pickup_datetime": "New York TLC yellow taxi trips",
+    "lpep_pickup_datetime": "New York TLC green taxi trips",
+    "hvfhs_license_num": "New York TLC high-volume for-hire trips",
+    "dispatching_base_num": "New York TLC for-hire trips",
+    "store_and_fwd_flag": "New York TLC taxi trips",
+    "trip_start_timestamp": CHICAGO,
+}
+
+
+def expected_names(mapping: Mapping[str, str]) -> list[str]:
+    return [*mapping.values(), *(name for names in NAMES.values() for name in names)]
+
+
+def find_roles(header: Header, mapping: Mapping[str, str]) -> dict[str, str]:
+    """The column of each role that the table has. `mapping` is the user's word, and "" in it turns a role off."""
+    taken = {header.position(column) for column in mapping.values() if column}
+    roles = {}
+    for role, names in NAMES.items():
+        free = (name for name in names if name in header and header.position(name) not in taken)
+        if column := mapping[role] if role in mapping else next(free, None):
+            roles[role] = header.names[header.position(column)]
+    return roles
+
+
+def layout_of(header: Header) -> str:
+    return next((layout for name, layout in _LAYOUTS.items() if name in header), "trips")

@@ -1,0 +1,80 @@
+"""OD tables in a spreadsheet's two shapes: a row a pair, and a square."""
+
+import numpy as np
+
+from bridge.arrays import Bools, Floats
+from bridge.errors import InputError
+from bridge.findings import Findings
+from bridge.formats.demand.ids import id_key
+from bridge.formats.demand.records import OdTable
+from bridge.formats.table import Table
+from bridge.formats.table.header import plain
+from bridge.formats.table.times import read_times
+from bridge.units import DAY_S
+
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "all"}
+
+
+def read_long(table: Table, roles: dict[str, str]) -> OdTable:
+    findings = table.findings + Findings(["It is an OD table with a row for each pair of zones."])
+    origins, destinations = table.texts(roles["from_zone"]), table.texts(roles["to_zone"])
+    trips = _trips(table, roles["trips"])
+    is_cell = np.ones(len(table), dtype=bool)
+    for row in np.flatnonzero((origins == "") | (destinations == "")):
+        if plain(origins[row] + destinations[row]) in _TOTALS:
+            findings.notes.append(f"{table.place(row)} is a total, and no pair.")
+        elif trips[row]:
+            raise InputError(f"{table.place(row)}: {trips[row]:g} trips lack a zone. Fill it in, or remove the row.")
+        is_cell[row] = False
+    span_s = _spans(table, roles, is_cell)
+    return OdTable.of_cells(origins[is_cell], destinations[is_cell], trips[is_cell], span_s, findings)
+
+
+def is_square(table: Table) -> bool:
+    """Whether the header names mostly the zones that the first column does."""
+    across, down = {id_key(name) for name in table.names[1:] if name}, set(map(id_key, set(table.texts(0))))
+    is_list = len(down) < len(table)  # a long table without a header repeats its origins
+    return len(across & down) > min(len(across), len(down)) / 2 and not (is_list and len(table.names) == 3)
+
+
+def read_square(table: Table) -> OdTable:
+    findings = table.findings + Findings(["It is a square OD table, with origins down and destinations across."])
+    origins = table.texts(0)
+    rows = np.array([row for row, origin in enumerate(origins) if plain(origin) not in _TOTALS], dtype=int)
+    columns = [at for at, name in enumerate(table.names) if at and plain(name) not in _TOTALS]
+    if len(rows) < len(table) or len(columns) < len(table.names) - 1:
+        findings.notes.append("Its totals are not counted as zones.")
+    cells = np.column_stack([_trips(table, column)[rows] for column in columns] or [np.zeros(len(rows))])
+    down, across = np.nonzero(cells)
+    destinations = np.array([table.names[column] for column in columns], dtype=object)[across]
+    if (is_nameless := (origins[rows[down]] == "") | (destinations == "")).any():
+        raise InputError(
+            f"{table.place(rows[down[is_nameless.argmax()]])}: trips stand in a row or column with no zone. "
+            'Name it, or call it "Total".'
+        )
+    return OdTable.of_cells(origins[rows[down]], destinations, cells[down, across], None, findings)
+
+
+def _trips(table: Table, column: str | int) -> Floats:
+    trips = np.nan_to_num(table.numbers(column))
+    if (trips < 0).any():
+        raise InputError(f"{table.quote(column, int((trips < 0).argmax()))} is negative. A cell holds 0 trips or more.")
+    return trips
+
+
+def _spans(table: Table, roles: dict[str, str], is_cell: Bools) -> Floats | None:
+    if ("start" in roles) != ("end" in roles):
+        raise InputError(f"{table.path} has only one of the columns start and end. A time slice needs both.")
+    if "start" not in roles or not is_cell.any():
+        return None
+    start, end = (read_times(table, roles[role]) for role in ("start", "end"))
+    for role, times in [("start", start), ("end", end)]:
+        if (is_unread := is_cell & (np.isnan(times.seconds) | times.is_dated)).any():
+            raise InputError(
+                f"{table.quote(roles[role], int(is_unread.argmax()))} is not a time of day. "
+                "Write 07:00, or seconds after midnight."
+            )
+    end_s = np.where(end.seconds < start.seconds, end.seconds + DAY_S, end.seconds)  # 23:00 to 00:00
+    if (is_empty := is_cell & (end_s < start.seconds + 1)).any():
+        raise InputError(f"{table.place(int(is_empty.argmax()))}: the slice does not end after it starts. Correct it.")
+    return np.column_stack([start.seconds, end_s])[is_cell]

@@ -1,0 +1,125 @@
+"""A table with one trip a row. Times are read first, so that only the wanted day of a month is ever held."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bridge.arrays import Bools, Floats
+from bridge.errors import InputError
+from bridge.findings import Findings
+from bridge.formats.demand.columns import CHICAGO, PLACES, layout_of
+from bridge.formats.demand.records import Ends, TripFile, TripRows
+from bridge.formats.table import Table, TableFile
+from bridge.formats.table.times import DateOrder, Times, read_times
+from bridge.scenario.demand_keys import DemandKeys
+from bridge.units import DAY_S, QUARTER_HOUR_S
+
+MAX_UNREADABLE_SHARE = 0.25
+"""Above this, a column is not dirty but misunderstood."""
+
+
+def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, has_taz_file: bool) -> TripFile:
+    layout = layout_of(file)
+    ways = [way for way, needed in PLACES.items() if all(role in roles for role in needed)]
+    mapped = [way for way in ways if any(keys.columns.get(role) for role in PLACES[way])]
+    # Chicago's coordinates are the centres of its areas, so the areas say more where their shapes are known.
+    way = (mapped or (ways[::-1] if layout == CHICAGO and has_taz_file else ways))[0]
+    has_date = roles.get("date", roles["time"]) != roles["time"]
+    table = file.read([roles["time"], *([roles["date"]] if has_date else [])], count_broken=True)
+    times = read_times(table, roles["time"], time_zone=keys.time_zone)
+    findings = table.findings + times.findings
+    _unreadable(table, roles["time"], times.seconds, "a time", findings)
+    if has_date and not times.is_dated:
+        dates = read_times(table, roles["date"])
+        if dates.is_dated:
+            _unreadable(table, roles["date"], dates.seconds, "a date", findings)
+            times = Times(dates.seconds // DAY_S * DAY_S + times.seconds, True, dates.date_order)
+        elif not table.is_blank(roles["date"]).all():
+            raise InputError(
+                f"{table.quote(roles['date'], int(table.is_blank(roles['date']).argmin()))} is not a date. "
+                'Write it as 2025-04-03, or set demand.columns.date to "" to ignore the column.'
+            )
+    findings.notes.append(
+        f"It holds {layout}, timed by {roles['time']} and placed by {', '.join(roles[role] for role in PLACES[way])}."
+    )
+    if times.date_order:
+        findings.notes.append(f"Its dates are {times.date_order}.")
+    rounded_to_s = QUARTER_HOUR_S if layout == CHICAGO else 0 if "direct_s" in file else None
+    rest = _Rest(file, roles, way, times, keys.time_zone)
+    return TripFile(times, rest.rows, table.left_out, findings, rounded_to_s)
+
+
+@dataclass(frozen=True)
+class _Rest:
+    file: TableFile
+    roles: dict[str, str]
+    way: str
+    times: Times
+    time_zone: str | None
+
+    def rows(self, keep: Bools) -> TripRows:
+        roles = self.roles
+        wanted = [*PLACES[self.way], "request", "passengers", "duration_s" if "duration_s" in roles else "end_time"]
+        table = self.file.read([roles[role] for role in wanted if role in roles], keep, count_broken=True)
+        findings, is_unreadable = Findings(), np.zeros(len(table), dtype=bool)
+
+        def numbers(role: str) -> Floats:
+            values = table.numbers(roles[role], strict=False, below_thousand=role[-2:] not in ("_x", "_y"))
+            if role == "passengers":
+                values[(values < 0) | (values % 1 > 0)] = np.nan
+            what = "a number of passengers" if role == "passengers" else "a number"
+            is_unreadable[_unreadable(table, roles[role], values, what, findings)] = True
+            return values
+
+        def ends(side: str) -> Ends:
+            if self.way == "edges":
+                return Ends(edge=table.texts(roles[f"{side}_edge"]))
+            if self.way == "zones":
+                return Ends(zone=table.texts(roles[f"{side}_zone"]))
+            if self.way == "x and y":
+                return Ends(xy=np.column_stack([numbers(f"{side}_x"), numbers(f"{side}_y")]))
+            lon_lat = np.column_stack([numbers(f"{side}_lon"), numbers(f"{side}_lat")])
+            lon_lat[(lon_lat == 0).any(axis=1) & (np.abs(lon_lat) <= _zero_reach(lon_lat)).all(axis=1)] = np.nan
+            return Ends(lon_lat=lon_lat)
+
+        return TripRows(
+            ids=table.texts(roles["request"]) if "request" in roles else None,
+            origin=ends("from"),
+            destination=ends("to"),
+            passengers=numbers("passengers") if "passengers" in roles else np.ones(len(table)),
+            duration_s=self._duration_s(table, self.times.seconds[keep], self.times.date_order),
+            is_unreadable=is_unreadable,
+            findings=findings,
+        )
+
+    def _duration_s(self, table: Table, start_s: Floats, date_order: DateOrder | None) -> Floats:
+        if "duration_s" in self.roles:
+            spelling = replace(table.spelling, decimal=table.spelling.decimal or ".")
+            is_chicago = layout_of(table) == CHICAGO  # which groups its seconds as 1,260
+            return (replace(table, spelling=spelling) if is_chicago else table).numbers(
+                self.roles["duration_s"], strict=False
+            )
+        if "end_time" not in self.roles:
+            return np.full(len(table), np.nan)
+        ends = read_times(table, self.roles["end_time"], date_order, self.time_zone)
+        return ends.seconds - start_s if ends.is_dated == self.times.is_dated else (ends.seconds - start_s) % DAY_S
+
+
+def _zero_reach(lon_lat: Floats) -> float:
+    """A zero stands for "unknown", except in a city on the equator or the prime meridian, where only 0, 0 does."""
+    return 0.0 if ((np.abs(lon_lat) < 0.5) & (lon_lat != 0)).any(axis=1).sum() > len(lon_lat) / 10 else np.inf
+
+
+def _unreadable(table: Table, column: str, values: Floats, what: str, findings: Findings) -> Bools:
+    """The cells that hold something else than `what`. A few are a warning, and many are an error."""
+    is_unreadable = np.isnan(values)
+    if is_unreadable.any():
+        is_unreadable &= ~table.is_blank(column)
+    if count := int(is_unreadable.sum()):
+        fault = f"{table.quote(column, int(is_unreadable.argmax()))} is not {what}"
+        if count > MAX_UNREADABLE_SHARE * len(table):
+            raise InputError(
+                f"{fault}, as in {count:,} of {len(table):,} rows. Correct it, or name the column in demand.columns."
+            )
+        findings.warnings.append(f"{fault}. Such rows are left out: {count:,} in all.")
+    return is_unreadable
