@@ -1,0 +1,137 @@
+"""Getting runs done on a Dask cluster: our own on this machine, or one that is running."""
+
+import itertools
+import logging
+import uuid
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import Client, Future, KilledWorker, LocalCluster, as_completed
+
+from bridge.errors import BridgeError, InputError
+from bridge.study import worker
+from bridge.study.child import Stage
+from bridge.study.grid import Run
+from bridge.study.job import Outcome, job_in_place, job_on_copies
+from bridge.study.parcel import Parcel
+from bridge.study.sharing import SHARED_STAGES, stage_key
+
+_LOOPBACK = "127.0.0.1"
+_MOST_SUBMITTED = 2000
+_CONFIG = {"distributed.admin.large-graph-warning-threshold": "1 TB"}  # inputs are in the graph on purpose
+
+
+def run_all(
+    runs: list[Run], jobs: int | None, scheduler: str | None, scratch: Path, keep: Callable[[Run, Outcome], None]
+) -> None:
+    """Call `keep` with each run as it ends. Whatever stops this stops the runs too."""
+    with dask.config.set(_CONFIG), ExitStack() as stack:
+        if scheduler:
+            client = stack.enter_context(_connect(scheduler))
+            submit = _Shipping(client, runs).submit
+        else:
+            client = stack.enter_context(_local_client(min(jobs or CPU_COUNT, len(runs)), scratch))
+
+            def submit(run: Run, priority: int) -> Future:
+                return client.submit(worker.simulate, job_in_place(run), {}, {}, key=_key("run"), priority=priority)
+
+        waiting, submitted, ended = enumerate(runs), {}, as_completed(loop=client.loop)
+
+        def submit_next(count: int) -> None:
+            for number, run in itertools.islice(waiting, count):
+                future = submit(run, -number)
+                submitted[future.key] = run
+                ended.add(future)
+
+        submit_next(jobs if scheduler and jobs else _MOST_SUBMITTED)
+        for future in ended:
+            outcome = _outcome(future)
+            future.release()
+            submit_next(1)
+            keep(submitted.pop(future.key), outcome)
+
+
+class _Shipping:
+    """Submits runs to workers that share no disk: each input is sent once, and each network and plan built once."""
+
+    def __init__(self, client: Client, runs: list[Run]) -> None:
+        self._client = client
+        self._users = Counter(stage_key(stage, run) for run in runs for stage in SHARED_STAGES)
+        self._held: dict[str, Future] = {}
+
+    def submit(self, run: Run, priority: int) -> Future:
+        job, inputs = job_on_copies(run), self._inputs(run)
+        built: Future | worker.Parcels = {}
+        stage: Stage
+        for stage in SHARED_STAGES:
+            key = stage_key(stage, run)
+            if key is not None and self._users[key] > 1:
+                if key not in self._held:
+                    self._held[key] = self._client.submit(worker.prepare, stage, job, inputs, built, key=_key(stage))
+                built = self._held[key]
+        return self._client.submit(worker.simulate, job, inputs, built, key=_key("run"), priority=priority)
+
+    def _inputs(self, run: Run) -> dict[str, Future]:
+        for bundle in run.inputs.shipped:
+            if bundle.digest not in self._held:
+                parcel = Parcel(bundle.root, bundle.files)
+                bundle.check_unchanged()
+                self._held[bundle.digest] = self._client.submit(worker.hold, parcel, key=_key("input"))
+        return {bundle.digest: self._held[bundle.digest] for bundle in run.inputs.shipped}
+
+
+def _key(kind: str) -> str:
+    return f"{kind}-{uuid.uuid4().hex}"
+
+
+def _outcome(future: Future) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except KilledWorker:
+        return Outcome(None, "Every worker that took the run died. See the workers' logs.")
+    except CancelledError as error:
+        raise BridgeError("The Dask scheduler was lost. Give the same command again to resume the study.") from error
+    except OSError as error:
+        return Outcome(None, f"The worker failed: {error}")
+    return outcome
+
+
+@contextmanager
+def _local_client(jobs: int, scratch: Path) -> Iterator[Client]:
+    """The runs are processes already, so one worker in this process only has to wait for them."""
+    with (
+        dask.config.set(temporary_directory=str(scratch)),
+        LocalCluster(
+            n_workers=1,
+            threads_per_worker=jobs,
+            processes=False,
+            protocol="tcp",
+            host=_LOOPBACK,
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},  # or its HTTP server takes port 8787
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def _connect(scheduler: str) -> Client:
+    """`scheduler` is an address, or the file that `dask scheduler --scheduler-file` wrote."""
+    is_file = scheduler.endswith(".json")
+    if is_file and not Path(scheduler).is_file():
+        raise InputError(f"--scheduler {scheduler}: the file does not exist. Start the scheduler first.")
+    try:
+        return Client(**{"scheduler_file" if is_file else "address": scheduler}, set_as_default=False, timeout=10)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"--scheduler {scheduler}: {error}. Write the address as tcp://HOST:8786.") from error
+    except OSError as error:
+        raise BridgeError(
+            f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, or leave out --scheduler."
+        ) from error

@@ -1,0 +1,59 @@
+"""The source files of a user's policy, found without running any of them."""
+
+import ast
+import importlib.util
+import sys
+from collections.abc import Iterator
+from importlib.machinery import PathFinder
+from pathlib import Path
+
+from bridge.errors import InputError
+
+
+def script_sources(script: Path) -> list[Path]:
+    """A policy's file, and what it imports from its own folder."""
+    return _with_imports([script], script.parent)
+
+
+def module_sources(module: str) -> tuple[Path, list[Path]]:
+    """The folder that a module is imported from; and its package's files, with what they import from there."""
+    top = module.partition(".")[0]
+    spec = PathFinder.find_spec(top, [str(Path.cwd()), *sys.path])
+    if spec is None and top.isidentifier() and top != "__main__":
+        spec = importlib.util.find_spec(top)  # an editable install has a finder of its own
+    places = spec and (list(spec.submodule_search_locations or []) or [spec.origin])
+    if not places or not places[0] or not Path(places[0]).exists():
+        raise InputError(
+            f'The policy\'s module "{module}" was not found. Each run has a process of its own, so put the class in a '
+            'file and name it as "my_policy.py:Class".'
+        )
+    place = Path(places[0]).absolute()
+    own = sorted(place.rglob("*.py")) if place.is_dir() else [place]
+    return place.parent, own if is_installed(place) else _with_imports(own, place.parent)
+
+
+def is_installed(path: Path) -> bool:
+    return bool({"site-packages", "dist-packages"} & set(path.parts))
+
+
+def _with_imports(files: list[Path], root: Path) -> list[Path]:
+    found = list(files)
+    for file in found:  # grows as imports are met
+        for name in sorted(set(_imported_names(file)) - {"bridge"}):
+            beside = [root / f"{name}.py", *sorted((root / name).rglob("*.py"))]
+            found += [source for source in beside if source.is_file() and source not in found]
+    return found
+
+
+def _imported_names(file: Path) -> Iterator[str]:
+    try:
+        tree = ast.parse(file.read_bytes(), str(file))
+    except SyntaxError as error:
+        raise InputError(f"{file}, line {error.lineno}: {error.msg}. Correct the policy's code.") from error
+    except OSError as error:
+        raise InputError(f"{file} cannot be read: {error.strerror}. Check the name and its permissions.") from error
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            yield node.module.partition(".")[0]

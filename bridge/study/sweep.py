@@ -1,0 +1,109 @@
+"""A study from start to end."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bridge.errors import BridgeError, InputError
+from bridge.progress import Progress, silent
+from bridge.results.tables import write_csv
+from bridge.study.definition import read_study
+from bridge.study.folder import StudyFolder
+from bridge.study.grid import Run, list_runs, overridden
+from bridge.study.job import Outcome
+from bridge.study.table import about, runs_table
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    folder: Path
+    runs: pd.DataFrame
+    """`runs.csv`. A failed run raises nothing: see its `status` and `cause`."""
+    reused: int
+    """How many runs an earlier sweep had finished."""
+    strays: list[str]
+    """Folders under `runs/` that the study no longer lists."""
+
+
+def sweep(
+    study: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    seeds: int | list[int] | None = None,
+    dry_run: bool = False,
+    progress: Progress = silent,
+) -> StudyResult:
+    """Run what `out` still lacks of a study, which is a built-in name or a file.
+
+    `overrides` hold for all runs, and `seeds` replaces the study's. `jobs` runs go at a time: by default one a core, or
+    one a worker's thread at `scheduler`, the address of a Dask cluster. A `dry_run` lists the runs and writes nothing.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs {jobs} would run nothing. Give 1 or more.")
+    progress("Checking the runs", None)
+    definition = overridden(read_study(study), overrides or {}, seeds)
+    runs = list_runs(definition)
+    folder = StudyFolder(Path(out) if out is not None else Path("runs") / definition.path.stem)
+
+    def table() -> pd.DataFrame:
+        return runs_table(definition, runs, [folder.state(run) for run in runs])
+
+    if dry_run:
+        listed = table()
+        return StudyResult(folder.path, listed, int((listed["status"] == "done").sum()), folder.strays(runs))
+    with folder.claimed(about(definition, runs)):
+        lacking = [run for run in runs if folder.state(run)["status"] != "done"]
+        _write_table(table(), folder)
+        try:
+            if lacking:
+                _run_lacking(lacking, len(runs), folder, jobs, scheduler, progress)
+        finally:
+            _write_table(listed := table(), folder)
+        progress("Writing the report", None)
+        from bridge.report.study_page import write_study_report
+
+        write_study_report(folder.path)
+    return StudyResult(folder.path, listed, len(runs) - len(lacking), folder.strays(runs))
+
+
+def _run_lacking(
+    lacking: list[Run], total: int, folder: StudyFolder, jobs: int | None, scheduler: str | None, progress: Progress
+) -> None:
+    from bridge.study.cluster import run_all
+
+    causes: list[str] = []
+
+    def tell() -> None:
+        ended, failed = total - len(lacking) + len(causes), sum(map(bool, causes))
+        progress(f"{ended} of {total} runs ended" + (f", {failed} failed" if failed else ""), ended / total)
+
+    def keep(run: Run, outcome: Outcome) -> None:
+        for bundle in run.inputs.shipped + run.inputs.unshipped:
+            bundle.check_unchanged()
+        try:
+            folder.keep(run, outcome)
+        except OSError as error:
+            raise BridgeError(
+                f"{run.name} cannot be saved in {folder.path}: {error.strerror}. Mend that, and give the command again."
+            ) from error
+        causes.append(outcome.cause)
+        tell()
+
+    tell()
+    run_all(lacking, jobs, scheduler, folder.scratch, keep)
+
+
+def _write_table(table: pd.DataFrame, folder: StudyFolder) -> None:
+    try:
+        write_csv(table, folder.scratch / "runs.csv")
+        (folder.scratch / "runs.csv").replace(folder.path / "runs.csv")
+    except OSError as error:
+        raise BridgeError(
+            f"{folder.path / 'runs.csv'} cannot be written: {error.strerror}. "
+            "Close any program that has it open, and give the command again."
+        ) from error
