@@ -17,7 +17,6 @@ from scipy import sparse
 from bridge.arrays import Floats, Ints
 from bridge.errors import SolverError
 
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _WARM_OPTIONS: dict[str, str | int] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 
 
@@ -179,9 +178,7 @@ class WarmModel:
         for row in block.rows.tolist():
             self._highs.changeRowBounds(row, lower, upper)
 
-    def solve(self, primal: bool = False) -> Solution:
-        """The primal simplex method suits a model that has only gained variables since it was solved."""
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
+    def solve(self) -> Solution:
         try:
             return _run(self._highs, whole=False)
         except SolverError:  # an inherited basis can be too ill-conditioned to start from

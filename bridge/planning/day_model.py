@@ -37,7 +37,7 @@ class Schedule:
     bound: float
     """No plan under the same terms is better than one of this value with these vehicles."""
     start_worth: Floats
-    """Where the start was given: with any other start `v`, the value is at most `bound + start_worth @ (v - vehicles)`."""
+    """If the start was given: from any start `v`, the value is at most `bound + start_worth @ (v - vehicles)`."""
 
     def move_ends(self) -> tuple[Ints, ...]:
         return np.unravel_index(self.moves, (self.grid.steps, self.grid.zones, self.grid.zones))
@@ -125,7 +125,7 @@ class DayModel:
                     break
             self._progress("Planning", None)
             self._add_moves(new)
-            solution = self._model.solve(primal=True)
+            solution = self._model.solve()
         if np.abs(solution.values - np.rint(solution.values)).max() > 1e-5:
             solution, bound = self._made_whole(solution, bound)
         relocated = np.rint(solution.values[self._first_move :]).astype(np.int64)

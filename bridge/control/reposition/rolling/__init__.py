@@ -1,0 +1,8 @@
+"""Our policy: the time-expanded model, solved again every period from the simulated state.
+
+areas → outlook → safety stock → model → the first step's relocations. docs/planning.md gives the model.
+"""
+
+from bridge.control.reposition.rolling.policy import Rolling
+
+__all__ = ["Rolling"]

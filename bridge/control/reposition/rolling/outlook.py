@@ -1,0 +1,123 @@
+"""What the coming steps hold for each area: vehicles that come free, and requests."""
+
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+
+from bridge.arrays import Floats, Ints
+from bridge.control.reposition.rolling.areas import Areas
+from bridge.control.reposition.rolling.tune import T
+from bridge.control.view import Status, View
+
+SLICES = 10
+"""Known arrivals are timed to this share of a step."""
+
+
+@dataclass(frozen=True, eq=False)
+class Beliefs:
+    """What the last solve found. Taking these as given keeps every destination of a zone's rides out of the matrix."""
+
+    times_s: Floats
+    worth: Floats
+    """What one more vehicle would earn, as [area, time]."""
+    served_share: Floats
+    """As [area, step]."""
+
+    def worth_at(self, times_s: Floats) -> Floats:
+        place = np.interp(times_s, self.times_s, np.arange(len(self.times_s)))
+        before = np.minimum(place.astype(int), len(self.times_s) - 2)
+        return self.worth[:, before] * (before + 1 - place) + self.worth[:, before + 1] * (place - before)
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Arrays are [area, step]. Requests count as the vehicles that they take."""
+
+    times_s: Floats
+    """Where the steps begin and end, from now."""
+    idle: Ints
+    due: Floats
+    """Vehicles known to come free, less riders who must have one by then, as [area, step, slice]."""
+    queued: Floats
+    requests: Floats
+    returns: Floats
+    """Vehicles that forecast rides will bring."""
+    ride_worth: Floats
+    """The mean margin of a ride, and its vehicle's worth where it ends."""
+
+
+def step_times_s(view: View, areas: Areas) -> Floats:
+    """The first steps last one period each. Later ones grow, so that a fixed number reach the horizon."""
+    keys = view.scenario.reposition
+    steps, fine = T["steps"], T["fine"]
+    horizon_s = keys.rolling.horizon_s or max(T["horizon"] * areas.time_s.mean(), steps * keys.period_s)
+    periods = horizon_s / keys.period_s
+    if periods <= steps:
+        return keys.period_s * np.arange(max(np.ceil(periods), 2) + 1)
+    growth = np.maximum(np.arange(steps) - fine + 1, 0) ** 2
+    return keys.period_s * np.append(0, np.cumsum(1 + (periods - steps) * growth / growth.sum()))
+
+
+def look_ahead(view: View, areas: Areas, times_s: Floats, beliefs: Beliefs) -> Outlook:
+    fleet, made, steps = view.fleet, view.requests, len(times_s) - 1
+    area_of_vehicle = areas.of_zone[view.zones.of_edge[fleet.free_edge]]
+    idle = np.bincount(area_of_vehicle[fleet.idle], minlength=len(areas))
+    coming = _by_slice(area_of_vehicle[~fleet.idle], fleet.free_s[~fleet.idle] - view.now_s, len(areas), times_s)
+    patience_s = made.time_s[view.waiting] + view.scenario.service.max_wait_s - view.now_s
+    queue = _by_slice(areas.of_zone[made.from_zone[view.waiting]], patience_s, len(areas), times_s)
+
+    pickup_s, riders_a_vehicle = _recent_service(view, areas, times_s[-1])
+    worth = beliefs.worth_at(view.now_s + times_s)
+    requests, earned, returns = np.zeros((3, len(areas), steps))
+    for step in range(steps):
+        flows = view.forecast.flows(view.now_s + times_s[step], view.now_s + times_s[step + 1])
+        _follow_rides(
+            flows.indptr.astype(np.int64), flows.indices.astype(np.int64), flows.data / riders_a_vehicle, step,
+            times_s, areas.of_zone, areas.ride_s, pickup_s, areas.ride_margin, riders_a_vehicle,
+            worth, beliefs.served_share, requests, earned, returns,
+        )  # fmt: skip
+    usual = earned.sum() / requests.sum() if requests.any() else areas.ride_margin.mean()
+    ride_worth = np.divide(earned, requests, out=np.full_like(earned, usual), where=requests > 0)
+    return Outlook(times_s, idle, coming - queue, queue.sum(axis=2), requests, returns, ride_worth)
+
+
+def _by_slice(area: Ints, time_s: Floats, areas: int, times_s: Floats) -> Floats:
+    steps, soon = len(times_s) - 1, time_s < times_s[-1]
+    slices = np.interp(time_s[soon], times_s, SLICES * np.arange(steps + 1)).astype(np.int64)
+    cells = area[soon] * steps * SLICES + np.minimum(slices, steps * SLICES - 1)
+    return np.bincount(cells, minlength=areas * steps * SLICES).reshape(areas, steps, SLICES).astype(float)
+
+
+def _recent_service(view: View, areas: Areas, window_s: float) -> tuple[float, float]:
+    """The mean drive to a rider, and how many requests share a busy vehicle."""
+    made = view.requests
+    recent = slice(int(made.time_s.searchsorted(made.time_s.dtype.type(view.now_s - window_s))), None)
+    waits_s = made.pickup_s[recent] - made.time_s[recent]
+    pickup_s = 0.0 if areas.cover is None or np.isnan(waits_s).all() else float(np.nanmean(waits_s))
+    vehicles = made.vehicle[recent][np.isin(made.status[recent], (Status.ASSIGNED, Status.RIDING))]
+    pools = view.scenario.fleet.seats > 1 and len(vehicles)
+    return pickup_s, len(vehicles) / len(np.unique(vehicles)) if pools else 1.0
+
+
+@numba.njit(cache=True, nogil=True)
+def _follow_rides(
+    first: Ints, to_zone: Ints, flow: Floats, step: int,
+    times_s: Floats, area_of: Ints, ride_s: Floats, pickup_s: float, margin: Floats, riders_a_vehicle: float,
+    worth: Floats, served_share: Floats, requests: Floats, earned: Floats, returns: Floats,
+) -> None:  # fmt: skip
+    """Add one step's rides, which leave evenly over the step, to `requests`, `earned` and `returns`."""
+    steps, length_s = len(times_s) - 1, times_s[step + 1] - times_s[step]
+    for zone in range(len(first) - 1):
+        origin = area_of[zone]
+        for entry in range(first[zone], first[zone + 1]):
+            target, count = area_of[to_zone[entry]], flow[entry]
+            requests[origin, step] += count
+            earned[origin, step] += count * riders_a_vehicle * margin[zone, to_zone[entry]]
+            begin_s = times_s[step] + pickup_s + ride_s[zone, to_zone[entry]]
+            for later in range(step, steps):
+                overlap_s = min(begin_s + length_s, times_s[later + 1]) - max(begin_s, times_s[later])
+                if overlap_s > 0:
+                    ending = count * overlap_s / length_s
+                    returns[target, later] += ending * served_share[origin, step]
+                    earned[origin, step] += ending * (worth[target, later] + worth[target, later + 1]) / 2

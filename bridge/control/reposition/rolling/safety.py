@@ -1,0 +1,110 @@
+"""How many riders a stock of vehicles saves.
+
+Within a step, requests take vehicles at random and others arrive. The x-th vehicle in stock is needed if at some moment
+the requests are x ahead of the arrivals. In later steps the stock is itself uncertain, which blurs that chance.
+"""
+
+import math
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from bridge.arrays import Floats
+from bridge.control.reposition.rolling.areas import Areas
+from bridge.control.reposition.rolling.outlook import Outlook
+from bridge.control.reposition.rolling.tune import T
+
+TIER_FLOORS = np.array(T.get("tiers", [0.6, 0.3, 0.13, 0.05, 0.015, 0.003]))
+"""Vehicles whose chances lie between two of these share a variable."""
+_MANY_EVENTS = 60
+
+
+class Tiers(NamedTuple):
+    vehicles: Floats
+    """As [area, step, tier]."""
+    chance: Floats
+    """The riders of the area that each vehicle of the tier is expected to save."""
+    served_anyway: Floats
+    """As [area, step], the riders whom arriving vehicles serve when there is no stock."""
+
+
+def safety_tiers(outlook: Outlook, areas: Areas) -> Tiers:
+    """Where vehicles fetch riders, an area draws on the stock within reach, and so do all the others there."""
+    requests, returns, due = outlook.requests, outlook.returns, outlook.due
+    own = riders = requests + outlook.queued
+    if areas.cover is not None:
+        requests, returns, riders = areas.cover @ requests, areas.cover @ returns, areas.cover @ own
+        due = (areas.cover @ due.reshape(len(due), -1)).reshape(due.shape)
+    begin_s, end_s = outlook.times_s[:-1], outlook.times_s[1:]
+    uncorrected_s = begin_s[:, None] - areas.lead_s[:, None, None]
+    overlap = (np.minimum(end_s, begin_s[:, None]) - np.maximum(begin_s, uncorrected_s)).clip(min=0) / (end_s - begin_s)
+    variance = T["noise"] * np.einsum("ase,ae->as", overlap, requests + returns)
+    vehicles, saved = _tiers(requests, returns, due, variance, TIER_FLOORS)
+    share = np.divide(own, riders, out=np.zeros_like(own), where=riders > 0)
+    chance = np.divide(saved, vehicles, out=np.zeros_like(saved), where=vehicles > 0)
+    arriving = returns + due.sum(axis=2) + riders - requests
+    return Tiers(
+        vehicles, share[..., None] * chance, share * np.minimum(riders - saved.sum(axis=2), arriving).clip(min=0)
+    )
+
+
+@numba.njit(cache=True, nogil=True)
+def chance_needed(requests: float, returns: float, due: Floats) -> Floats:
+    """For x = 1, 2, ...: the chance that Poisson requests get x ahead of Poisson returns and the vehicles `due`."""
+    slices, events = len(due), requests + returns
+    queued, drift = -np.minimum(due, 0).sum(), requests - returns - due.sum()
+    if events > _MANY_EVENTS:  # the running maximum of a Brownian motion
+        chance = np.empty(int(max(drift, 0) + 4 * math.sqrt(events)))
+        for x in range(len(chance)):
+            level, scale = x + 0.75, math.sqrt(2 * events)
+            mirrored = math.exp(min(2 * drift * level / events, 600.0)) * math.erfc((level + drift) / scale)
+            chance[x] = min(1.0, (math.erfc((level - drift) / scale) + mirrored) / 2)
+        return chance
+    depth = int(requests + queued + 4 * math.sqrt(requests)) + 2
+    ticks = int(8 * events / slices) + 2
+    down, up = requests / (ticks * slices), returns / (ticks * slices)
+    runs_out, scratch = np.zeros(depth + 2), np.zeros(depth + 2)  # by stock, from this moment to the step's end
+    runs_out[0] = scratch[0] = 1.0
+    for part in range(slices - 1, -1, -1):
+        for tick in range(ticks):
+            for x in range(1, depth + 1):
+                scratch[x] = down * runs_out[x - 1] + (1 - down - up) * runs_out[x] + up * runs_out[x + 1]
+            runs_out, scratch = scratch, runs_out
+            if tick == (ticks - 1) // 2 and due[part]:
+                shift = math.floor(due[part])
+                for x in range(1, depth + 1):
+                    fewer, more = min(max(x + shift, 0), depth + 1), min(max(x + shift + 1, 0), depth + 1)
+                    scratch[x] = runs_out[fewer] + (due[part] - shift) * (runs_out[more] - runs_out[fewer])
+                runs_out, scratch = scratch, runs_out
+    return runs_out[1:-1]
+
+
+@numba.njit(cache=True, nogil=True)
+def _tiers(requests: Floats, returns: Floats, due: Floats, variance: Floats, floors: Floats) -> tuple[Floats, Floats]:
+    """Each tier's vehicles and the riders that they save.
+
+    The stock is a level plus normal noise, or 0 if that is less. Raising the level by one adds a vehicle only where
+    the stock is not 0, and that vehicle is the x-th with the chance that the stock is x.
+    """
+    areas, steps = requests.shape
+    vehicles, saved = np.zeros((areas, steps, len(floors))), np.zeros((areas, steps, len(floors)))
+    for area in range(areas):
+        for step in range(steps):
+            chance = chance_needed(requests[area, step], returns[area, step], due[area, step])
+            span = math.ceil(3 * math.sqrt(variance[area, step]))
+            noise = np.exp(-(np.arange(-span, span + 1) ** 2) / (2 * variance[area, step] + 1e-9))
+            noise /= noise.sum()
+            tier, exists = 0, 0.0
+            for level in range(1 - span, len(chance) + span + 1):
+                exists += noise[span + 1 - level] if level <= span + 1 else 0.0
+                needed = 0.0
+                for x in range(max(1, level - span), min(len(chance), level + span) + 1):
+                    needed += noise[x - level + span] * chance[x - 1]
+                while tier < len(floors) and needed < floors[tier] * exists:
+                    tier += 1
+                if tier == len(floors):
+                    break
+                vehicles[area, step, tier] += exists
+                saved[area, step, tier] += needed
+    return vehicles, saved
