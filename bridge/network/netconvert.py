@@ -60,7 +60,7 @@ def convert_osm(source: Path, path: Path) -> None:
         with open_bytes(source) as given, (folder / "map.osm").open("wb") as plain:
             shutil.copyfileobj(given, plain)
         try:
-            _convert(folder, ["--osm-files", "map.osm", "--output.street-names"], path)
+            _convert(folder, ["--osm-files", "map.osm", "--keep-edges.by-vclass", "passenger"], path)
         except BridgeError as error:
             if "netconvert stopped" not in str(error):
                 raise

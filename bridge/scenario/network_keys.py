@@ -19,7 +19,7 @@ class NetworkKeys(Section):
     speed_unit: str | None = None
     """The unit of the stated speeds: `km/h`, `mph`, `m/s` or `ft/min`. Default: the one that gives road speeds."""
     lanes: int | None = Field(None, ge=1, le=12)
-    """The lanes of a road that states neither lanes nor capacity. Default: by its class, or 4 in a list of edges."""
+    """The lanes of a road that states neither lanes nor capacity. Default: by its class, or 3 in a list of edges."""
     capacities: bool = True
     """Whether stated capacities limit the flow in SUMO. Without them, every lane carries about 2,000 cars an hour."""
     find_centroids: bool = True

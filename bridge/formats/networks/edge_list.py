@@ -11,7 +11,7 @@ from bridge.formats.networks.limits import check_link_count
 from bridge.formats.networks.stated import StatedRoads
 from bridge.formats.table import Table, read_table
 
-USUAL_LANES = 4
+USUAL_LANES = 3
 """The times of such a graph already hold the traffic, so its roads are wide enough to add little queueing."""
 
 

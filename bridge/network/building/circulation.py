@@ -93,18 +93,15 @@ def _judge_connection(kept: Bools, name: str) -> Findings:
 
 
 def _turns(sumo: SumoNetwork, index: dict[str, int]) -> np.ndarray:
-    """Sorted rows of from, to, metres and seconds. Like meso, it takes the first lane that makes the turn."""
-    usable = [turn for turn in sumo.connections if _is_for_cars(sumo, turn)]
-    onward = {(turn.from_edge, turn.to_edge): turn.via for turn in reversed(usable) if turn.from_edge not in index}
+    """Sorted rows of from, to, metres and seconds.
+
+    Meso takes the first lane that makes the turn, drives only its first piece inside the junction, and keeps the speed
+    of the edge that it came from.
+    """
     costs: dict[tuple[int, int], tuple[float, float]] = {}
-    for turn in sorted(usable, key=lambda turn: turn.from_lane):
-        if turn.from_edge in index and turn.to_edge in index:
-            inside: list[str] = []
-            via = turn.via
-            while via and (edge_id := via.rpartition("_")[0]) not in inside:
-                inside.append(edge_id)
-                via = onward.get((edge_id, turn.to_edge))
-            metres = sum(sumo.edges[edge_id].lanes[0].length_m for edge_id in inside)
+    for turn in sorted(sumo.connections, key=lambda turn: turn.from_lane):
+        if turn.from_edge in index and turn.to_edge in index and _is_for_cars(sumo, turn):
+            metres = sumo.edges[turn.via.rpartition("_")[0]].lanes[0].length_m if turn.via else 0.0
             seconds = metres / _speed_mps(sumo.edges[turn.from_edge])
             costs.setdefault((index[turn.from_edge], index[turn.to_edge]), (metres, seconds))
     return np.array([(*pair, *cost) for pair, cost in sorted(costs.items())], dtype=float).reshape(-1, 4)

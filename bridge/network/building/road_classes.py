@@ -60,11 +60,11 @@ def _lanes(links: pd.DataFrame, usual: Ints | int, findings: Findings) -> Ints:
 
 def _is_motorway(links: pd.DataFrame) -> Bools:
     """By the kind, where that tells. Otherwise a motorway is fast, and wide or one-way, and a ramp is a one-way
-    road that joins or leaves one where no two-way road does."""
+    road that is nearly as fast, or that joins or leaves one where no two-way road does."""
     ends = pd.MultiIndex.from_frame(links[["from_node", "to_node"]])
     is_one_way = ~ends.swaplevel().isin(ends)
     speed_mps, is_wide = links["speed_mps"], links["capacity_per_hour"] >= 3400
-    is_fast = np.where(is_wide, speed_mps >= np.where(is_one_way, 19.0, 26.0), is_one_way & (speed_mps >= 24.0))
+    is_fast = np.where(is_wide, speed_mps >= np.where(is_one_way, 16.0, 26.0), is_one_way & (speed_mps >= 24.0))
     is_known = links["kind"].str.contains(_STREET) | (links["time_s"].notna() & links["length"].isna())
     is_main = is_fast & ~is_known
 
@@ -72,5 +72,6 @@ def _is_motorway(links: pd.DataFrame) -> Bools:
         return {*links["from_node"][rows], *links["to_node"][rows]}
 
     merges = nodes_of(is_main) - nodes_of(~is_one_way & ~is_main)
-    is_ramp = is_one_way & ~is_known & (links["from_node"].isin(merges) | links["to_node"].isin(merges))
+    is_merging = links["from_node"].isin(merges) | links["to_node"].isin(merges)
+    is_ramp = is_one_way & ~is_known & (is_merging | (speed_mps >= 20.5))
     return np.asarray(links["kind"].str.contains(_MOTORWAY) | is_main | is_ramp)
