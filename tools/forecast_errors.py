@@ -18,10 +18,10 @@ from bridge.control.forecasts.online import WEIGHTS, Online
 from bridge.control.forecasts.recent import Recent
 from bridge.control.forecasts.tally import Geography
 from bridge.demand.trips import Period, Trips
-from bridge.scenario.policy_keys import ForecastKeys
 from bridge.units import DAY_S, HOUR_S
 
 HORIZONS_H = (1, 2, 3)
+WEEKS = 6
 WARM_UP_H = len(WEIGHTS)
 
 
@@ -36,12 +36,12 @@ def day_of(counts: Ints, day: int) -> Trips:
 
 
 def forecast_errors(counts: Ints) -> pd.DataFrame:
-    cells, weeks = counts.shape[1], ForecastKeys().days
+    cells = counts.shape[1]
     geography = Geography(cells, lambda: np.zeros((cells, cells)))
     period = Period(-WARM_UP_H * HOUR_S, 0, DAY_S)
     errors = defaultdict(list)
-    for day in range(7 * weeks, len(counts) // 24):
-        history = History([day_of(counts, day - 7 * week) for week in range(1, weeks + 1)], geography)
+    for day in range(7 * WEEKS, len(counts) // 24):
+        history = History([day_of(counts, day - 7 * week) for week in range(1, WEEKS + 1)], geography)
         forecasts = {
             "recent": Recent(geography, period),
             "history": history,
@@ -66,8 +66,6 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     table = pd.read_csv(sys.argv[1], index_col=0)
-    scored = table[24 * 7 * ForecastKeys().days :]
-    print(
-        f"{scored.index[0]} to {scored.index[-1]}: {table.shape[1]} cells, {scored.mean(axis=None):.1f} pickups an hour"
-    )
+    scored = table[24 * 7 * WEEKS :]
+    print(f"{scored.index[0]} to {scored.index[-1]}: {table.shape[1]} cells, mean count {scored.to_numpy().mean():.1f}")
     print(forecast_errors(table.to_numpy().astype(np.int64)).round(1).to_string(index=False))

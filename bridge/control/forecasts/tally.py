@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from bridge.arrays import Floats
+from bridge.arrays import Floats, Ints
 from bridge.control.view import Requests
 from bridge.demand.trips import Trips
 
@@ -23,9 +23,9 @@ class Forecaster(ABC):
     """A `view.Forecast` that is told of the requests as they come."""
 
     now_s = 0
-    seen: Requests | None = None
+    seen: Requests | Trips | None = None
 
-    def observe(self, now_s: int, requests: Requests) -> None:
+    def observe(self, now_s: int, requests: Requests | Trips) -> None:
         self.now_s, self.seen = now_s, requests
 
     @abstractmethod
@@ -40,7 +40,7 @@ class Forecaster(ABC):
 
 class Tally(Forecaster):
     def __init__(self, trips: Trips | Requests | None, geography: Geography) -> None:
-        none = np.zeros(0, dtype=np.int64)
+        none: Ints = np.zeros(0, dtype=np.int64)
         self._time_s, self._from_zone, self._to_zone = (
             (none, none, none) if trips is None else (trips.time_s, trips.from_zone, trips.to_zone)
         )
