@@ -1,5 +1,7 @@
 """The plan for a scenario's inputs, solved once and then taken from the cache."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -39,6 +41,13 @@ def needs_plan(scenario: Scenario) -> bool:
     return scenario.fleet.size is None or "plan" in (scenario.fleet.start, scenario.reposition.policy)
 
 
+def plan_settings(scenario: Scenario) -> dict[str, Any]:
+    """The settings that shape the plan, apart from the names of files."""
+    by_trials = scenario.plan.fleet_by == "simulation"
+    ignored = (*_NEVER_SHAPE_A_PLAN, *file_keys(), *(() if by_trials else _SHAPE_ONLY_TRIALS))
+    return {key: value for key, value in settings_of(scenario).items() if not key.startswith(ignored)}
+
+
 def planning_skims(inputs: Inputs) -> Skims:
     """On empty roads; with calibration, at the pace of the period's mean request."""
     if inputs.pace is not None:
@@ -76,7 +85,5 @@ def fleet_plan(inputs: Inputs, skims: Skims, policies: OwnPolicies, progress: Pr
     by_trials = scenario.plan.fleet_by == "simulation"
     if by_trials and ":" in scenario.dispatch.policy + scenario.reposition.policy:
         return solve()  # a user's class may have changed since the last run
-    ignored = (*_NEVER_SHAPE_A_PLAN, *file_keys(), *(() if by_trials else _SHAPE_ONLY_TRIALS))
-    settings = {key: value for key, value in settings_of(scenario).items() if not key.startswith(ignored)}
-    key = (settings, inputs.fingerprint(), skims, pd.__version__)
+    key = (plan_settings(scenario), inputs.fingerprint(), skims, pd.__version__)
     return cached_value("plan", key, solve, _PLAN_CODE + _TRIAL_CODE * by_trials)

@@ -69,7 +69,9 @@ def simulate(
 
 
 class _Run:
-    def __init__(self, setup: Setup, trips: Trips, dispatcher: Dispatcher, repositioner: Repositioner, link: Link):
+    def __init__(
+        self, setup: Setup, trips: Trips, dispatcher: Dispatcher, repositioner: Repositioner, link: Link
+    ) -> None:
         scenario, router = setup.scenario, setup.router
         self._setup, self._link, self._period = setup, link, setup.demand.period
         self._dispatcher, self._repositioner = dispatcher, repositioner

@@ -13,7 +13,7 @@ from typing import Any
 
 from bridge.errors import BridgeError, InputError
 from bridge.scenario.schema import Scenario
-from bridge.sumo_programs import environment, explain_failure, program
+from bridge.sumo_programs import environment, explain_failure, program, run_program
 
 _ATTACH_PATIENCE_S = 5
 _EXIT_PATIENCE_S = 3
@@ -94,9 +94,12 @@ def _in_process(configuration: Path) -> Iterator[Connection]:
         if libsumo.simulation.isLoaded():
             raise BridgeError("libsumo holds one simulation a process, and one is running. Pass traci=True.")
         try:
-            libsumo.start(["sumo", "-c", str(configuration)])
+            # SUMO reads a comma in a path as a list, and expands escapes, so from such a folder it gets bare names.
+            is_odd = any(mark in str(configuration) for mark in ",;%$")
+            with contextlib.chdir(configuration.parent) if is_odd else contextlib.nullcontext():
+                libsumo.start(["sumo", "-c", configuration.name if is_odd else str(configuration)])
         except errors as error:
-            raise _refusal(configuration) from error
+            raise _refusal(configuration, error) from error
     except ImportError as error:
         raise BridgeError(explain_failure("libsumo", str(error))) from error
     finally:
@@ -110,11 +113,13 @@ def _in_process(configuration: Path) -> Iterator[Connection]:
         libsumo.close()
 
 
-def _refusal(configuration: Path) -> InputError:
-    """libsumo's exception does not say why it would not start, but the program does."""
-    command = [program("sumo"), "-c", str(configuration), "--end", "0", "--begin", "0"]
-    done = subprocess.run(command, env=environment(), capture_output=True, encoding="utf-8", errors="replace")
-    return _bad_start(explain_failure("SUMO", done.stderr))
+def _refusal(configuration: Path, error: Exception) -> InputError:
+    """libsumo's exception does not always say why it would not start, but the program does."""
+    try:
+        run_program("sumo", ["-c", configuration.name, "--begin", "0", "--end", "0"], configuration.parent)
+    except BridgeError as cause:
+        return _bad_start(str(cause))
+    return _bad_start(f"SUMO did not start: {error}")
 
 
 def _bad_start(cause: str) -> InputError:
@@ -188,17 +193,17 @@ def _attached(host: str, port: int) -> Iterator[Connection]:
 
 
 def _dial(host: str, port: int) -> Any:
-    from traci.connection import Connection as Traci
+    import traci.main  # which a plain `import traci` skips where LIBSUMO_AS_TRACI is set
 
     try:
-        return Traci(host, port, None, None, False)
+        return traci.main.connection.Connection(host, port, None, None, False)
     except OSError:
         return None
 
 
 @contextlib.contextmanager
 def _socket(api: Any, process: _Process | None) -> Iterator[Connection]:
-    from traci.exceptions import FatalTraCIError, TraCIException
+    from traci.connection import FatalTraCIError, TraCIException  # libsumo replaces those of traci.exceptions
 
     errors = (TraCIException, FatalTraCIError, OSError)
     try:

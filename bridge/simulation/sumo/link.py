@@ -25,6 +25,8 @@ class SumoLink:
         self._departure = ("now", *DEPARTURE.values())
         self._id_of_vehicle: dict[int, str] = {}
         self._vehicle_of_id: dict[str, int] = {}
+        self._edges_forgotten: dict[int, int] = {}
+        """At a diversion, meso drops the edges already driven from the route, and counts from 0 again."""
         self._routes: set[str] = set()
         self.stepping_s = 0.0
         """The wall time spent in SUMO's steps."""
@@ -59,6 +61,7 @@ class SumoLink:
     def set_off(self, vehicle: int, drive: int, purpose: int, edges: Ints) -> None:
         sumo_id, edge_ids = f"{DRIVE_PREFIX}{drive}", self._edge_ids[edges].tolist()
         self._id_of_vehicle[vehicle], self._vehicle_of_id[sumo_id] = sumo_id, vehicle
+        self._edges_forgotten[vehicle] = 0
         # SUMO never frees a named route, so each vehicle starts on a shared route of one edge and then gets its own.
         route_id = f"{DRIVE_PREFIX}-{edge_ids[0]}"
         try:
@@ -71,29 +74,31 @@ class SumoLink:
             raise self._connection.explain(error) from error
 
     def diversion_place(self, vehicle: int, courses: Courses) -> int:
-        sumo_id = self._id_of_vehicle[vehicle]
         try:
-            place = self._api.vehicle.getRouteIndex(sumo_id)
-            in_junction = place >= 0 and self._api.vehicle.getRoadID(sumo_id).startswith(":")
+            in_junction = self._api.vehicle.getRoadID(self._id_of_vehicle[vehicle]).startswith(":")
+            return int(self._place(vehicle) + in_junction)
         except self._errors as error:
             raise self._connection.explain(error) from error
-        return int(max(place, 0) + in_junction)
 
     def divert(self, vehicle: int, purpose: int, courses: Courses) -> None:
         sumo_id = self._id_of_vehicle[vehicle]
         try:
-            place = max(self._api.vehicle.getRouteIndex(sumo_id), 0)
+            place = self._place(vehicle)
             edges = courses.edge[vehicle, place : courses.length[vehicle]]
             self._api.vehicle.setRoute(sumo_id, self._edge_ids[edges].tolist())
+            self._edges_forgotten[vehicle] += place - self._place(vehicle)
             if self._window:
                 self._api.vehicle.setColor(sumo_id, list(COLOURS.values())[purpose])
         except self._errors as error:
             raise self._connection.explain(error) from error
 
     def places(self, vehicles: Ints, courses: Courses) -> Ints:
-        sumo_ids = map(self._id_of_vehicle.__getitem__, vehicles.tolist())
         with self._connection.explained():
-            return np.fromiter(map(self._api.vehicle.getRouteIndex, sumo_ids), np.int64, len(vehicles))
+            return np.fromiter(map(self._place, vehicles.tolist()), np.int64, len(vehicles))
+
+    def _place(self, vehicle: int) -> int:
+        index: int = self._api.vehicle.getRouteIndex(self._id_of_vehicle[vehicle])  # negative until it is on the road
+        return self._edges_forgotten[vehicle] + (index if index > 0 else 0)
 
     def step(self, now_s: int, courses: Courses) -> list[int]:
         began = time.perf_counter()
