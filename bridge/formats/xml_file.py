@@ -27,8 +27,16 @@ def root_tag(path: Path) -> str | None:
     return root[1] if root else None
 
 
-def read_xml(path: Path, start: Callable[[str, Attributes], None], end: Callable[[str], None] | None = None) -> None:
-    """Call `start` and `end` for each element. A KeyError that they raise stands for a missing attribute."""
+def read_xml(
+    path: Path,
+    start: Callable[[str, Attributes], None],
+    end: Callable[[str], None] | None = None,
+    at_line: Callable[[int], None] | None = None,
+) -> None:
+    """Call `start` and `end` for each element. `at_line` hears the line before each `start`.
+
+    A KeyError from `start` stands for a missing attribute, and a ValueError for one that cannot be read.
+    """
     parser = expat.ParserCreate()
     depth = 0
 
@@ -40,6 +48,8 @@ def read_xml(path: Path, start: Callable[[str, Attributes], None], end: Callable
         depth += 1
         if depth > _MAX_DEPTH:
             raise refuse(f"elements are nested over {_MAX_DEPTH} deep, as in no traffic file. Check the file.")
+        if at_line:
+            at_line(parser.CurrentLineNumber)
         try:
             start(tag, attributes)
         except KeyError as error:

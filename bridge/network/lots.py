@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Bools, Floats, Ints
 from bridge.errors import InputError
 from bridge.network.graph import Network
 
 AMPLE_PER_HOUR = 1800.0
+_RAMP_LIKE_MPS = 14.0
 
 
 def choose_lots(network: Network, of_edge: Ints, centres: Floats) -> Ints:
     """A different street for each zone, near its centre and with room for the traffic of a lot.
 
     A street with no capacity at all ranks like an ample one that lies further out by the mean distance of the zone's
-    edges from its centre. A zone with no street of its own takes the nearest that is free.
+    edges from its centre, and so does a fast one-way road. A zone with no street takes the nearest that is free.
     """
     streets = np.flatnonzero(network.can_stop)
     if len(centres) > len(streets):
@@ -23,7 +24,7 @@ def choose_lots(network: Network, of_edge: Ints, centres: Floats) -> Ints:
         )
     distance_m = np.hypot(*(network.end_xy - centres[of_edge]).T)
     radius_m = np.bincount(of_edge, distance_m)[of_edge] / np.bincount(of_edge)[of_edge]
-    rank = distance_m + np.maximum(radius_m, 1.0) * (1 - _room(network))
+    rank = distance_m + np.maximum(radius_m, 1.0) * (1 - _room(network) + _is_ramp_like(network))
     best_first = streets[np.argsort(rank[streets], kind="stable")]
     zones, first = np.unique(of_edge[best_first], return_index=True)
     lots = np.full(len(centres), -1)
@@ -42,3 +43,10 @@ def _room(network: Network) -> Floats:
     share = np.minimum(network.capacity_per_hour / AMPLE_PER_HOUR, 1.0)
     leaving = np.bincount(network.turn_from, share[network.turn_to]) / np.bincount(network.turn_from)
     return np.asarray(np.minimum(share, leaving))
+
+
+def _is_ramp_like(network: Network) -> Bools:
+    """Where a file gives no classes of road, these may be ramps that were not recognised."""
+    ends = np.array([network.from_junction, network.to_junction], dtype=np.int64)
+    there, back = (pair[0] * (ends.max() + 1) + pair[1] for pair in (ends, ends[::-1]))
+    return np.asarray(~np.isin(back, there) & (network.speed_mps > _RAMP_LIKE_MPS))

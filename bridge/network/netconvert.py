@@ -117,7 +117,7 @@ def _edge(link: dict[Any, Any]) -> str:
     }
     if isinstance(link.get("name"), str) and link["name"]:
         given["name"] = _UNFIT_FOR_XML.sub(" ", link["name"])
-    if np.ndim(link.get("shape")) == 2:
+    if np.ndim(link.get("shape", 0)) == 2:
         given["shape"] = " ".join(f"{x:.2f},{y:.2f}" for x, y in link["shape"])
     attributes = " ".join(f"{key}={quoteattr(str(value))}" for key, value in given.items())
     capacity = link.get("capacity_per_hour", 0)

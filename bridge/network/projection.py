@@ -17,6 +17,12 @@ class Projection:
     """Anything that pyproj reads. None where the network has only local coordinates."""
     offset_m: tuple[float, float] = (0.0, 0.0)
     scale: float = 1.0
+    file_crs: str | None = None
+    """The system of the network's own file, where its roads were projected from another one."""
+
+    def from_file(self, points: Floats) -> Floats:
+        """Points in the coordinates that the network was made from, as network coordinates."""
+        return self.to_network(points, self.file_crs) if self.file_crs else points * self.scale + self.offset_m
 
     def to_network(self, points: Floats, crs: str = LON_LAT) -> Floats:
         """Points of shape (n, 2) in `crs`, by default longitude and latitude, as network coordinates."""

@@ -17,7 +17,8 @@ _KMEANS_STARTS = 4
 
 def make_zones(keys: ZoneKeys, network: Network, tazs: Tazs, ends_by_edge: Floats) -> Zones:
     """`ends_by_edge` holds the trip ends on each edge. It places the hubs and the lots."""
-    roads = network.end_xy, network.can_stop, network.capacity_per_hour, network.turn_from, network.turn_to
+    roads: list[object] = [network.end_xy, network.can_stop, network.capacity_per_hour, network.speed_mps]
+    roads += [network.from_junction, network.to_junction, network.turn_from, network.turn_to]
     key = keys.model_dump(exclude={"taz"}), roads, tazs.ids, tazs.xy, _memberships(tazs), ends_by_edge
     return cached_value("zones", key, lambda: _make(keys, network, tazs, ends_by_edge), _CODE)
 

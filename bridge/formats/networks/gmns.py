@@ -31,6 +31,10 @@ def read_gmns(files: NetworkFiles, node_path: Path) -> StatedRoads:
     is_open = _is_open_to_cars(link_table, links, files.extras.get("use_group"))
     if not is_open.all():
         findings.notes.append(f"{is_open.sum():,} of {len(links):,} links are open to cars.")
+    is_copy = links.drop(columns=["line", "shape"]).duplicated().to_numpy()
+    if is_copy.any():
+        findings.notes.append(f"Rows of links that only repeat another, and are left out: {is_copy.sum():,}.")
+    is_open &= ~is_copy
     links = _both_directions(links[is_open], _is_two_way(link_table, links)[is_open], findings)
     config = _config(files.extras.get("config"))
     stated = StatedRoads(
@@ -142,7 +146,5 @@ def _is_two_way(table: Table, links: pd.DataFrame) -> Bools:
 def _both_directions(links: pd.DataFrame, is_two_way: Bools, findings: Findings) -> pd.DataFrame:
     back = links[is_two_way].rename(columns={"from_node": "to_node", "to_node": "from_node"})
     if len(back):
-        findings.notes.append(
-            f'{len(back):,} undirected links are driven both ways. The way back has "-" before its id.'
-        )
+        findings.notes.append(f'Undirected links, whose way back has "-" before its id: {len(back):,}.')
     return pd.concat([links, back.assign(id="-" + back["id"].astype(str))], ignore_index=True)

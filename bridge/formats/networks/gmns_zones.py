@@ -56,11 +56,11 @@ def _with_their_block(namesakes: list[str], nodes: list[str]) -> list[str]:
 def read_outlines(path: Path, findings: Findings) -> list[Area]:
     table = read_table(path, ("zone_id", "name", "boundary"))
     ids, shapes = columns.ids(table, "zone_id"), columns.geometries(columns.texts(table, "geometry"))
-    if any(map(_ROUNDED_BY_A_SPREADSHEET.fullmatch, ids)):
+    if rounded := next(filter(_ROUNDED_BY_A_SPREADSHEET.fullmatch, ids), None):
         names = columns.texts(table, "name")
         by_name = len(set(names) - {""}) == len(table)
         findings.warnings.append(
-            f"{path.name}: a spreadsheet has rounded the zone ids, as in {next(filter(_ROUNDED_BY_A_SPREADSHEET.match, ids))}, "
+            f"{path.name}: a spreadsheet has rounded the zone ids, as in {rounded}, "
             f"so the zones go by their {'names' if by_name else 'row numbers'}. Export the ids again, as text."
         )
         ids = names if by_name else np.arange(1, len(table) + 1).astype(str).astype(object)

@@ -1,5 +1,6 @@
-"""GIS layers: GeoJSON, shapefiles and GeoPackages, through GDAL."""
+"""GIS layers: GeoJSON, shapefiles and GeoPackages."""
 
+import json
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,16 +12,18 @@ import pandas as pd
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.networks.areas import Area
-from bridge.formats.networks.limits import check_file_size
+from bridge.formats.networks.limits import MAX_FILE_BYTES, check_file_size
 from bridge.formats.table.header import plain
 from bridge.formats.text_file import first_bytes, open_text
 from bridge.formats.xml_file import head_text
 
 _BINARY_STARTS = (b"\x00\x00\x27\x0a", b"SQLite format 3", b"PK\x03\x04")
-_ID_NAMES = ("taz", "tazid", "zoneid", "locationid", "areanumbe", "areanum1", "zone", "nodeid", "node", "geoid")
-_ID_NAMES += ("id", "no", "n")
+_ID_NAMES = ("taz", "tazid", "zoneid", "locationid", "areanumbe", "zone", "nodeid", "node", "geoid", "id", "no", "n")
 _ID_PARTS = ("taz", "zone", "geoid", "code", "num", "id", "name")
 _ROW_NUMBERS = ("objectid", "fid", "ogcfid", "oid", "gid", "cartodbid")
+
+_Features = tuple[dict[str, Any], Any, str | None]
+"""The values of each field, the shapes, and their coordinate system."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +60,20 @@ def read_layer(path: Path, geometry_type: str, id_column: str | None = None) -> 
     """The first layer of that type of geometry. Features with no id or no usable shape are left out and counted."""
     import shapely
 
-    meta, shapes, columns, findings = _open(path, geometry_type)
-    table = {name: [_text(value) for value in values] for name, values in zip(meta["fields"], columns, strict=True)}
+    check_file_size(path)
+    if not is_layer(path):
+        raise InputError(f"{path.name} is not a SUMO TAZ file, GeoJSON, a shapefile or a GeoPackage. Export it as one.")
+    findings = Findings()
+    is_binary = first_bytes(path).startswith(_BINARY_STARTS)
+    fields, shapes, crs = _through_gdal(path, geometry_type, findings) if is_binary else _geojson(path)
+    table = {name: [_text(value) for value in values] for name, values in fields.items()}
     column = _named_column(table, id_column, path) if id_column else _id_column(table)
     ids = table[column] if column else [str(row + 1) for row in range(len(shapes))]
     if column:
         findings.notes.append(f"The ids of {path.name} are its column {column}.")
     else:
         findings.warnings.append(f"{path.name} has no column of ids, so they count from 1. Set zones.id_column.")
-    geometries = shapely.force_2d(shapely.from_wkb(shapes, on_invalid="fix"))
+    geometries = shapely.force_2d(np.array(shapes, dtype=object))
     is_placed = (np.abs(shapely.bounds(geometries)) < 1e9).all(axis=1)
     usable = is_placed & (shapely.get_dimensions(geometries) == (2 if geometry_type == "Polygon" else 0))
     usable &= np.array([bool(name) for name in ids], dtype=bool)
@@ -73,42 +81,57 @@ def read_layer(path: Path, geometry_type: str, id_column: str | None = None) -> 
         raise InputError(f"{path.name} has no {geometry_type.lower()} with an id. Check that it is the right file.")
     if not usable.all():
         findings.warnings.append(
-            f"{path.name}: {(~usable).sum():,} features, the first being number {usable.argmin() + 1}, are left out. "
-            f"Give each an id and a {geometry_type.lower()}."
+            f"{path.name}: feature {usable.argmin() + 1} lacks an id or a {geometry_type.lower()}. Add it. "
+            f"Such features are left out: {(~usable).sum():,}."
         )
-    return Layer([ids[row] for row in np.flatnonzero(usable)], geometries[usable], meta["crs"], findings)
+    return Layer([ids[row] for row in np.flatnonzero(usable)], geometries[usable], crs, findings)
 
 
-def _open(path: Path, geometry_type: str) -> tuple[dict[str, Any], Any, list[Any], Findings]:
+def _geojson(path: Path) -> _Features:
+    """Not through GDAL, which would follow addresses in the file."""
+    import shapely
+
+    with open_text(path) as file:
+        text = file.read(MAX_FILE_BYTES)
+    try:
+        document = json.loads(text)
+        features = [document] if document["type"] == "Feature" else document["features"]
+        rows = [{"id": feature.get("id")} | (feature.get("properties") or {}) for feature in features]
+        shapes = [shapely.from_geojson(json.dumps(each.get("geometry")), on_invalid="ignore") for each in features]
+        crs = (document.get("crs") or {}).get("properties", {}).get("name")
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path.name}, line {error.lineno}: the JSON is broken ({error.msg}). Mend it.") from error
+    except (KeyError, TypeError, AttributeError, ValueError, RecursionError) as error:
+        raise InputError(f"{path.name} is JSON, but not a collection of features. Export it as GeoJSON.") from error
+    names = dict.fromkeys(name for row in rows for name, value in row.items() if value is not None)
+    return {name: [row.get(name) for row in rows] for name in names}, shapes, str(crs) if crs else None
+
+
+def _through_gdal(path: Path, geometry_type: str, findings: Findings) -> _Features:
     import pyogrio
+    import shapely
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    check_file_size(path)
-    if not is_layer(path):
-        raise InputError(f"{path.name} is not a SUMO TAZ file, GeoJSON, a shapefile or a GeoPackage. Export it as one.")
-    source: Path | bytes = path
-    if not first_bytes(path).startswith(_BINARY_STARTS):
-        with open_text(path) as file:
-            source = file.read().encode()
     try:
         with warnings.catch_warnings(action="ignore"):
-            layers = [(name, kind) for name, kind in pyogrio.list_layers(source) if kind]
+            layers = [(name, kind) for name, kind in pyogrio.list_layers(path) if kind]
             names = [name for name, kind in layers if geometry_type in kind] or [name for name, _ in layers]
             if not names:
-                raise DataLayerError("it has no shapes")
-            meta, _, shapes, columns = pyogrio.raw.read(source, layer=names[0])
+                raise DataLayerError("It has no shapes.")
+            meta, fids, shapes, columns = pyogrio.raw.read(path, layer=names[0], return_fids=True)
+            key = pyogrio.read_info(path, layer=names[0])["fid_column"]
     except (DataSourceError, DataLayerError, ValueError) as error:
         raise InputError(
             f"{path.name} cannot be read: {str(error)[:200]} Export it again; a shapefile needs its .shx and .dbf too."
         ) from error
-    choice = (
-        f'{path.name} has {len(names)} layers that could be meant, and "{names[0]}" is read. Export the one to use.'
-    )
-    return meta, shapes, columns, Findings(warnings=[choice] if len(names) > 1 else [])
+    if len(names) > 1:
+        findings.warnings.append(f'Of the layers of {path.name}, "{names[0]}" is read. For another, export it alone.')
+    fields = dict(zip(meta["fields"], columns, strict=True)) | ({key: fids} if key else {})
+    return fields, shapely.from_wkb(shapes, on_invalid="fix"), meta["crs"]
 
 
 def _text(value: Any) -> str:
-    if np.ndim(value) or pd.isna(value):
+    if isinstance(value, list | dict | np.ndarray) or pd.isna(value):
         return ""
     return str(int(value)) if isinstance(value, float | np.floating) and value.is_integer() else str(value).strip()
 

@@ -16,7 +16,7 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".parquet", ".tntp", "
 
 @dataclass(frozen=True)
 class NetworkFiles:
-    format: Literal["SUMO", "OpenStreetMap", "TNTP", "GMNS", "edge list"]
+    format: Literal["SUMO", "OpenStreetMap", "TNTP", "GMNS", "a list of edges"]
     roads: Path
     nodes: Path | None = None
     extras: dict[str, Path] = field(default_factory=dict)
@@ -34,11 +34,13 @@ def find_network_files(path: Path, nodes: Path | None = None) -> NetworkFiles:
         return NetworkFiles("SUMO" if root == "net" else "OpenStreetMap", path)
     if "OSMHeader" in head[:40]:
         raise InputError(f"{path.name} is OpenStreetMap PBF. Convert it to XML: osmium cat {path.name} -o city.osm")
+    if re.search(r"<(NUMBER OF ZONES|TOTAL OD FLOW)>", head):
+        raise InputError(f"{path.name} is a TNTP table of trips. Set network.file to the _net file that goes with it.")
     if root or not head.strip():
         content = f"XML that starts with <{root}>" if root else "empty"
         raise InputError(f"{path.name} is {content}, not a network. Set network.file to {_FORMATS}.")
     if re.match(r"""\s*(["']?[-+.\deE]+["']?[,;\t ]+){2}["']?[-+.,\deE]+["']?[,;\t ]*(\r|\n|$)""", head):
-        return NetworkFiles("edge list", path, nodes or _nodes_beside(path))
+        return NetworkFiles("a list of edges", path, nodes or _nodes_beside(path))
     tables = {name: _table_beside(path, name) for name in _GMNS_EXTRAS}
     extras = {name: table for name, table in tables.items() if table}
     return NetworkFiles("GMNS", path, nodes or _nodes_beside(path), extras)

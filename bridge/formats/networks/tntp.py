@@ -9,24 +9,26 @@ import pandas as pd
 
 from bridge.errors import InputError
 from bridge.formats.networks.layers import is_layer, read_layer
-from bridge.formats.networks.limits import check_file_size, check_link_count
+from bridge.formats.networks.limits import MAX_LINKS, check_file_size, check_link_count
 from bridge.formats.networks.stated import StatedRoads
 from bridge.formats.text_file import open_text
 
 _TITLES = {"capacity_per_hour": "cap", "length": "len|dist", "time": "free.?flow.?t|ff?t|time", "speed": "speed"}
 _USUAL_PLACES = {"capacity_per_hour": 2, "length": 3, "time": 4, "speed": 7}
+_LONGEST_LINE = 10_000
 _TIME_UNITS_S = {"h": 3600, "s": 1}
 
 
 def read_tntp(path: Path, node_path: Path) -> StatedRoads:
     metadata: dict[str, str] = {}
-    places, titles, rows = _USUAL_PLACES, "", []
+    rows: list[dict[str, object]] = []
+    places, titles = _USUAL_PLACES, ""
     for number, line in _lines(path):
         if tag := re.match(r"<([^>]*)>(.*)", line):
             metadata[tag[1].strip().upper()] = tag[2].strip(" \t,;")
         elif line.startswith("~"):
             if not rows:
-                places, titles = _places(line) or places, f"{titles}\t{line}"
+                places, titles = _places(line) or places, f"{titles[-_LONGEST_LINE:]}\t{line}"
         elif rows or line[0].isdecimal():
             rows.append(_link(line, places, number, path))
             check_link_count(len(rows), path)
@@ -56,7 +58,9 @@ def read_tntp(path: Path, node_path: Path) -> StatedRoads:
 def _lines(path: Path) -> Iterator[tuple[int, str]]:
     check_file_size(path)
     with open_text(path) as file:
-        for number, line in enumerate(file, start=1):
+        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), start=1):
+            if len(line) == _LONGEST_LINE or number > 2 * MAX_LINKS:
+                raise InputError(f"{path.name}, line {number}: the line or the file is too long for TNTP. Check it.")
             if text := line.replace('"', "").strip(" \t\n,;\x1a"):
                 yield number, text
 

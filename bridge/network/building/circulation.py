@@ -15,7 +15,8 @@ from bridge.network.building.headways import default_capacity_per_hour, write_he
 from bridge.network.graph import Network
 from bridge.network.projection import Projection
 
-LEAST_CONNECTED_SHARE = 0.25
+_LEAST_CONNECTED_SHARE = 0.25
+_ENOUGH_EDGES = 100
 _USUAL_CONNECTED_SHARE = 0.8
 _MOTORWAY_TYPE = re.compile(r"motorway|freeway|trunk_link|ramp", re.IGNORECASE)
 _STREET_TYPE = re.compile(r"street|highway\.")
@@ -23,7 +24,12 @@ _MOTORWAY_MPS = 27.0
 
 
 def circulating_network(
-    sumo: SumoNetwork, sumo_file: Path, headway_file: Path | None, name: str, loops_m: list[float]
+    sumo: SumoNetwork,
+    sumo_file: Path,
+    headway_file: Path | None,
+    projection: Projection,
+    name: str,
+    loops_m: list[float],
 ) -> Network:
     """Stated capacities go to `headway_file`, or are ignored without one. `loops_m` are roads that SUMO cannot hold."""
     roads = sumo.roads()
@@ -51,7 +57,7 @@ def circulating_network(
         sumo_file=sumo_file,
         sumo_additional=additional,
         has_signals=any(edge.to_junction in sumo.signals for edge in roads.values()),
-        projection=Projection(sumo.crs, sumo.offset_m),
+        projection=projection,
         edge_ids=edge_ids,
         length_m=np.array([edge.lanes[0].length_m for edge in edges]),
         speed_mps=np.array([_speed_mps(edge) for edge in edges]),
@@ -79,7 +85,7 @@ def circulating_network(
 
 def _judge_connection(kept: Bools, name: str) -> Findings:
     count = int(kept.sum()) if kept.sum() > 1 else 0
-    if count < LEAST_CONNECTED_SHARE * len(kept):
+    if count < min(_LEAST_CONNECTED_SHARE * len(kept), _ENOUGH_EDGES):
         raise InputError(
             f"{name}: no fleet can circulate. Only {count:,} of its {len(kept):,} edges for cars are strongly "
             "connected, so a vehicle that leaves them cannot get back. Add the streets and turns that join the rest."

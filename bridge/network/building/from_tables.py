@@ -1,8 +1,8 @@
 """From tables of nodes and links, in whatever units, to roads in metres and their zones."""
 
-import dataclasses
-from collections import Counter
-from collections.abc import Callable
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,13 +17,14 @@ from bridge.network.building import measures
 from bridge.network.building.centroids import split_off_zones
 from bridge.network.building.coordinates import Plane, choose_plane
 from bridge.network.building.measures import Unit
+from bridge.network.building.outlines import place_areas
 from bridge.network.building.road_classes import complete_roads
 from bridge.scenario.network_keys import NetworkKeys
 from bridge.units import METRES
 
 MAX_ROAD_M = 500_000
 MAX_ROADS_AT_A_NODE = 200
-_MOST_UNPLACED_SHARE = 0.01
+_MOST_ODD_SHARE = 0.01
 _LONGEST_TYPICAL_DEGREES = 0.3
 
 
@@ -60,21 +61,6 @@ def roads_from_tables(stated: StatedRoads, keys: NetworkKeys) -> tuple[Roads, li
     return Roads(nodes.assign(x=x, y=y), links, plane.crs), areas, plane
 
 
-def place_areas(areas: list[Area], to_network: Callable[[Floats], Floats]) -> list[Area]:
-    """The areas in the network's metres. What the projection cannot reach is put far away."""
-    import shapely
-
-    def place(points: Floats) -> Floats:
-        return np.nan_to_num(to_network(points), nan=1e9, posinf=1e9, neginf=-1e9)
-
-    centres = place(np.array([area.centre or (0, 0) for area in areas], dtype=float).reshape(-1, 2))
-    outlines = shapely.transform(np.array([area.outline for area in areas], dtype=object), place)
-    return [
-        dataclasses.replace(area, centre=tuple(centre) if area.centre else None, outline=outline)
-        for area, centre, outline in zip(areas, centres.tolist(), shapely.make_valid(outlines), strict=True)
-    ]
-
-
 def _with_outlines(areas: list[Area], stated: StatedRoads) -> list[Area]:
     tied = {area.id for area in areas}
     return areas + [area for area in stated.outlines if area.id not in tied]
@@ -91,8 +77,11 @@ def _placed_nodes(stated: StatedRoads) -> pd.DataFrame:
     if len(twice := nodes["id"][nodes["id"].duplicated()]):
         raise InputError(f'The nodes of {stated.path.name} give node "{twice.iloc[0]}" two positions. Remove one.')
     away = nodes[["x", "y"]].abs().max(axis=1)
-    is_blank = (away == 0) & (away[away > 0].min() > 20 * (away.max() - away[away > 0].min()) > 0) & (len(nodes) > 8)
-    return nodes[~is_blank]  # 0, 0 is far from all the others, so it stands for an unknown position
+    others = away[away > 0]
+    is_origin_remote = (
+        len(others) > 2 and others.min() > 10 * np.ptp(nodes[away > 0][["x", "y"]].to_numpy(), axis=0).max()
+    )
+    return nodes[away > 0] if is_origin_remote else nodes  # 0, 0 then stands for an unknown position
 
 
 def _placed_links(stated: StatedRoads, links: pd.DataFrame) -> pd.DataFrame:
@@ -104,13 +93,16 @@ def _placed_links(stated: StatedRoads, links: pd.DataFrame) -> pd.DataFrame:
         first = links[unplaced].iloc[0]
         node = first["to_node" if is_placed["from_node"][unplaced].iloc[0] else "from_node"]
         fault = f'{name}, line {first["line"]}: node "{node}" has no coordinates'
-        if unplaced.mean() > _MOST_UNPLACED_SHARE:
+        if unplaced.mean() > _MOST_ODD_SHARE:
             raise InputError(f"{fault}. Add them, or set network.nodes to the file that has them.")
-        stated.findings.warnings.append(f"{fault}. {unplaced.sum():,} such links are left out. Add their nodes.")
+        stated.findings.warnings.append(f"{fault}. Add them. Such links are left out: {unplaced.sum():,}.")
     node, count = Counter([*links["from_node"], *links["to_node"]]).most_common(1)[0]
     if count > MAX_ROADS_AT_A_NODE:
         raise InputError(f'{name}: {count:,} roads meet at node "{node}". If it is a centroid, mark it as one.')
-    return links[~unplaced].reset_index(drop=True)
+    links = links[~unplaced].reset_index(drop=True)
+    if loops := (links["from_node"] == links["to_node"]).sum():
+        stated.findings.notes.append(f"Roads that end where they start, which SUMO cannot hold: {loops:,}.")
+    return links
 
 
 def _lines(nodes: pd.DataFrame, links: pd.DataFrame) -> list[Floats]:
@@ -161,11 +153,12 @@ def _lengths_m(stated: StatedRoads, links: pd.DataFrame, stated_m: Floats, drawn
     if (is_huge := ~(np.fmax(stated_m, drawn_m) <= MAX_ROAD_M)).any():
         raise InputError(f"{first(is_huge)}: the link is over {MAX_ROAD_M // 1000} km. Check its length and its nodes.")
     if 0 < (missing := np.isnan(stated_m).sum()) < len(links):
-        stated.findings.notes.append(f"{missing:,} roads have no length, and are measured on the map.")
+        stated.findings.notes.append(f"Roads with no length, which are measured on the map: {missing:,}.")
     if (is_odd := (np.abs(stated_m - drawn_m) > 500) & ((stated_m < drawn_m / 3) | (stated_m > drawn_m * 10))).any():
-        stated.findings.warnings.append(
-            f"{first(is_odd)}: the stated length is far from the drawn one, as on {is_odd.sum():,} links in all. "
-            "The stated lengths are kept. Check them and their nodes."
+        said = stated.findings.warnings if is_odd.mean() > _MOST_ODD_SHARE else stated.findings.notes
+        said.append(
+            f"Links whose stated length, which is kept, is far from the drawn one: {is_odd.sum():,}. "
+            f"Check them and their nodes, starting at {first(is_odd)}."
         )
     return np.maximum(np.where(np.isnan(stated_m), drawn_m, stated_m), 0.1)
 
@@ -173,9 +166,9 @@ def _lengths_m(stated: StatedRoads, links: pd.DataFrame, stated_m: Floats, drawn
 def _unique_ids(stated: StatedRoads, links: pd.DataFrame) -> list[str]:
     ids, taken = list(links["id"]), set(links["id"])
     repeats = np.flatnonzero(links["id"].duplicated())
+    numbers: dict[str, Iterator[int]] = defaultdict(lambda: itertools.count(2))
     for row in repeats:
-        ids[row] = next(name for number in range(2, len(ids) + 2) if (name := f"{ids[row]}#{number}") not in taken)
-        taken.add(ids[row])
+        ids[row] = next(name for number in numbers[ids[row]] if (name := f"{ids[row]}#{number}") not in taken)
     if len(repeats):
-        stated.findings.notes.append(f'{len(repeats):,} links repeat an id, and are renamed as in "{ids[repeats[0]]}".')
+        stated.findings.notes.append(f'Links that repeat an id, renamed as in "{ids[repeats[0]]}": {len(repeats):,}.')
     return ids

@@ -115,9 +115,7 @@ def local_factors(
         for map_unit in [name] if np.isnan(ratio) else METRES:
             if np.isnan(ratio) or fits(ratio * METRES[name] / METRES[map_unit]):
                 unit.report(name, "length", findings)
-                findings.notes.append(
-                    f'The coordinates are local, in "{map_unit}". network.crs puts them on the earth.'
-                )
+                findings.notes.append(f'The coordinates are local, in "{map_unit}".')
                 if map_unit == name and not (unit.given or unit.stated):
                     findings.warnings.append(f'Nothing states a unit, so "{name}" is assumed. Set network.length_unit.')
                 return METRES[name], METRES[map_unit]
@@ -148,9 +146,8 @@ def speeds_mps(
 def _speed_unit(speeds: Floats, timed_mps_a_unit: float, unit: Unit, is_imperial: bool) -> str:
     """Limits in mph mostly end in 5, those in km/h in 0, and those in m/s are small and not whole."""
     likely = ["km/h", "mph", "m/s", "ft/min"]
-    if speeds.max() < 40 and np.mean(np.abs(speeds * 3.6 - np.round(speeds * 0.36) * 10) < 0.2) > 0.5 > np.mean(
-        speeds % 1 == 0
-    ):
+    is_round_in_kmh = np.abs(speeds * 3.6 - np.round(speeds * 0.36) * 10) < 0.2
+    if speeds.max() < 40 and np.mean(is_round_in_kmh & (speeds % 1 > 0)) > 0.5:
         likely.insert(0, "m/s")
     elif is_imperial or np.mean(speeds % 10 == 5) > 0.5:
         likely.insert(0, "mph")

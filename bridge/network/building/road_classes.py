@@ -33,18 +33,23 @@ def complete_roads(links: pd.DataFrame, usual_lanes: int | None, findings: Findi
         speed_mps=_speeds_mps(links, usual_kmh / 3.6, findings),
         capacity_per_hour=links["capacity_per_hour"].where(links["capacity_per_hour"].between(*_REAL_CAPACITIES)),
     )
-    return links.assign(lanes=_lanes(links, usual_lanes or class_lanes, findings), can_stop=~_is_motorway(links))
+    is_motorway = _is_motorway(links)
+    if is_motorway.any():
+        findings.notes.append(f"Roads taken for motorways or ramps, where no vehicle stops: {is_motorway.sum():,}.")
+    return links.assign(lanes=_lanes(links, usual_lanes or class_lanes, findings), can_stop=~is_motorway)
 
 
 def _speeds_mps(links: pd.DataFrame, usual_mps: Floats, findings: Findings) -> Floats:
     stated = links["speed_mps"]
     if stated.isna().any():
-        findings.notes.append(f"{stated.isna().sum():,} roads have no speed or time, and get that of their kind.")
+        findings.notes.append(
+            f"Roads with no speed or time, which get the speed of their kind: {stated.isna().sum():,}."
+        )
     speeds = stated.fillna(stated.groupby(links["kind"]).transform("median")).to_numpy()
     speeds = np.where(np.isnan(speeds), usual_mps, speeds)
     bounded = np.clip(speeds, *SPEED_RANGE_MPS)
     if changed := (bounded != speeds).sum():
-        findings.notes.append(f"{changed:,} speeds are moved into the range of 1.8 to 180 km/h.")
+        findings.notes.append(f"Speeds moved into the range of 1.8 to 180 km/h: {changed:,}.")
     return np.asarray(bounded.round(2))
 
 
@@ -52,20 +57,23 @@ def _lanes(links: pd.DataFrame, usual: Ints | int, findings: Findings) -> Ints:
     """Enough, in any case, for cars at the road's speed to make up its capacity."""
     stated, capacity = links["lanes"].where(links["lanes"] >= 1), links["capacity_per_hour"]
     if stated.isna().any():
-        findings.notes.append(f"{stated.isna().sum():,} roads state no lanes, and get them by capacity or by kind.")
+        findings.notes.append(f"Roads with no lanes, which get them by capacity or by kind: {stated.isna().sum():,}.")
     lanes = stated.fillna(np.ceil(capacity / _LANE_PER_HOUR - 0.25)).round().to_numpy()
     needed = np.ceil(capacity * CAR_SPACE_M / links["speed_mps"] / HOUR_S)
     return np.asarray(np.fmax(np.where(np.isnan(lanes), usual, lanes), needed).clip(1, MAX_LANES), dtype=np.int64)
 
 
 def _is_motorway(links: pd.DataFrame) -> Bools:
-    """By the kind, where that tells. Otherwise a motorway is fast, and wide or one-way, and a ramp is a one-way
-    road that is nearly as fast, or that joins or leaves one where no two-way road does."""
+    """Or a ramp. By the kind, where that tells; otherwise a motorway is fast, and wide or one-way.
+
+    A ramp is a one-way road that is nearly as fast, or that meets a motorway where no two-way street does.
+    """
     ends = pd.MultiIndex.from_frame(links[["from_node", "to_node"]])
     is_one_way = ~ends.swaplevel().isin(ends)
     speed_mps, is_wide = links["speed_mps"], links["capacity_per_hour"] >= 3400
     is_fast = np.where(is_wide, speed_mps >= np.where(is_one_way, 16.0, 26.0), is_one_way & (speed_mps >= 24.0))
-    is_known = links["kind"].str.contains(_STREET) | (links["time_s"].notna() & links["length"].isna())
+    is_bare = links["time_s"].notna() & links["length"].isna()  # a rounded time alone says little of a road's class
+    is_known = links["kind"].str.contains(_STREET) | is_bare
     is_main = is_fast & ~is_known
 
     def nodes_of(rows: Bools) -> set[str]:

@@ -45,14 +45,14 @@ def tie_tazs(areas: list[Area], network: Network, landmarks: Landmarks, source: 
         )
     findings = Findings([f"{len(areas):,} TAZs from {source}."])
     if finder.moved:
-        findings.notes.append(f"{finder.moved:,} TAZs have no street that the fleet can use, and board at the nearest.")
+        findings.notes.append(f"TAZs with no street for the fleet, which board at the nearest: {finder.moved:,}.")
     if unreached:
         findings.notes.append(
-            f'{len(unreached):,} TAZs, such as "{unreached[0]}", are off the connected roads. Their trips are left out.'
+            f'TAZs off the connected roads, whose trips are left out: {len(unreached):,}, such as "{unreached[0]}".'
         )
     if unknown := sorted({edge for area in areas for edge in area.edges} - landmarks.end_of_edge.keys()):
         findings.warnings.append(
-            f'{source} names {len(unknown):,} edges that the network lacks, such as "{unknown[0]}". '
+            f'{source} names edges that the network lacks: {len(unknown):,}, such as "{unknown[0]}". '
             "Check that it was made for this network."
         )
     xy = np.array([_centre(area, edges, network) for area, edges in zip(areas, found, strict=True)])
@@ -87,7 +87,7 @@ class _EdgeFinder:
         listed += [edge for junction in area.junctions for edge in self._entering[junction]]
         junctions = area.junctions + [landmarks.end_of_edge.get(edge, "") for edge in area.edges]
         anchors = [landmarks.junction_xy[junction] for junction in junctions if junction in landmarks.junction_xy]
-        own = np.unique(np.array(listed, dtype=np.int64))
+        own: Ints = np.unique(np.array(listed, dtype=np.int64))
         if not anchors and area.outline is not None:
             own = self._within(area.outline)
             anchors = network.end_xy[own].tolist()
