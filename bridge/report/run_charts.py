@@ -17,7 +17,7 @@ _STATUSES = {
     "walked_away": ("Walked away", PINK),
     "unfinished": ("Unfinished", GREY),
 }
-_WORST_ZONES = 12
+_WORST_ZONES = 10
 _LONGEST_ZONE_NAME = 24
 
 
@@ -37,6 +37,8 @@ def fleet_states(result: Result, timeline: Timeline) -> Chart:
         | {"mode": "lines", "line": {"width": 0, "color": colour}}
         for (name, colour), vehicles in states.items()
     ]
+    for trace in traces:
+        trace["showlegend"] = any(trace["y"])
     caption = f"The whole fleet, counted every {duration(marks[1] - marks[0])}. Standing includes boarding."
     return Chart("fleet-states", "What the fleet is doing", caption, traces, _over_time(timeline, marks, "Vehicles"))
 
@@ -75,10 +77,11 @@ def waits(result: Result) -> Chart:
     elif longest_s == 0:
         caption = "Every served request was picked up at once."
     else:
-        median, most = np.quantile(waits_s, [0.5, 0.9], method="inverted_cdf") / 60
+        # Rounded up to a tenth of a minute, so that "within" is true.
+        median, most, longest = np.ceil(np.quantile(waits_s, [0.5, 0.9, 1], method="inverted_cdf") / 6) / 10
         caption = (
             f"Half of the served requests were picked up within {median:.1f} min, nine in ten within {most:.1f} min, "
-            f"and all within {longest_s / 60:.1f} min."
+            f"and all within {longest:.1f} min."
         )
     layout = {"xaxis": axis("Wait (min)", showgrid=False, ticks="outside"), "yaxis": _count_axis("Served requests")}
     return Chart("waits", "Waits", caption, [bars], layout | {"showlegend": False})
@@ -102,10 +105,8 @@ def worst_zones(result: Result, by_zone: pd.DataFrame) -> Chart:
     layout = {"xaxis": _count_axis("Unserved requests"), "yaxis": rows, "showlegend": False}
     caption = "No request went unserved."
     if len(losing):
-        caption = (
-            f"Of {counted(losing['unserved'].sum(), 'unserved request')}, {worst['unserved'].sum():,} came from the "
-            f"{counted(len(worst), 'zone')} shown."
-        )
+        unserved = counted(losing["unserved"].sum(), "unserved request")
+        caption = f"The zones shown had {worst['unserved'].sum():,} of the {unserved}."
     return Chart("worst-zones", "Zones with the most unserved requests", caption, [bars], layout)
 
 

@@ -19,11 +19,13 @@ def write_study_report(folder: Path) -> Path:
     study = read_study(folder)
     page = _Page(study)
     has_results = any(len(runs) for runs in study.done.values())
-    shown = [(view.name, page.sections(view, number)) for number, view in enumerate(views(study)) if has_results]
-    charts = [chart for _, sections in shown for section in sections.values() for chart in section]
+    shown = [
+        (view.name, page.sections(view, number), page.baseline_names(view))
+        for number, view in enumerate(views(study) if has_results else [])
+    ]
+    charts = [chart for _, sections, _ in shown for section in sections.values() for chart in section]
     left_out = study.runs[study.runs["status"] != "done"]
     sizes = [len(runs) for runs in study.done.values() if len(runs)]
-    baselines = (study.name(baseline, without=study.condition_keys) for baseline in study.baselines.values())
     return write_page(
         folder / "report.html",
         "study.html",
@@ -41,14 +43,10 @@ def write_study_report(folder: Path) -> Path:
         most_seeds=max(sizes, default=0),
         confidence=f"{CONFIDENCE:.0%}",
         views=shown,
-        baselines=list(dict.fromkeys(baselines)),
-        headings=["", "Runs", *(page.figures[key].title for key in _TABLED)],
+        headings=["Combination", "Runs", *(page.figures[key].title for key in _TABLED)],
         rows=[page.row(combination) for combination in study.done],
         run_count=len(study.runs),
-        left_out=[
-            [run["run"], study.name(run["combination"]), run["seed"], run["status"], run["cause"]]
-            for _, run in left_out.iterrows()
-        ],
+        left_out=[(study.name(run["combination"]), run) for _, run in left_out.iterrows()],
     )
 
 
@@ -70,6 +68,11 @@ class _Page:
         cells = [with_margin(self.figures[key], self.means[key][combination]) for key in _TABLED]
         return [self.study.name(combination), str(len(self.study.done[combination])), *cells]
 
+    def baseline_names(self, view: View) -> list[str]:
+        study = self.study
+        baselines = (study.baselines[each] for each in view.combinations if each in study.baselines)
+        return list(dict.fromkeys(study.name(baseline, without=study.condition_keys) for baseline in baselines))
+
     def sections(self, view: View, number: int) -> dict[str, list[Chart]]:
         sections = {"figures": self._figures(view), "trade-offs": self._trade_offs(view), "pairs": self._pairs(view)}
         return {
@@ -78,14 +81,20 @@ class _Page:
         }
 
     def _figures(self, view: View) -> list[Chart]:
-        charts = []
-        for key in _PLOTTED:
+        return [
+            Chart(figure.key, figure.name, "", *plot_in_view(self.study, view, figure, self.means[figure.key]))
+            for figure in self._worth_drawing(_PLOTTED, view)
+        ]
+
+    def _worth_drawing(self, keys: list[str], view: View) -> list[Figure]:
+        """Not a figure that is 0 throughout, nor a fleet that is one size or is the axis itself."""
+        figures = []
+        for key in keys:
             means = {self.means[key][each].mean for each in view.combinations if self.means[key][each].size}
             tells_nothing = means <= {0} or (key == "fleet" and (view.key == "fleet.size" or len(means) == 1))
             if key == "served_share" or not tells_nothing:
-                figure = self.figures[key]
-                charts.append(Chart(key, figure.name, "", *plot_in_view(self.study, view, figure, self.means[key])))
-        return charts
+                figures.append(self.figures[key])
+        return figures
 
     def _trade_offs(self, view: View) -> list[Chart]:
         by_fleet = {
@@ -115,11 +124,10 @@ class _Page:
         if not self.study.baselines.keys() & set(view.combinations):
             return []
         charts = []
-        for key in _COMPARED:
-            figure = self.figures[key]
-            change = replace(figure, name="Difference", unit="percentage points" if figure.unit == "%" else figure.unit)
-            plot = self._from_zero(view, change, self.differences[key])
-            charts.append(Chart(f"paired-{key}", f"{figure.name}, less the baseline's", "", *plot))
+        for figure in self._worth_drawing(_COMPARED, view):
+            change = replace(figure, name="Difference", unit="% points" if figure.unit == "%" else figure.unit)
+            plot = self._from_zero(view, change, self.differences[figure.key])
+            charts.append(Chart(f"paired-{figure.key}", f"{figure.name}: difference from the baseline", "", *plot))
         caption = (
             f"The relative gain over the baseline in the objective of Dandl et al. (2019): {SERVICE_REWARD:g} for each "
             "served request, plus the fares, less the cost of driving. 0.5 is a gain of 50%. There is none where the "

@@ -53,16 +53,16 @@ class Study:
     @cached_property
     def policy_keys(self) -> list[str]:
         in_cases = [key for key in self.case_keys if key.startswith(_POLICY_IN_A_CASE)]
-        return [key for key in self.combinations if str(key).startswith(_POLICY_SECTIONS) or key in in_cases]
+        return [key for key in self.combinations.columns if key.startswith(_POLICY_SECTIONS) or key in in_cases]
 
     @cached_property
     def condition_keys(self) -> list[str]:
-        return [str(key) for key in self.combinations if key != "case" and key not in self.policy_keys]
+        return [key for key in self.combinations.columns if key != "case" and key not in self.policy_keys]
 
     @cached_property
     def baselines(self) -> dict[int, int]:
         """For each combination that has one, its baseline: another policy, the first listed under its conditions."""
-        baselines = {}
+        baselines: dict[int, int] = {}
         for _, group in self.combinations.groupby(self.condition_keys, sort=False):
             policies = group[self.policy_keys]
             others = group.index[(policies != policies.iloc[0]).any(axis=1)]
@@ -73,11 +73,16 @@ class Study:
         """The case, and the settings that tell this combination from the others of its case."""
         settings = self._telling_settings[combination]
         parts = [
-            value if key == "case" else f"{_SHORT_NAMES.get(key, key)}: {value or 'open'}"
+            value if key == "case" else f"{self._short_name(key)}: {value or 'open'}"
             for key, value in settings.items()
             if key not in without
         ]
         return ", ".join(part for part in parts if part) or "all runs"
+
+    def _short_name(self, key: str) -> str:
+        last = key.rpartition(".")[2]
+        is_clear = "_" in last and sum(other.endswith(f".{last}") for other in self.varied) == 1
+        return _SHORT_NAMES.get(key, last if is_clear else key)
 
     @cached_property
     def _telling_settings(self) -> dict[int, dict[str, str]]:

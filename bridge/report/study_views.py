@@ -2,6 +2,7 @@
 
 import textwrap
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pandas as pd
 
@@ -17,6 +18,7 @@ _COLOURS = [BLUE, ORANGE, GREEN, RED, PINK, SKY, DARK, "#8c6d31"]
 _SYMBOLS = ["circle", "square", "diamond", "triangle-up", "triangle-down"]
 _DASHES = ["solid", "dash", "dot", "dashdot"]
 _NAME_WIDTH = 30
+_ROUNDING = 1e-9  # the spread of a figure that is the same in every run
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def views(study: Study) -> list[View]:
             lines = lines_along(study, key, group.index.tolist())
             lines = {name: sorted(line, key=values.__getitem__) for name, line in lines.items() if len(line) > 1}
             if lines:
-                found.append(View(f"{key} in {scenario}" if scenario else key, key, lines))
+                found.append(View(f"{key} in {scenario!s}" if scenario else key, key, lines))
     every = {study.name(combination): [combination] for combination in study.combinations.index}
     return [*found, View("each combination", None, every)]
 
@@ -62,18 +64,15 @@ def plot_in_view(study: Study, view: View, figure: Figure, values: Estimates) ->
         combination: Estimate(float(str(study.combinations.at[combination, view.key])), float("nan"), 0.0, 1)
         for combination in view.combinations
     }
-    traces, layout = plot_lines(study, view.lines, (Figure(view.key, view.key), settings), (figure, values))
-    ticks = sorted({setting.mean for setting in settings.values()})
-    if len(ticks) <= 8:
-        layout["xaxis"]["tickvals"] = ticks
-    return traces, layout
+    name = "Fleet" if view.key == "fleet.size" else view.key
+    return plot_lines(study, view.lines, (Figure(view.key, name), settings), (figure, values))
 
 
 def plot_lines(
     study: Study, lines: dict[str, list[int]], x: tuple[Figure, Estimates], y: tuple[Figure, Estimates]
 ) -> tuple[list[Json], Json]:
     """One figure against another. A line has the same look in every chart, whichever others have values."""
-    traces = []
+    traces: list[Json] = []
     for number, (name, line) in enumerate(lines.items()):
         colour, symbol = _COLOURS[number % len(_COLOURS)], _SYMBOLS[number % len(_SYMBOLS)]
         points = [combination for combination in line if combination in y[1]]
@@ -90,11 +89,18 @@ def plot_lines(
                 }
             )
     layout: Json = {"xaxis": _number_axis(x[0]) | {"zeroline": False}, "yaxis": _number_axis(y[0])}
+    places = sorted({place for trace in traces for place in trace["x"] if place is not None})
+    if x[0].key in ("fleet", *study.varied) and _have_room(places):
+        layout["xaxis"]["tickvals"] = places
     return traces, layout | ({} if len(lines) > 1 else {"showlegend": False})
 
 
 def with_margin(figure: Figure, value: Estimate) -> str:
-    return figure.number(value.mean) + (f" ± {figure.number(value.margin)}" if value.size > 1 else "")
+    return figure.number(value.mean) + (f" ± {figure.number(value.margin)}" if value.margin > _ROUNDING else "")
+
+
+def _have_room(ticks: list[float]) -> bool:
+    return bool(ticks) and all(8 * (right - left) >= ticks[-1] - ticks[0] for left, right in pairwise(ticks))
 
 
 def _rows(study: Study, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
@@ -119,8 +125,10 @@ def _coordinates(name: str, figure: Figure, values: Estimates, points: list[int]
 
 def _hover(study: Study, figure: Figure, values: Estimates, points: list[int]) -> Json:
     texts = [f"{label(study.name(point))}<br>{with_margin(figure, values[point])} {figure.unit}" for point in points]
-    return {"hovertext": texts, "hoverinfo": "text"}
+    return {"hovertext": texts, "hoverinfo": "text", "cliponaxis": False}
 
 
 def _number_axis(figure: Figure) -> Json:
-    return axis(figure.title, tickformat=",~r")
+    # An interval from few seeds can reach far past what a share can be.
+    limits = {"clipmin": 0, "clipmax": 100} if figure.unit == "%" else {}
+    return axis(figure.title, tickformat=",~r", autorangeoptions=limits)

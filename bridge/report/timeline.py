@@ -42,8 +42,14 @@ class Timeline:
     def has_days(self) -> bool:
         return self.end_s - self.start_s > DAY_S
 
+    @property
+    def midnight_s(self) -> int:
+        """When day 1 begins. The tables count from the midnight before where a warm-up reaches back to that day."""
+        return self.start_s // DAY_S * DAY_S
+
     def name(self, time_s: int) -> str:
-        return f"Day {time_s // DAY_S + 1}, {clock(time_s % DAY_S)}" if self.has_days else clock(time_s)
+        day, clock_s = divmod(time_s - self.midnight_s, DAY_S)
+        return f"Day {day + 1}, {clock(clock_s)}" if self.has_days or day < 0 else clock(time_s - self.midnight_s)
 
     def marks(self, until_s: int, most: int) -> Ints:
         """At least two round times at even steps, which enclose the run up to `until_s`."""
@@ -75,7 +81,7 @@ class Timeline:
         }
         if self.begin_s < self.start_s:
             shade = {"type": "rect", "x0": 0, "x1": float(self.start_s - marks[0]) / step_s, "y0": 0, "y1": 1}
-            caption = {"text": "warm-up", "textposition": "top left", "padding": 4}
+            caption = {"text": "warm-up", "textposition": "top left", "yanchor": "bottom", "padding": 0}
             look = {"yref": "paper", "fillcolor": GREY, "opacity": 0.3, "line": {"width": 0}, "label": caption}
             layout["shapes"] = [shade | look]
         return layout

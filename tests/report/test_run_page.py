@@ -1,3 +1,5 @@
+import json
+import shutil
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -5,8 +7,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import bridge
 from bridge.report import playback
 from bridge.report.run_page import write_run_report
+from tests.support.cities import grid_city, random_trips
+from tests.support.commands import bridge_command
 from tests.support.reports import HOSTILE, empty_run, square_run, square_scenario, with_zone_name
 
 TRIP, PICKUP, REPOSITION, STANDING = range(4)
@@ -150,19 +155,22 @@ def test_a_run_with_no_fleet_and_no_requests_is_drawn(open_page, tmp_path):
     assert not {"nan", "None", "NaN"} & set(page.inner_text("main").split())
 
 
-def test_a_run_cut_short_after_a_warm_up_before_midnight(open_page, tmp_path):
+@pytest.mark.parametrize("midnight_s", [0, 86_400])
+def test_a_run_cut_short_after_a_warm_up_before_midnight(open_page, tmp_path, midnight_s):
     period = {"begin_s": -300, "start_s": 0, "end_s": 900, "stopped_s": 270}
-    result, run_map = square_run(tmp_path, -300, complete=False, error="SUMO ended.", generated=True, period=period)
+    period = {name: midnight_s + time_s for name, time_s in period.items()}
+    ending = {"complete": False, "error": "SUMO ended."}
+    result, run_map = square_run(tmp_path, midnight_s - 300, **ending, generated=True, period=period)
     result.legs.loc[[1, 3], "arrive_s"] = np.nan
     page = open_page(write_run_report(result, run_map, square_scenario()))
 
     incomplete, generated = page.locator(".notice").all_inner_texts()
     assert "stopped at 00:04:30" in incomplete and "SUMO ended." in incomplete
     assert "generated" in generated
-    assert vehicles_at(page, -150)[0] == (TRIP, 1000, 500)
-    assert page.inner_text("#clock") == "-00:02:30 (warm-up)"
+    assert vehicles_at(page, midnight_s - 150)[0] == (TRIP, 1000, 500)
+    assert page.inner_text("#clock") == "Day 0, 23:57:30 (warm-up)"
     # The first vehicle has had 50 s of its last leg, and is drawn no further than free flow takes it.
-    assert vehicles_at(page, 270) == [(TRIP, 500, 0), (REPOSITION, 1000, 1000)]
+    assert vehicles_at(page, midnight_s + 270) == [(TRIP, 500, 0), (REPOSITION, 1000, 1000)]
     assert [row[:2] for row in cells(page, "#plan tbody tr")] == [
         ["Fleet", "2"],
         ["Requests", "2"],
@@ -180,6 +188,28 @@ def test_a_sampled_week_says_so_and_keeps_its_vehicles_routes(open_page, tmp_pat
     assert vehicles_at(page, 2 * 86_400 + 150) in ([(TRIP, 1000, 500)], [(REPOSITION, 250, 0)])
     assert page.inner_text("#clock") == "Day 3, 00:02:30"
     assert "Day 3, 00:00" in page.locator("#fleet-states .xtick text").all_text_contents()
+
+
+def test_a_pooled_run_in_sumo_is_played_without_jumps_and_drawn_again_without_its_inputs(open_page, tmp_path):
+    settings = {"dispatch.policy": "insertion", "fleet.size": 4, "fleet.seats": 3, "output.report": True}
+    result = bridge.run(grid_city(tmp_path / "city", random_trips(60, until_s=900), settings), out=tmp_path / "run")
+    file = result.folder / "report.html"
+    page = open_page(file)
+
+    each_second = "Array.from({ length: slider.max - slider.min + 1 }, (_, time) => fleet.at(time))"
+    frames = json.loads(page.evaluate(f"JSON.stringify({each_second})"))
+    places = np.array([[vehicle["place"] for vehicle in frame] for frame in frames])
+    fastest_mps = (result.legs.distance_m / (result.legs.arrive_s - result.legs.depart_s)).max()
+    assert np.linalg.norm(np.diff(places, axis=0), axis=2).max() == pytest.approx(fastest_mps, abs=0.1)
+    carrying = result.legs[result.legs.purpose == "trip"]
+    seconds_with_riders = sum(vehicle["state"] == TRIP for frame in frames for vehicle in frame)
+    assert seconds_with_riders == (np.ceil(carrying.arrive_s) - np.ceil(carrying.depart_s)).sum() > 0
+
+    first = file.read_bytes()
+    file.unlink()
+    shutil.rmtree(tmp_path / "city")
+    bridge_command("report", result.folder)
+    assert file.read_bytes() == first
 
 
 def test_a_run_of_many_long_drives_stays_under_15_mb(tmp_path):

@@ -20,7 +20,7 @@ def test_the_charts_hold_the_means_intervals_and_pairs(open_page, tmp_path):
     assert page.locator("#runs tbody tr").first.inner_text().split("\t")[:4] == [
         "fleet: 10, reposition: none",
         "3",
-        "10 ± 0",
+        "10",
         "50.0 ± 24.8",
     ]
     assert drawn(page, "served-share-1", "x") == {none: [10, 20], rolling: [10, 20]}
@@ -55,7 +55,7 @@ def test_one_seed_a_failure_and_names_that_stay_text(open_page, tmp_path):
     assert "With one seed there is no confidence interval" in page.inner_text(".warning")
     assert "±" not in page.inner_text("#runs") and page.locator(".xerror, .yerror").count() == 0
     assert "1 of 3 runs did not finish" in page.inner_text(".bad")
-    assert page.inner_text("#left-out tbody tr").split("\t") == ["run-2", "broken", "0", "failed", HOSTILE]
+    assert page.inner_text("#left-out li") == f"broken, seed 0: failed. {HOSTILE}\nruns/run-2"
     assert page.inner_text("h1") == HOSTILE and page.locator("img").count() == 0
     assert page.locator("#operating-cost-1 .legendtext").all_text_contents() == ["=base", HOSTILE]
     with page.expect_download() as download:

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bridge.formats.spreadsheet import as_text
 from bridge.network.projection import Projection
 from bridge.results.run import Result, RunMap
+from bridge.results.tables import write_csv
 from bridge.scenario.schema import Scenario
 
 HOSTILE = "</script><!-- scripts --><img src=x onerror=alert(1)><b>&amp;%{x} é"
@@ -77,7 +77,7 @@ def square_run(folder, shift_s=0, **summary):
 def empty_run(folder):
     """No vehicle and no request."""
     nothing = dict.fromkeys(["fleet", "requests", "served", "loaded_km", "empty_km", "revenue", "cost", "profit"], 0)
-    result, run_map = square_run(folder, **nothing, served_share=None, mean_wait_s=None, mean_ride_s=None, plan=None)
+    result, run_map = square_run(folder, **nothing, served_share=0, mean_wait_s=None, mean_ride_s=None, plan=None)
     none = np.array([], dtype=int)
     return (
         replace(result, requests=result.requests[:0], legs=result.legs[:0], plan=pd.DataFrame()),
@@ -121,7 +121,7 @@ def fleets_and_policies(seeds=3):
 
 def write_study(folder, rows, vary=("fleet.size", "reposition.policy"), case_keys=(), title="On paper"):
     runs = pd.DataFrame([{"run": f"run-{number}"} | row for number, row in enumerate(rows)])
-    runs.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell).to_csv(folder / "runs.csv", index=False)
+    write_csv(runs, folder / "runs.csv")
     about = {"format": 1, "title": title, "description": "", "vary": list(vary), "case_keys": list(case_keys)}
     about |= {"seeds": sorted(set(runs["seed"].tolist())), "unit": "mile"}
     (folder / "study.json").write_text(json.dumps(about))

@@ -19,7 +19,7 @@ function styledLayout(figure, width, plotHeight) {
   }
   return {
     font: { family: FONT, size: 12, color: "#33404d" },
-    margin: { l: 10, r: 16, t: 6, b: (layout.xaxis.title.text ? 44 : 26) + legend },
+    margin: { l: 10, r: 16, t: 16, b: (layout.xaxis.title.text ? 44 : 26) + legend },
     showlegend: legend > 0,
     legend: { orientation: "h", traceorder: "normal", xref: "container", x: 0, yref: "container", y: 0, yanchor: "bottom", maxheight: 1 },
     hoverlabel: { namelength: -1 },

@@ -120,6 +120,17 @@ class ZoneGrid {
     return path;
   }
 
+  // The mean place of a zone's cells.
+  middle(zone) {
+    let [columns, rows, count] = [0, 0, 0];
+    for (let cell = this.zone.indexOf(zone); cell >= 0; cell = this.zone.indexOf(zone, cell + 1)) {
+      columns += cell % this.columns;
+      rows += Math.floor(cell / this.columns);
+      count++;
+    }
+    return [columns, rows].map((sum) => (sum / count + 0.5) * this.cell - this.reach);
+  }
+
   // One pixel a cell, from a [red, green, blue] for each zone.
   picture(colours) {
     const image = new ImageData(this.columns, this.rows);

@@ -14,10 +14,12 @@ function describeZone(zone) {
 }
 
 function clockText(time) {
-  const day = DATA.clock.hasDays ? Math.floor(time / 86400) : 0;
-  const seconds = Math.abs(time - 86400 * day);
+  const { midnight, hasDays } = DATA.clock;
+  const namesDay = hasDays || time < midnight;
+  const day = namesDay ? Math.floor((time - midnight) / 86400) : 0;
+  const seconds = time - midnight - 86400 * day;
   const digits = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) => String(Math.floor(part)).padStart(2, "0"));
-  const before = DATA.clock.hasDays ? `Day ${day + 1}, ` : time < 0 ? "-" : "";
+  const before = namesDay ? `Day ${day + 1}, ` : "";
   return `${before}${digits.join(":")}${time < DATA.clock.start ? " (warm-up)" : ""}`;
 }
 
@@ -83,7 +85,7 @@ function play() {
 }
 
 Object.assign(slider, { min: DATA.clock.begin, max: DATA.clock.stopped });
-slider.value = (DATA.clock.start + Math.min(DATA.clock.end, DATA.clock.start + 86400, DATA.clock.stopped)) / 2;
+slider.value = DATA.clock.opening;
 slider.addEventListener("input", () => {
   pause();
   fleetMap.draw();
@@ -104,6 +106,29 @@ function unservedByZone() {
   return { values, most: values.reduce((a, b) => Math.max(a, b), 0) };
 }
 
+const worstZones = zones.ids
+  .map((_, zone) => zone)
+  .filter((zone) => zones.unserved[zone])
+  .sort((a, b) => zones.unserved[b] - zones.unserved[a])
+  .slice(0, 10)
+  .map((zone) => ({ name: zones.ids[zone].slice(0, 16), place: grid.middle(zone) }));
+
+// The worst zones are named as in the chart beside the map, where there is room.
+function drawNames(context, map) {
+  const taken = [];
+  context.textAlign = "center";
+  for (const { name, place } of worstZones) {
+    const [x, y] = map.toScreen(...place);
+    const half = context.measureText(name).width / 2 + 3;
+    if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 15)) continue;
+    taken.push({ x, y, half });
+    context.fillStyle = "rgb(255 255 255 / 80%)";
+    context.fillRect(x - half, y - 7, 2 * half, 14);
+    context.fillStyle = "#1c2733";
+    context.fillText(name, x, y + 4);
+  }
+}
+
 function drawRamp(context, map) {
   const { most } = unservedByZone();
   if (!most) return;
@@ -122,7 +147,10 @@ function drawRamp(context, map) {
 const zoneMap = new RoadMap(document.getElementById("zone-map"), roads, grid, {
   roadColour: "rgb(51 64 77 / 22%)",
   borderColour: "white",
-  overlay: drawRamp,
+  overlay: (context, map) => {
+    drawNames(context, map);
+    drawRamp(context, map);
+  },
   describe: describeZone,
 });
 

@@ -1,0 +1,83 @@
+"""The figures of a run's page, as text."""
+
+from typing import Any
+
+from bridge.report.figures import NO_VALUE, Figure, counted
+from bridge.report.timeline import Timeline, duration
+from bridge.results.run import Result
+from bridge.scenario.keys import flatten
+from bridge.scenario.schema import Scenario
+
+_DETAILS = {
+    "Service": ["requests", "served", "rejected", "walked_away", "unfinished", "mean_wait_s", "mean_ride_s"],
+    "Driving": ["loaded_km", "pickup_km", "reposition_km", "relocations", "utilisation", "teleports"],
+    "Money": ["revenue", "cost", "profit", "hindsight_profit", "lost_fares"],
+    "Traffic": ["traffic.private_trips", "traffic.fleet_share", "traffic.fleet_delay_s", "traffic.private_delay_s"],
+    "Inputs": ["inputs.edges", "inputs.road_km", "inputs.edges_left_out", "inputs.trips_read"],
+}
+
+
+def settings(scenario: Scenario, summary: dict[str, Any], timeline: Timeline) -> list[str]:
+    warm_up_s = timeline.start_s - timeline.begin_s
+    return [
+        f"{timeline.name(timeline.start_s)} to {timeline.name(timeline.end_s)}"
+        + (f", after a warm-up of {duration(warm_up_s)}" if warm_up_s else ""),
+        counted(summary["inputs"]["zones"], "zone"),
+        f"stops at {scenario.service.stops}",
+        f"dispatch: {scenario.dispatch.policy}",
+        f"reposition: {scenario.reposition.policy}",
+        f"seed {scenario.seed}",
+    ]
+
+
+def tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[tuple[str, str, str]]:
+    """The headline figures: name, value and a line of context."""
+    driven_km = summary["loaded_km"] + summary["empty_km"]
+    values = summary | {"empty_share": summary["empty_km"] / driven_km if driven_km else None}
+    if not summary["requests"]:
+        values["served_share"] = None
+    text = {key: figure.text(values) for key, figure in figures.items()}
+    fleet = summary["fleet"]
+    context = {
+        "served_share": f"{text['served']} of {counted(summary['requests'], 'request')}",
+        "mean_wait_s": f"mean ride {text['mean_ride_s']}" if summary["served"] else "",
+        "fleet": f"{summary['served'] / fleet:,.1f} rides a vehicle" if fleet else "",
+        "empty_km": f"{text['empty_share']} of all driving" if driven_km else "",
+        "profit": f"on revenue of {text['revenue']}",
+    }
+    return [(figures[key].name, text[key], line) for key, line in context.items()]
+
+
+def plan_table(result: Result, figures: dict[str, Figure], timeline: Timeline, step_s: int) -> list[list[str]]:
+    """Name, planned, simulated and difference, all from the end of the warm-up."""
+    summary = result.summary
+    flows = result.plan[timeline.begin_s + step_s * result.plan["step"] >= timeline.start_s]
+    planned = {
+        "fleet": summary["plan"]["fleet"],
+        "requests": flows["demand"].sum(),
+        "served": flows["served"].sum(),
+        "relocations": flows["relocated"].sum(),
+    }
+    if timeline.begin_s == timeline.start_s:  # the plan's profit includes a warm-up, and the run's does not
+        planned["profit"] = summary["plan"]["profit"]
+    rows = []
+    for key, value in planned.items():
+        figure, simulated = figures[key], summary[key]
+        change = f"{(simulated - value) / abs(value):+z,.1%}".replace("-", "−") if value else NO_VALUE
+        rows.append([figure.name, figure.number(value), figure.number(simulated), change])
+    return rows
+
+
+def details(summary: dict[str, Any], figures: dict[str, Figure]) -> dict[str, list[tuple[str, str]]]:
+    """Names and values under their headings, without what does not apply to this run."""
+    values = flatten(summary)
+    if summary["complete"]:
+        values.pop("unfinished", None)
+    tables = {
+        heading: [(figures[key].name, figures[key].text(values)) for key in keys if values.get(key) is not None]
+        for heading, keys in _DETAILS.items()
+        if heading != "Traffic" or values.get("traffic.private_trips")
+    }
+    left_out = summary["inputs"].get("left_out", {})
+    tables["Inputs"] += [(f"Left out: {why.replace('_', ' ')}", f"{trips:,.0f}") for why, trips in left_out.items()]
+    return tables
