@@ -101,7 +101,8 @@ def _option_files(scenario: Scenario) -> list[Path]:
     words = [*flatten(scenario.dispatch.options).values(), *flatten(scenario.reposition.options).values()]
     sumo_options = users_options(scenario.sumo.options)
     words += [file for name in FILE_LISTS for file in sumo_options.get(name, "").split(",")]
-    return [Path(os.path.abspath(word)) for word in words if isinstance(word, str) and os.path.isfile(word)]  # noqa: PTH
+    paths = (os.path.normpath(Path.cwd() / word) for word in words if isinstance(word, str))
+    return [Path(path) for path in paths if os.path.isfile(path)]  # noqa: PTH113 - Path.is_file raises on long text
 
 
 def _stat(file: Path) -> tuple[int, int]:

@@ -8,6 +8,9 @@ from bridge.scenario.keys import flatten, settings_of
 from bridge.study.definition import Study, shown
 from bridge.study.grid import Run
 
+_NO_FIGURES = ("format", "complete", "error", "plan", "hindsight", "traffic", "forecast_error")
+"""The summary's keys that `status` covers, and its tables, which are null where a run has none."""
+
 
 def about(study: Study, runs: list[Run]) -> dict[str, Any]:
     """What the report needs besides the table."""
@@ -38,7 +41,7 @@ def runs_table(study: Study, runs: list[Run], states: list[dict[str, Any]]) -> p
             row["scenario"] = run.case.scenario.stem if stems_differ else str(run.case.scenario)
         row |= {key: _cell(settings.get(key)) for key in vary + case_keys}
         row |= {"seed": run.scenario.seed, "status": state["status"], "cause": state["cause"]}
-        figures = {name: value for name, value in flatten(state["summary"]).items() if not isinstance(value, list)}
+        figures = _figures(state["summary"])
         rows.append(row | {f"summary.{name}" if name in row else name: value for name, value in figures.items()})
     names = dict.fromkeys(name for row in rows for name in row)
     return pd.DataFrame({name: _column(name, rows) for name in names})
@@ -47,6 +50,11 @@ def runs_table(study: Study, runs: list[Run], states: list[dict[str, Any]]) -> p
 def _varied_keys(study: Study) -> tuple[list[str], list[str]]:
     vary = list(dict.fromkeys(key for case in study.cases for key in case.vary))
     return vary, list(dict.fromkeys(key for case in study.cases for key in case.settings if key not in vary))
+
+
+def _figures(summary: dict[str, Any]) -> dict[str, Any]:
+    flat = flatten(summary)
+    return {name: value for name, value in flat.items() if name not in _NO_FIGURES and not isinstance(value, list)}
 
 
 def _cell(value: object) -> object:
