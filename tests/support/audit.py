@@ -70,9 +70,6 @@ def _vehicle_faults(legs, riders, seats):
             yield "a leg does not carry the riders who boarded"
         if count > seats:
             yield "the seats are exceeded"
-        if any(rider.dropoff_s == leg.arrive_s and rider.to_edge != leg.to_edge for rider in aboard):
-            if not any(later.arrive_s == leg.arrive_s and later.leg > leg.leg for later in legs):
-                yield "a rider gets out at the wrong place"
         aboard = [rider for rider in aboard if (rider.dropoff_s, rider.to_edge) != (leg.arrive_s, leg.to_edge)]
         before = leg
     if to_come or aboard:

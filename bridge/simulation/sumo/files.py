@@ -110,11 +110,12 @@ def _vehicle_types() -> Iterator[str]:
 
 
 def _speed_signs(network: Network, pace: Floats, times_s: range, shift_s: int) -> Iterator[str]:
-    """A variable speed sign for each distinct speed. In meso, a sign on one lane governs the whole edge."""
+    """A variable speed sign for each distinct speed. Each lane has its own queue in meso, so all are listed."""
     speeds_mps, group = np.unique(network.speed_mps, return_inverse=True)
     steps = [(time_s + shift_s, pace_at(pace, time_s)) for time_s in times_s]
     for number, speed_mps in enumerate(speeds_mps.tolist()):
-        lanes = " ".join(f"{edge_id}_0" for edge_id in network.edge_ids[group == number])
+        edges = zip(network.edge_ids[group == number], network.lane_count[group == number], strict=True)
+        lanes = " ".join(f"{edge_id}_{lane}" for edge_id, lane_count in edges for lane in range(lane_count))
         yield f'<variableSpeedSign id="{DRIVE_PREFIX}-speed{number}" lanes={quoteattr(lanes)}>'
         yield "".join(f'<step time="{time_s}" speed="{speed_mps / factor:.4f}"/>' for time_s, factor in steps)
         yield "</variableSpeedSign>"

@@ -17,7 +17,7 @@ from bridge.simulation.record import Record
 from bridge.simulation.sumo.connection import Transport, connect
 from bridge.simulation.sumo.files import SumoFolder
 from bridge.simulation.sumo.link import SumoLink
-from bridge.simulation.sumo.tripinfo import as_driven, read_tripinfo
+from bridge.simulation.sumo.tripinfo import as_driven, check_whole, read_tripinfo
 from bridge.simulation.sumo.window import Window
 
 
@@ -72,5 +72,7 @@ def simulate_in_sumo(
     folder.write_replay(record.legs, ended_s)
     sumo_trips = read_tripinfo(folder.tripinfo) if folder.tripinfo.exists() else None
     if sumo_trips is not None:
+        if not record.failure:
+            check_whole(folder.tripinfo, record.legs, sumo_trips)
         record = dataclasses.replace(record, legs=as_driven(record.legs, sumo_trips))
     return SumoRun(record, folder.shift_s, sumo_trips, teleports, others, version, loading_s + link.stepping_s)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from bridge.errors import BridgeError
 from bridge.simulation.record import Legs
 from bridge.simulation.sumo.files import DRIVE_PREFIX
 
@@ -31,6 +32,15 @@ def _chunks(path: Path) -> Iterator[np.ndarray]:
         while text := file.read(_CHUNK_BYTES) + file.readline():
             cells = [float(cell or -1) for trip in _TRIP.findall(text) for cell in trip]
             yield np.array(cells).reshape(-1, 1 + len(_FIELDS))
+
+
+def check_whole(path: Path, legs: Legs, trips: pd.DataFrame) -> None:
+    """SUMO carries on in silence when its output cannot be written."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 100, 0))
+        is_closed = b"</tripinfos>" in file.read()
+    if not is_closed or not np.isin(legs.drive, trips.drive).all():
+        raise BridgeError(f"{path} could not be written in full. The run is not finished. Is the disk full?")
 
 
 def as_driven(legs: Legs, trips: pd.DataFrame) -> Legs:

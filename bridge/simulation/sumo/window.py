@@ -12,16 +12,23 @@ from bridge.network.graph import Network
 from bridge.network.places import Zones
 from bridge.simulation.sumo.files import COLOURS, DRIVE_PREFIX, write_xml
 
-_LEGEND = ("with riders", "to a pickup", "repositioning")
+_LEGEND = ("with riders", "to a pickup", "repositioning", "parked")
+_BLACK = (0, 0, 0)
 # At a region's zoom nothing is a pixel wide, so everything that matters keeps a constant size on the screen.
 _SCHEME = """<scheme name="fleet">
         <background backgroundColor="white" showGrid="0"/>
-        <edges laneEdgeMode="0" laneShowBorders="0" showLinkDecals="0" showRails="0" minSize="0">
-            <colorScheme name="uniform"><entry color="125,125,125" name="road"/></colorScheme>
+        <edges laneEdgeMode="3" laneShowBorders="0" showLinkDecals="0" showRails="0" minSize="0">
+            <colorScheme name="by allowed speed (streetwise)" interpolated="0">
+                <entry color="165,165,165" threshold="0"/>
+                <entry color="110,110,110" threshold="21"/>
+                <entry color="40,40,40" threshold="26"/>
+            </colorScheme>
         </edges>
-        <vehicles vehicleMode="0" vehicleQuality="0" vehicle_minSize="0" vehicle_exaggeration="1.2"
+        <vehicles vehicleMode="0" vehicleQuality="0" vehicle_minSize="0" vehicle_exaggeration="0.35"
                   vehicle_constantSize="1"/>
-        <junctions drawShape="0" drawCrossingsAndWalkingareas="0"/>
+        <junctions junctionMode="0" drawCrossingsAndWalkingareas="0">
+            <colorScheme name="uniform"><entry color="165,165,165"/></colorScheme>
+        </junctions>
         <additionals add_minSize="1000"/>
         <pois poi_minSize="0" poi_exaggeration="0.35" poi_constantSize="1" poiTextParam="label" poiText_show="1"
               poiText_size="50" poiText_color="black" poiText_bgColor="255,255,255,215" poiText_constantSize="1"/>
@@ -43,7 +50,8 @@ class Window:
             "additional-files": write_xml(folder / "zones.add.xml", "additional", shapes),
             "gui-settings-file": write_xml(folder / "view.xml", "viewsettings", [_SCHEME]),
             "window-size": "1400,1000",
-            "delay": "5",
+            "window-pos": "0,0",
+            "delay": "10",
         }
 
     def count_parked(self, api: Any, idle_edges: Ints) -> None:
@@ -54,12 +62,14 @@ class Window:
 
     def _labels(self) -> Iterator[str]:
         for zone, xy in enumerate(self._zones.xy):
-            yield _point(f"lot{zone}", xy, (0, 0, 0), "")
-        low, high = self._network.shape_xy.min(axis=0), self._network.shape_xy.max(axis=0)
-        span_m = (high - low).max()
-        for row, (label, colour) in enumerate(zip(_LEGEND, COLOURS.values(), strict=True)):
-            yield _point(f"key{row}", np.array([low[0], high[1] - span_m * 0.04 * (row + 1)]), colour, label)
-        yield _point("key-lot", np.array([low[0], high[1] - span_m * 0.16]), (0, 0, 0), "parked")
+            yield _point(f"lot{zone}", xy, _BLACK, "")
+        points = self._network.shape_xy
+        (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+        row_m = 0.04 * max(right - left, top - bottom)
+        corners = np.array([(x, y) for x in (left + row_m, right - row_m) for y in (top - row_m, bottom + 4 * row_m)])
+        emptiest = max(corners, key=lambda corner: np.hypot(*(points - corner + (0, 1.5 * row_m)).T).min())
+        for row, (label, colour) in enumerate(zip(_LEGEND, [*COLOURS.values(), _BLACK], strict=True)):
+            yield _point(f"key{row}", emptiest - (0, row * row_m), colour, label)
 
     def _zone_shapes(self) -> Iterator[str]:
         """A zone is drawn as the land that is nearest to the ends of its edges."""
@@ -67,7 +77,9 @@ class Window:
 
         ends, first = np.unique(self._network.end_xy.round(), axis=0, return_index=True)
         points = shapely.multipoints(ends)
-        land = shapely.convex_hull(points).buffer(np.ptp(ends, axis=0).max() / 100 + 10)
+        land = shapely.convex_hull(shapely.linestrings(self._network.shape_xy)).buffer(
+            np.ptp(ends, axis=0).max() / 100 + 10
+        )
         cells = shapely.get_parts(shapely.voronoi_polygons(points, extend_to=land, ordered=True))
         zone_of_cell = self._zones.of_edge[first]
         for zone in np.unique(zone_of_cell):

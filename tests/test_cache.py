@@ -1,0 +1,39 @@
+import shutil
+
+import numpy as np
+import pytest
+
+from bridge.cache import cached_folder, digest
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda entry: (entry / "roads.txt").write_text("raods"),
+        lambda entry: (entry / "roads.txt").unlink(),
+        lambda entry: (entry / "sealed.json").unlink(),
+        lambda entry: (entry / "sealed.json").write_text('{"roads'),
+        shutil.rmtree,
+    ],
+)
+def test_an_entry_is_built_once_and_again_when_damaged(tmp_path, damage):
+    builds = []
+
+    def entry():
+        return cached_folder(
+            "test", str(tmp_path), lambda to: builds.append((to / "roads.txt").write_text("roads")), []
+        )
+
+    assert entry() == entry()
+    assert len(builds) == 1
+    damage(entry())
+    assert (entry() / "roads.txt").read_text() == "roads"
+    assert len(builds) == 2
+
+
+def test_a_key_follows_content_and_not_names(tmp_path):
+    for name, text in (("a", "same"), ("b", "same"), ("c", "other")):
+        (tmp_path / name).write_text(text)
+    assert digest(tmp_path / "a") == digest(tmp_path / "b") != digest(tmp_path / "c")
+    keys = [("ab", "c"), ("a", "bc"), (["a"], "bc"), (1,), ("1",), (np.zeros(2),), (np.zeros((2, 1)),)]
+    assert len({digest(key) for key in keys}) == len(keys)
