@@ -111,7 +111,7 @@ class RoadMap {
     context.lineWidth = 1 / this.scale;
     context.stroke(grid.borders);
     context.strokeStyle = this.roadColour;
-    const width = Math.min(2, (60 * Math.sqrt(this.zoom / roads.zone.length)) + 0.1) / this.scale;
+    const width = Math.min(2, 0.1 + 60 * Math.sqrt(this.zoom / roads.zone.length)) / this.scale;
     for (const canStop of [1, 0]) {
       context.lineWidth = canStop ? width : 2 * width;
       context.beginPath();

@@ -63,6 +63,7 @@ class ZoneGrid {
     this.columns = Math.ceil((roads.width + 2 * this.reach) / this.cell) + 1;
     this.rows = Math.ceil((roads.height + 2 * this.reach) / this.cell) + 1;
     this.zone = this.nearestZones(roads);
+    this.area = this.zone.filter((zone) => zone >= 0).length * this.cell ** 2;
     this.borders = this.traceBorders();
   }
 

@@ -31,8 +31,8 @@ function drawDot(context, [x, y], radius) {
 
 function drawFleet(context, map) {
   const vehicles = fleet.at(slider.valueAsNumber - DATA.clock.begin);
-  const crowded = Math.sqrt((map.width * map.height) / Math.max(vehicles.length, 1)) / 7;
-  const radius = Math.min(5, Math.max(1.2, crowded) * map.zoom ** 0.35);
+  const spacing = (map.scale / map.zoom) * Math.sqrt(grid.area / Math.max(vehicles.length, 1));
+  const radius = Math.min(5, Math.max(1.4, spacing / 5) * map.zoom ** 0.4);
   const counts = DATA.colours.map(() => 0);
   const parked = new Map();
   for (const { state, edge } of vehicles) {
