@@ -50,6 +50,11 @@ class JointKeys(Section):
     """B: the imbalance, in vehicles, up to which a zone counts as balanced."""
 
 
+class InsertionKeys(Section):
+    rider_weight: float = Field(1.0, ge=0, le=1e6)
+    """What a rider's second of waiting or riding costs, against a vehicle's. 0 adds the least time to a tour."""
+
+
 class DispatchKeys(Section):
     policy: str = ""
     """A built-in dispatcher, `"package.module:Class"` or `"file.py:Class"`. Default: `lot` at lots, `nearest` at
@@ -60,6 +65,7 @@ class DispatchKeys(Section):
     """Keyword arguments for a class of your own."""
     batch: BatchKeys = BatchKeys()
     joint: JointKeys = JointKeys()
+    insertion: InsertionKeys = InsertionKeys()
 
 
 class MinSupplyKeys(Section):

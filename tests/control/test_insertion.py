@@ -33,12 +33,27 @@ def test_a_party_that_does_not_fit_beside_the_first_is_rejected(tmp_path):
     assert pooled(tmp_path, [(0, "a0b0", "e0e1"), (10, "b0c0", "d0e0", 2)]).status.tolist() == ["served", "rejected"]
 
 
-@pytest.mark.parametrize(("max_detour", "second"), [(0.29, "rejected"), (0.32, "served")])
-def test_the_boarding_of_others_counts_as_detour_and_ones_own_does_not(tmp_path, max_detour, second):
-    """The first ride of 200 s gains two stops of 30 s, which is 30%."""
+@pytest.mark.parametrize(("max_detour", "second"), [(0.25, "rejected"), (0.28, "served")])
+def test_the_boarding_of_others_counts_as_detour(tmp_path, max_detour, second):
+    """Alone, the first ride takes 30 + 200 s. Two more halts of 30 s add 26%."""
     trips = [(0, "a0b0", "e0e1"), (10, "b0c0", "c0d0")]
     requests = pooled(tmp_path, trips, **{"service.boarding_s": 30, "service.max_detour": max_detour})
     assert requests.status.tolist() == ["served", second]
+
+
+def test_riders_between_the_same_two_doors_share_the_halts_and_need_no_detour(tmp_path):
+    requests = pooled(tmp_path, [(0, "b0c0", "d0e0")] * 2, **{"service.boarding_s": 30, "service.max_detour": 0})
+    assert requests.pickup_s.tolist() == pytest.approx([50, 50], abs=2)
+    assert requests.dropoff_s.tolist() == pytest.approx([180, 180], abs=3)
+
+
+@pytest.mark.parametrize(("rider_weight", "vehicles"), [(0, [0, 0]), (2, [0, 1])])
+def test_the_riders_time_decides_between_sharing_and_a_nearer_vehicle(tmp_path, rider_weight, vehicles):
+    """Sharing adds no driving and a wait of 100 s. The other vehicle adds 100 s of driving and no wait."""
+    settings = {"dispatch.policy": "insertion", "fleet.size": 2, "fleet.seats": 2}
+    trips = [(0, "a0b0", "e0e1"), (0, "c0d0", "e0e1")]
+    scenario = grid_city(tmp_path, trips, settings | {"dispatch.insertion.rider_weight": rider_weight})
+    assert run_without_traffic(scenario, start=["a0b0", "c0d0"]).record.requests.vehicle.tolist() == vehicles
 
 
 @pytest.fixture(scope="module")
@@ -89,11 +104,20 @@ class Case:
         return [*tour[:i], pickup, *tour[i:j], dropoff, *tour[j:]]
 
     def timetable(self, vehicle, tour):
-        edge, time_s, arrivals_s = self.fleet.edge[vehicle], self.fleet.ready_s[vehicle], []
+        """When each stop is reached, and when the tour is over."""
+        edge, time_s, halt_s, arrivals_s = self.fleet.edge[vehicle], self.fleet.ready_s[vehicle], 0, []
         for next_edge, rider, _ in tour:
-            arrivals_s.append(time_s + self.router.pairs(edge, next_edge)[0][0])
-            edge, time_s = next_edge, arrivals_s[-1] + (self.rules[3] if rider >= 0 else 0)
-        return arrivals_s, time_s
+            if next_edge != edge:
+                time_s += halt_s + self.router.pairs(edge, next_edge)[0][0]
+            edge, halt_s = next_edge, self.rules[3] if rider >= 0 else 0
+            arrivals_s.append(time_s)
+        return arrivals_s, time_s + halt_s
+
+    def cost_s(self, vehicle, tour, rider_weight):
+        arrivals_s, end_s = self.timetable(vehicle, tour)
+        stops = zip(tour, arrivals_s, strict=True)
+        journeys_s = [time_s - self.requests.time_s[rider] for (_, rider, boarders), time_s in stops if boarders < 0]
+        return end_s + rider_weight * sum(journeys_s)
 
     def violations_s(self, vehicle, tour):
         _, max_wait_s, max_detour, boarding_s = self.rules
@@ -103,11 +127,11 @@ class Case:
                 boarded_s[rider] = time_s
                 over_s[rider, "wait"] = time_s - self.requests.time_s[rider] - max_wait_s
             elif boarders < 0:
-                ride_s = time_s - boarded_s[rider] - boarding_s
-                over_s[rider, "ride"] = ride_s - (1 + max_detour) * self.requests.direct_s[rider]
+                alone_s = self.requests.direct_s[rider] + boarding_s
+                over_s[rider, "ride"] = time_s - boarded_s[rider] - (1 + max_detour) * alone_s
         return over_s
 
-    def plain_costs_s(self):
+    def plain_costs_s(self, weight):
         """Every feasible insertion, found by writing out the whole new timetable."""
         costs_s = {}
         for vehicle, tour in enumerate(self.tours):
@@ -119,7 +143,7 @@ class Case:
                     over_s <= max(before_s.get(promise, 0), 0) + ROUNDING_S
                     for promise, over_s in self.violations_s(vehicle, longer).items()
                 ):
-                    costs_s[vehicle, i, j] = self.timetable(vehicle, longer)[1] - self.timetable(vehicle, tour)[1]
+                    costs_s[vehicle, i, j] = self.cost_s(vehicle, longer, weight) - self.cost_s(vehicle, tour, weight)
         return costs_s
 
 
@@ -132,14 +156,16 @@ class Case:
         st.sampled_from([3.0, 0.0, 0.5, 10.0]),
         st.sampled_from([0, 20]),
     ),
+    rider_weight=st.sampled_from([1.0, 0.0]),
     memory_bytes=st.sampled_from([10**6, 0]),
 )
-def test_fast_insertion_agrees_with_the_plain_one(uneven_grid, seed, rules, memory_bytes):
+def test_fast_insertion_agrees_with_the_plain_one(uneven_grid, seed, rules, rider_weight, memory_bytes):
     router = Router(uneven_grid, memory_bytes)
     router.set_pace(1.25)
     case = Case(router, np.arange(16), seed, *rules)
     fleet, requests = Fleet(*map(read_only, case.fleet)), Requests(*map(read_only, case.requests))
-    found, costs_s = cheapest_insertion(router.trees, fleet, requests, 0, *rules), case.plain_costs_s()
+    found = cheapest_insertion(router.trees, fleet, requests, 0, *rules, rider_weight)
+    costs_s = case.plain_costs_s(rider_weight)
     if costs_s:
         assert costs_s[found] == pytest.approx(min(costs_s.values()), abs=2 * ROUNDING_S)
     else:
