@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Ints
 from bridge.cache import cached_folder
 from bridge.demand.background_assignment import assign
 from bridge.demand.trips import Period
@@ -28,7 +28,7 @@ _FILE = "background.rou.xml.gz"
 
 
 class PrivateDemand(Protocol):
-    def private_trips(self, count: int, rng: np.random.Generator) -> tuple[Floats | Ints, Ints, Ints]:
+    def private_trips(self, count: int, rng: np.random.Generator) -> tuple[Ints, Ints, Ints]:
         """Departure times, first edges and last edges."""
 
 
@@ -86,7 +86,7 @@ def _lines(network: Network, depart_s: Ints, routes: list[Ints]) -> Iterator[str
     users = Counter(route.tobytes() for route in routes)
     named: dict[bytes, str] = {}
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<routes>\n'
-    # In meso a slow driver holds up everyone behind, which would be delay that no traffic causes.
+    # Meso has no overtaking, so with a spread of speeds one slow driver would hold up every lane of a motorway.
     yield '<vType id="private" speedFactor="1" speedDev="0" color="170,170,170"/>\n'
     for car, (time_s, route) in enumerate(zip(depart_s.tolist(), routes, strict=True)):
         vehicle = f'<vehicle id="car{car}" type="private" depart="{time_s}" departLane="best" departSpeed="max"'

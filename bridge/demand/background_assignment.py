@@ -15,8 +15,7 @@ from bridge.units import HOUR_S
 PASSES = 3
 _BATCHES = 100
 _MOST_IN_A_GROUP = 40
-_USABLE_SHARE = 0.9  # of a road's capacity: random arrivals and the fleet take the rest
-_QUEUE_RANDOMNESS = 1.0
+_QUEUE_RANDOMNESS = 0.5  # random arrivals at an even service, as in a meso queue
 
 
 def assign(
@@ -34,7 +33,7 @@ def assign(
     """
     router = Router(network, memory_bytes=0)
     batches = _batches(to_edge, rng)
-    routes = [(np.zeros(0, np.int32), np.zeros(0, np.int64))] * len(batches)
+    routes: list[tuple[Ints, Ints]] = [(np.zeros(0, np.int32), np.zeros(0, np.int64))] * len(batches)
     cars = np.zeros(len(network))
     for turn in range(PASSES * len(batches)):
         batch = turn % len(batches)
@@ -49,7 +48,7 @@ def assign(
 
 def loaded_time_s(network: Network, cars: Floats, span_s: float) -> Floats:
     """Akçelik's travel time. Above capacity it grows as a queue does, which is how meso behaves."""
-    passable = _USABLE_SHARE * network.capacity_per_hour * span_s / HOUR_S
+    passable = network.capacity_per_hour * span_s / HOUR_S
     load = cars / passable
     delay_s = span_s / 4 * (load - 1 + np.sqrt((load - 1) ** 2 + 8 * _QUEUE_RANDOMNESS * load / passable))
     return np.asarray(network.free_flow_s + delay_s)
@@ -57,7 +56,7 @@ def loaded_time_s(network: Network, cars: Floats, span_s: float) -> Floats:
 
 def _batches(to_edge: Ints, rng: np.random.Generator) -> list[Ints]:
     """Small groups of trips with one target each, dealt out at random. A batch is sorted by target."""
-    order = np.argsort(to_edge, kind="stable")
+    order = np.lexsort((rng.random(len(to_edge)), to_edge))  # in order of time, a group would travel as a convoy
     place_in_target = np.arange(len(order)) - np.searchsorted(to_edge[order], to_edge[order])
     group = np.cumsum(place_in_target % min(_MOST_IN_A_GROUP, 1 + len(order) // _BATCHES) == 0) - 1
     batch = rng.permutation(group[-1] + 1)[group] % _BATCHES

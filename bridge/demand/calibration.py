@@ -18,7 +18,7 @@ _ROUNDS = 4
 
 
 class Recorded(Protocol):
-    def recorded_rides(self) -> tuple[Floats | Ints, Ints, Ints, Floats]:
+    def recorded_rides(self) -> tuple[Ints, Ints, Ints, Floats]:
         """Departure times, first edges, last edges and durations."""
 
 
@@ -38,7 +38,7 @@ def quarter_hour_pace(source: Recorded, router: Router) -> Floats:
     return pace
 
 
-def paced_duration_s(pace: Floats, time_s: Floats | Ints, free_s: Floats) -> Floats:
+def paced_duration_s(pace: Floats, time_s: Ints, free_s: Floats) -> Floats:
     """How long drives last that leave at `time_s` and take `free_s` on the empty network."""
     clock_s = QUARTER_HOUR_S * np.arange(QUARTERS + 1)
     covered_s = np.append(0, np.cumsum(QUARTER_HOUR_S / pace))  # free-flow seconds of road, driving from midnight on
@@ -47,7 +47,7 @@ def paced_duration_s(pace: Floats, time_s: Floats | Ints, free_s: Floats) -> Flo
     return np.asarray(days * DAY_S + np.interp(rest_s, covered_s, clock_s) - leave_s)
 
 
-def _credible_rides(source: Recorded, router: Router) -> tuple[Floats, Floats, Floats]:
+def _credible_rides(source: Recorded, router: Router) -> tuple[Ints, Floats, Floats]:
     time_s, from_edge, to_edge, duration_s = source.recorded_rides()
     timed = np.flatnonzero((duration_s > 0) & (from_edge != to_edge))
     if not len(timed):
@@ -56,7 +56,7 @@ def _credible_rides(source: Recorded, router: Router) -> tuple[Floats, Floats, F
             "Use a trip file with drop-off times or durations, or set traffic.calibrate = false."
         )
     timed = timed[np.argsort(to_edge[timed], kind="stable")]  # each tree is grown once
-    time_s, duration_s = time_s[timed].astype(float), duration_s[timed]
+    time_s, duration_s = time_s[timed], duration_s[timed]
     free_s = router.pairs(from_edge[timed], to_edge[timed])[0]
     ratio = duration_s / free_s
     credible = (duration_s <= _LONGEST_RIDE_S) & (ratio >= _CREDIBLE_PACE[0]) & (ratio <= _CREDIBLE_PACE[1])
@@ -70,7 +70,7 @@ def _credible_rides(source: Recorded, router: Router) -> tuple[Floats, Floats, F
 
 
 def _rides_by_quarter(middle_s: Floats) -> list[Ints]:
-    rides_of = []
+    rides_of: list[Ints] = []
     for centre_s in QUARTER_HOUR_S * (np.arange(QUARTERS) + 0.5):
         apart_s = np.abs(middle_s - centre_s)
         apart_s = np.minimum(apart_s, DAY_S - apart_s)

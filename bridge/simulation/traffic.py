@@ -1,9 +1,14 @@
 """The speeds that the controller routes, promises and repositions by."""
 
+import numpy as np
+
 from bridge.arrays import Floats
 from bridge.network.routing import Router
 from bridge.simulation.link import Link
 from bridge.units import QUARTER_HOUR_S
+
+_CRAWL_MPS = 0.5
+_LONGEST_HALT_S = 120.0
 
 
 def pace_at(pace: Floats | None, time_s: int) -> float:
@@ -16,7 +21,9 @@ class KnownSpeeds:
 
     def __init__(self, router: Router, link: Link, pace: Floats | None, update_s: int, begin_s: int) -> None:
         self._router, self._link, self._pace, self._update_s, self._begin_s = router, link, pace, update_s, begin_s
-        self._edge_s = router.trees.edge_s.copy()
+        self._edge_s = self._free_s = router.trees.edge_s.copy()
+        # SUMO divides an edge's length by the speed of the moment, which makes days of a queue that stands still.
+        self._longest_s = router.trees.edge_m / _CRAWL_MPS + _LONGEST_HALT_S
         router.set_pace(pace_at(pace, begin_s))
 
     def update(self, now_s: int) -> bool:
@@ -25,8 +32,9 @@ class KnownSpeeds:
         if self._update_s and now_s > self._begin_s and (now_s - self._begin_s) % self._update_s == 0:
             measured_s = self._link.edge_times_s()
             if measured_s is not None:
-                # One reading is a snapshot, so it is blended with those before it.
-                self._edge_s = (self._edge_s + measured_s / pace_at(self._pace, now_s - 1)) / 2
+                unpaced_s = np.minimum(measured_s, self._longest_s) / pace_at(self._pace, now_s - 1)
+                # The fleet keeps to the speed limit, whatever others do. A reading is a snapshot, so it is blended.
+                self._edge_s = (self._edge_s + np.maximum(unpaced_s, self._free_s)) / 2
                 self._router.set_edge_times(self._edge_s)
                 changed = True
         if self._pace is not None and now_s % QUARTER_HOUR_S == 0:

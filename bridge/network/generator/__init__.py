@@ -26,7 +26,7 @@ def generate_region(sketch: Path) -> Region:
     )
 
     def region_in(folder: Path) -> Region:
-        files = (folder / f"generated.{ending}" for ending in ("net.xml", "taz.xml", "od.csv"))
+        files = (folder / f"generated.{ending}" for ending in ("net.xml.gz", "taz.xml", "od.csv"))
         return Region(next(files), next(files), next(files), Findings(notes=[note]))
 
     def build(folder: Path) -> None:

@@ -91,7 +91,8 @@ def _streets_along(cuts: list[tuple[int, int, int, int]]) -> tuple[Ints, Ints, F
     in_order = {line: sorted(stops) for line, stops in stops_on.items()}
 
     junctions: dict[tuple[int, int], int] = {}
-    ends, rank = [], []
+    ends: list[tuple[int, int]] = []
+    rank = []
     for order, (axis, where, start, end) in enumerate(cuts):
         stops = in_order[axis, where]
         stops = stops[bisect_left(stops, start) : bisect_right(stops, end)]

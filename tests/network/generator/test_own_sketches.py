@@ -3,8 +3,10 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import tomli_w
 
@@ -116,3 +118,9 @@ def test_gravity_on_paper():
     distance_km = np.array([[0.0, 1, 3], [1, 0, 2], [3, 2, 0]])
     shares = commute_shares(np.array([50.0, 0, 0]), np.array([70.0, 100, 300]), distance_km, mean_km=1.5)
     assert shares == pytest.approx(np.array([[0, 0.75, 0.25], [0, 0, 0], [0, 0, 0]]), abs=1e-3)
+
+
+def test_the_manuals_sketch_builds(tmp_path):
+    manual = (Path(__file__).parents[3] / "docs" / "regions.md").read_text(encoding="utf-8")
+    (tmp_path / "riverton.toml").write_text(manual.split("```toml")[1].split("```")[0], encoding="utf-8")
+    assert pd.read_csv(generate_region(tmp_path / "riverton.toml").od_file).trips.sum() == pytest.approx(3000)
