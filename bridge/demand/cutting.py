@@ -17,7 +17,7 @@ from bridge.seeds import stream
 from bridge.units import DAY_S, HOUR_S, QUARTER_HOUR_S, clock
 
 STRAY_SHARE = 0.1
-"""A day with less than this share of the first day's rows is not recorded: its rows are strays."""
+"""A date with less than this share of the first day's rows is not recorded: its rows are strays."""
 MIN_ROUNDED_ROWS = 30
 
 
@@ -31,6 +31,8 @@ class Cut:
     """Of the kept rows."""
     is_counted: Bools
     """Of the kept rows: false for those that only the warm-up may use."""
+    earliest_s: int
+    """Of all the file's rows."""
     recorded_days: list[bool]
     like_dates: tuple[str, ...]
     left_out: dict[str, int]
@@ -43,15 +45,16 @@ def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) 
     has_time = ~np.isnan(file.times.seconds)
     time_s = np.floor(file.times.seconds[has_time] + 1e-6).astype(np.int64)
     step_s = _rounding_step_s(time_s, file.rounded_to_s) if spread_s is None else spread_s
-    date, like_dates = None, ()
-    if file.times.is_dated:
+    date = None
+    like_dates: tuple[str, ...] = ()
+    if file.times.is_dated and len(time_s):
         days, counts = _days(time_s)
         first_day = _first_day(path, days, counts, time, _is_one_night(time_s, time), findings)
         date, like_dates = date_text(first_day), _like_dates(days, counts, first_day, time.days)
         time_s -= first_day * DAY_S
     elif time.date:
         findings.warnings.append(f"{path.name} has no dates, so time.date changes nothing. Remove it.")
-    is_one_day = file.times.is_dated and not _is_one_night(time_s, time)
+    is_one_day = bool(date) and not _is_one_night(time_s, time)
     if step_s:
         _spread(time_s, step_s, to_nearest=bool(file.rounded_to_s))
         findings.notes.append(
@@ -62,7 +65,7 @@ def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) 
     if not date and np.abs(time_s).max(initial=0) <= 24 and (file.times.seconds % 1 > 0).any():
         findings.warnings.append(f"The times in {path.name} are read as seconds. If they are hours, write 07:30.")
 
-    is_counted, recorded_days = _counted(time_s, window)
+    is_counted, recorded_days = _counted(time_s, window, STRAY_SHARE if date else 0)
     is_kept = is_counted | _within(time_s, window.period.begin_s, window.start_s)
     if window.period.begin_s < 0:
         is_kept |= _within(time_s, window.period.begin_s + DAY_S, min(window.start_s, 0) + DAY_S)
@@ -82,7 +85,19 @@ def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) 
             f"{path.name} has no trip from {window}: they run from {clock(today_s.min())} to {clock(today_s.max())}. "
             "Check time.start and time.end."
         )
-    return Cut(window, date, keep, time_s[is_kept], is_counted[is_kept], recorded_days, like_dates, left_out, findings)
+    earliest_s = int(time_s.min(initial=window.start_s))
+    return Cut(
+        window,
+        date,
+        keep,
+        time_s[is_kept],
+        is_counted[is_kept],
+        earliest_s,
+        recorded_days,
+        like_dates,
+        left_out,
+        findings,
+    )
 
 
 def _within(time_s: Ints, from_s: int, to_s: int) -> Bools:
@@ -171,7 +186,7 @@ def _window(time_s: Ints, time: TimeKeys, is_one_day: bool) -> Window:
     return Window.of(time, int(time_s.min()) // 60 * 60, math.ceil((time_s.max() + 1) / 60) * 60)
 
 
-def _counted(time_s: Ints, window: Window) -> tuple[Bools, list[bool]]:
+def _counted(time_s: Ints, window: Window, stray_share: float) -> tuple[Bools, list[bool]]:
     """The rows in the window on each recorded day, and which days those are."""
     is_counted = _within(time_s, window.start_s, window.period.end_s)
     if window.days == 1:
@@ -179,6 +194,6 @@ def _counted(time_s: Ints, window: Window) -> tuple[Bools, list[bool]]:
     day, within_s = np.divmod(time_s[is_counted] - window.start_s, DAY_S)
     is_inside = within_s < window.end_s - window.start_s
     counts = np.bincount(day[is_inside], minlength=window.days)
-    is_recorded = counts >= STRAY_SHARE * counts[0]
+    is_recorded = (counts > stray_share * counts[0]) | (counts[0] == 0)
     is_counted[is_counted] = is_inside & is_recorded[day]
     return is_counted, is_recorded.tolist()

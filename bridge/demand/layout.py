@@ -8,6 +8,8 @@ from bridge.demand.doors import Doors
 from bridge.network.places import Zones
 from bridge.scenario.schema import Scenario
 
+_NOISE = 1e-12
+
 
 class Layout:
     def __init__(self, scenario: Scenario, zones: Zones, doors: Doors) -> None:
@@ -40,8 +42,12 @@ class Layout:
         """Trips as [from zone, to zone]. At lots, those within a zone are left out."""
         origin, destination = self._only_zone[from_place], self._only_zone[to_place]
         if (origin < 0).any() or (destination < 0).any():
-            by_place = sparse.csr_array((trips, (from_place, to_place)), (len(self._only_zone),) * 2)
-            cells = (self._shares.T @ by_place @ self._shares).tocoo()
+            # Within one TAZ the two doors differ, which moves trips from each door's own zone to the others.
+            door_count, places = self.doors.counts[from_place], len(self._only_zone)
+            moved = trips * ((from_place == to_place) & (door_count > 1)) / np.maximum(door_count - 1, 1)
+            by_place = sparse.csr_array((trips + moved, (from_place, to_place)), (places, places))
+            own_zone = sparse.diags_array(np.bincount(from_place, moved, places) @ self._shares)
+            cells = (self._shares.T @ by_place @ self._shares - own_zone).tocoo()
             origin, destination, trips = cells.row, cells.col, cells.data
-        counts = (trips > 0) & (origin != destination) if self.at_lots else trips > 0
+        counts = (trips > _NOISE) & (origin != destination) if self.at_lots else trips > _NOISE
         return sparse.csr_array((trips[counts], (origin[counts], destination[counts])), (len(self.zones),) * 2)

@@ -43,7 +43,7 @@ class _Loader:
         self.key = digest(
             [self.path, self.path.name, scenario.demand.model_dump(exclude=_KEYS_OF_DRAWING), bool(scenario.zones.taz)],
             [network.edge_ids, network.end_xy, network.can_stop, network.to_junction, network.turn_from],
-            [network.projection, repr(network.outside_xy), tazs.ids, self.doors.start],
+            [network.free_flow_s, network.projection, repr(network.outside_xy), tazs.ids, self.doors.start],
         )
 
     def source(self, time: TimeKeys) -> Source:

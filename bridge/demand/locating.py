@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -99,10 +100,10 @@ class Locator:
 
         def note_junction(tag: str, attributes: Attributes) -> None:
             if tag == "junction":
-                xy_of_id[attributes["id"]] = float(attributes["x"]), float(attributes["y"])
+                xy_of_id[unquote(attributes["id"])] = float(attributes["x"]), float(attributes["y"])
 
         read_xml(self.network.sumo_file, note_junction)
-        xy = np.array([xy_of_id.get(name, (np.nan, np.nan)) for name in ids])
+        xy = np.array([xy_of_id.get(unquote(name), (np.nan, np.nan)) for name in ids])
         return np.where(np.isnan(xy[:, 0]), NO_PLACE, self._snap(xy))
 
     def _of_xy(self, xy: Floats) -> Ints:
@@ -112,7 +113,7 @@ class Locator:
             return self._of_points(xy, lambda points: self._project(points, crs), "x and y")
         readings: dict[str, Callable[[Floats], Floats]] = {
             "the SUMO network's metres": lambda points: points,
-            "the coordinates of the network's own file": lambda points: points * projection.scale + projection.offset_m,
+            "the coordinates of the network's own file": projection.from_file,
         }
         if projection.crs and np.median(np.abs(xy)) <= 180:
             readings = {"longitude and latitude": self._project} | readings
@@ -150,11 +151,14 @@ class Locator:
 
     @cached_property
     def _stops(self) -> Ints:
-        """One edge into each junction, so that routing has few targets: the one with the most ways onward."""
+        """One edge into each junction, so that routing has few targets.
+
+        It is the shortest of those with the most ways onward, since a vehicle must drive all of it to get there.
+        """
         network = self.network
         onward = np.bincount(network.turn_from, minlength=len(network))
         edges = np.flatnonzero(network.can_stop)
-        edges = edges[np.argsort(-onward[edges], kind="stable")]
+        edges = edges[np.lexsort((network.free_flow_s[edges], -onward[edges]))]
         return edges[np.unique(network.to_junction[edges], return_index=True)[1]]
 
     @cached_property

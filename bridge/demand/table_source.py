@@ -89,20 +89,19 @@ def table_source(path: Path, table: LocatedTable, scenario: Scenario, doors: Doo
     if window.days > len(shapes):
         findings.notes.append(f"Each of the {window.days} days is drawn afresh from the table.")
 
-    in_period = sum(map(round, held))
-    beside = table.lost | {"outside_period": max(slice_trips.sum() - sum(held), 0)}
-    spare = round(table.total) - in_period
-    left_out = Counter(
-        dict(zip(beside, apportion(max(spare, 0), np.array([*beside.values()]) + 0.0).tolist(), strict=True))
-    )
-    unsampled = in_period - sum(day.count for day in days[: len(shapes)])
-    left_out["not_sampled"] = unsampled
-    added = Counter(
-        count_above_file=-unsampled, drawn_days=sum(day.count for day in days[len(shapes) :]) + max(-spare, 0)
-    )
-    timetable = Timetable([*warm_up], [*days], dict(+left_out), dict(+added))
+    timetable = Timetable([*warm_up], [*days], *_account(table, held, [day.count for day in days]))
     trips_read = int(table.total) if table.total.is_integer() else table.total
     return Source(True, trips_read, window, doors, timetable, findings, scenario.time.date)
+
+
+def _account(table: LocatedTable, held: list[float], counts: list[int]) -> tuple[dict[str, int], dict[str, int]]:
+    """What is left out and what is added, in whole trips. `held` is what the table has for each of its own days."""
+    in_period, drawn = sum(map(round, held)), sum(counts[: len(held)])
+    beside = table.lost | {"outside_period": max(table.cells.slice_trips.sum() - sum(held), 1e-9)}
+    spare = round(table.total) - in_period
+    left_out = dict(zip(beside, apportion(max(spare, 0), np.array([*beside.values()])).tolist(), strict=True))
+    added = {"count_above_file": drawn - in_period, "drawn_days": sum(counts) - drawn + max(-spare, 0)}
+    return dict(+Counter(left_out | {"not_sampled": in_period - drawn})), dict(+Counter(added))
 
 
 def _period(table: LocatedTable, scenario: Scenario, findings: Findings) -> tuple[Window, Floats]:

@@ -27,7 +27,7 @@ class Cells:
 
     @cached_property
     def slice_trips(self) -> Floats:
-        return np.bincount(self.slice_of_cell, self.trips, len(self.slice_start) - 1)
+        return np.bincount(self.slice_of_cell, self.trips, len(self.slice_start) - 1).astype(float)
 
     def by_zone(self, index: int, layout: Layout) -> sparse.csr_array:
         if (self, index) not in layout.matrices:

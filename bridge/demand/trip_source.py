@@ -32,6 +32,7 @@ class LocatedTrips:
     date: str | None
     rides: Rides
     recorded: Recorded
+    earliest_s: int
     recorded_days: list[bool]
     like_dates: tuple[str, ...]
     trips_read: int
@@ -46,7 +47,7 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
     rows = file.rows(cut.keep)
     from_place, to_place = locator.places(rows.origin, rows.destination)
     fault = np.where(rows.is_unreadable, 0, np.minimum(from_place, to_place))
-    left_out = Counter(file.left_out | cut.left_out, unreadable=int((rows.is_unreadable & cut.is_counted).sum()))
+    left_out = Counter(file.left_out | cut.left_out | {"unreadable": int((rows.is_unreadable & cut.is_counted).sum())})
     left_out.update({reason: int(((fault == code) & cut.is_counted).sum()) for code, reason in FAULTS.items()})
     findings = file.findings + cut.findings + rows.findings + locator.findings
 
@@ -70,6 +71,7 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
         cut.date,
         rides[usable],
         recorded,
+        cut.earliest_s,
         cut.recorded_days,
         cut.like_dates,
         trips_read,
@@ -113,7 +115,9 @@ def trip_source(trips: LocatedTrips, keys: DemandKeys, doors: Doors, on_date: Ca
         findings.notes.append(f"The simulated day is drawn from the file's trips, because {cause}.")
     if keys.profile:
         findings.warnings.append("A trip file has its own times, so demand.profile changes nothing. Remove it.")
-    timetable = Timetable(_warm_up(rides, days[0], window, findings), [*days], dict(+left_out), dict(+added))
+    timetable = Timetable(
+        _warm_up(rides, days[0], window, trips.earliest_s, findings), [*days], dict(+left_out), dict(+added)
+    )
     return Source(
         False,
         trips.trips_read,
@@ -128,7 +132,7 @@ def trip_source(trips: LocatedTrips, keys: DemandKeys, doors: Doors, on_date: Ca
     )
 
 
-def _warm_up(rides: Rides, day: TripStretch, window: Window, findings: Findings) -> list[Stretch]:
+def _warm_up(rides: Rides, day: TripStretch, window: Window, earliest_s: int, findings: Findings) -> list[Stretch]:
     """The part before midnight is apart from the part after it, since a file of one day has only the second."""
     begin_s, start_s = window.period.begin_s, window.start_s
     scale = day.count / max(len(day.pool), 1)
@@ -142,7 +146,7 @@ def _warm_up(rides: Rides, day: TripStretch, window: Window, findings: Findings)
         if len(pool) < STRAY_SHARE * len(evening):
             pool, count, shift_s = evening, len(evening), -DAY_S
             findings.notes.append(f"{lacking} it takes those at the same times at the end of the day.")
-        elif not len(pool) and len(day.pool) and not (rides.time_s < from_s).any():
+        elif earliest_s >= to_s and len(day.pool):
             length_s = min(to_s - from_s, day.to_s - day.from_s)
             opening, stretch = _between(rides, start_s, start_s + length_s), (to_s - from_s) / length_s
             time_s: Ints = from_s + ((opening.time_s - start_s) * stretch).astype(np.int64)

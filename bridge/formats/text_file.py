@@ -69,11 +69,10 @@ def encoding_of(sample: bytes) -> str:
             return encoding
     if sample.count(0) > len(sample) / 4:
         return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(sample)
-    except UnicodeDecodeError:
-        return _code_page(sample)
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+    faults = text.count("\ufffd")
+    accents = len(text) - len(text.encode("ascii", "ignore")) - faults
+    return "utf-8" if 2 * faults <= accents else _code_page(sample)
 
 
 def _code_page(sample: bytes) -> str:

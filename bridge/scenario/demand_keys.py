@@ -9,12 +9,12 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from bridge.scenario.section import ClockTime, InputFile, NamesFile, Section
 
-Role = Literal[
+COLUMN_ROLES = (
     "time", "date", "end_time", "duration_s", "request", "passengers",
     "from_edge", "to_edge", "from_zone", "to_zone",
     "from_x", "from_y", "to_x", "to_y", "from_lon", "from_lat", "to_lon", "to_lat",
     "trips", "start", "end",
-]  # fmt: skip
+)  # fmt: skip
 
 
 def _iso_date(value: object) -> str:
@@ -39,6 +39,12 @@ def _time_zone(name: str) -> str:
         raise ValueError('name a time zone such as "America/New_York"') from None
 
 
+def _roles(columns: dict[str, str]) -> dict[str, str]:
+    if unknown := [role for role in columns if role not in COLUMN_ROLES]:
+        raise ValueError(f'"{unknown[0]}" is none of our columns. Write OURS = "yours", with {", ".join(COLUMN_ROLES)}')
+    return columns
+
+
 def _profile(weights: list[float]) -> list[float]:
     if not any(weights) or min(weights) < 0 or 1440 % len(weights):
         raise ValueError("give weights of 0 or more, not all 0, that divide the day into whole minutes: 24 for hours")
@@ -56,7 +62,7 @@ class TimeKeys(Section):
     """How many days to run in a row. The fleet carries on across midnight."""
     warm_up_s: int = Field(0, ge=0, le=86_400)
     """How long to simulate before `start`. The tables hold the warm-up, and the summary leaves it out."""
-    clear_s: int = Field(14_400, ge=0)
+    clear_s: int = Field(28_800, ge=0)
     """How long after the last request a jammed run is ended."""
 
 
@@ -74,7 +80,7 @@ class DemandKeys(Section):
     profile: Annotated[list[float], AfterValidator(_profile)] | None = None
     """Weights for equal parts of the day from midnight, such as 24 hours, that spread an OD table's trips. A table
     that states no period then holds a whole day."""
-    columns: dict[Role, str] = Field(default_factory=dict)
+    columns: Annotated[dict[str, str], AfterValidator(_roles)] = Field(default_factory=dict)
     """The file's name for each of our columns, as in `{time = "Abfahrt"}`. An empty name ignores a column."""
     crs: str | int | None = None
     """The coordinate system of `from_x` and the like. Default: the network's own coordinates."""

@@ -1,6 +1,7 @@
 """Matching the ids in a demand file to the network's, after a spreadsheet has had them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from bridge.arrays import Ints, Texts
 
 def id_key(text: str) -> str:
     """`012`, `12.0` and `12` are one id, and so are `North` and `north`."""
+    text = unicodedata.normalize("NFKC", text)
     whole = re.fullmatch(r"0*(\d+)(?:[.,]0{1,2})?", text.strip())
     return whole[1] if whole else " ".join(text.casefold().split())
 

@@ -19,8 +19,13 @@ def read_long(table: Table, roles: dict[str, str]) -> OdTable:
     findings = table.findings + Findings(["It is an OD table with a row for each pair of zones."])
     origins, destinations = table.texts(roles["from_zone"]), table.texts(roles["to_zone"])
     trips = _trips(table, roles["trips"])
+    if (is_blank := table.is_blank(roles["trips"])).any():
+        findings.warnings.append(
+            f"{table.place(int(is_blank.argmax()))}: the number of trips is blank. "
+            f"Such rows count as 0 trips: {is_blank.sum():,} in all."
+        )
     is_cell = np.ones(len(table), dtype=bool)
-    for row in np.flatnonzero((origins == "") | (destinations == "")):
+    for row in np.flatnonzero((origins == "") | (destinations == "")).tolist():
         if plain(origins[row] + destinations[row]) in _TOTALS:
             findings.notes.append(f"{table.place(row)} is a total, and no pair.")
         elif trips[row]:

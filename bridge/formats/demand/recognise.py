@@ -28,7 +28,7 @@ def read_demand_file(path: Path, keys: DemandKeys, has_taz_file: bool = False) -
         if re.search(r"^[ \t]*(<(NUMBER OF ZONES|TOTAL OD FLOW)>|origin[ \t]+\d+\s+\d+[ \t]*:)", opening, re.I | re.M):
             return read_tntp_trips(path, keys.encoding)
         if opening.startswith("<"):
-            return read_sumo_demand(path, keys.encoding)
+            return read_sumo_demand(path)
     spelling = Spelling("demand", keys.encoding, keys.decimal, keys.date_order, keys.sheet)
     return _read_table(open_table(path, expected_names(keys.columns), spelling=spelling), keys, has_taz_file)
 
@@ -58,7 +58,9 @@ def _read_table(file: TableFile, keys: DemandKeys, has_taz_file: bool) -> TripFi
 
 def _what_is_missing(file: TableFile, roles: dict[str, str], has_places: bool) -> str:
     nearest = max(PLACES.values(), key=lambda needed: sum(role in roles for role in needed) / len(needed))
-    missing = [*([] if "time" in roles else ["time"]), *(role for role in nearest if role not in roles)]
+    missing = [role for role in ("time", *nearest) if role not in roles]
+    if "trips" in roles and "to_zone" in nearest and "time" in missing:
+        missing.remove("time")
     if not any(role in roles for role in nearest):
         lacks = "says neither where trips start nor where they end"
         missing = [role for role in ("time", *PLACES["longitude and latitude"]) if role not in roles]

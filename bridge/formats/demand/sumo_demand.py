@@ -11,7 +11,7 @@ from bridge.arrays import Bools, Floats
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.demand.records import MAX_TRIPS, Ends, OdTable, TripFile, TripRows
-from bridge.formats.demand.sumo_xml import MAX_TIME_S, Element, elements
+from bridge.formats.demand.sumo_xml import MAX_TIME_S, Element, read_elements
 from bridge.formats.table.times import Times
 from bridge.seeds import stream
 from bridge.units import DAY_S, HOUR_S
@@ -29,16 +29,19 @@ class _End(NamedTuple):
     zone: str = ""
 
 
-def read_sumo_demand(path: Path, encoding: str | None = None) -> TripFile | OdTable:
+def read_sumo_demand(path: Path) -> TripFile | OdTable:
     routes = _Routes()
     cells: list[tuple[str, str, float, float, float]] = []
-    for element in elements(path, encoding):
+
+    def take(element: Element) -> None:
         if element.tag == "tazRelation":
             cells.append(_cell(element))
         elif element.tag == "include":
             raise element.fault("is not followed. Name the included file in demand.file, or paste it in.")
         else:
             routes.read(element)
+
+    read_elements(path, take)
     if cells and routes.ids:
         raise InputError(f"{path} holds both trips and a tazRelation matrix. Keep one of them.")
     if cells:

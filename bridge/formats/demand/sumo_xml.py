@@ -1,16 +1,14 @@
 """The elements of a SUMO demand file, each with the line that it stands on."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from xml.parsers import expat
 
 from bridge.errors import InputError
-from bridge.formats.text_file import open_text
+from bridge.formats.xml_file import Attributes, read_xml
 from bridge.units import DAY_S, HOUR_S
 
-MAX_DEPTH = 20
 MAX_TIME_S = 1000 * DAY_S
 
 
@@ -19,7 +17,7 @@ class Element:
     path: Path
     line: int
     tag: str
-    attributes: dict[str, str]
+    attributes: Attributes
     parent: "Element | None"
     children: list["Element"] = field(default_factory=list)
 
@@ -56,40 +54,23 @@ class Element:
         return total
 
 
-def elements(path: Path, encoding: str | None = None) -> Iterator[Element]:
-    """The children of the root and of its intervals, each with its own children, as they are read."""
-    parser = expat.ParserCreate()
+def read_elements(path: Path, take: Callable[[Element], None]) -> None:
+    """Hand over the children of the root and of its intervals, each with its own children, as they end."""
     stack: list[Element] = []
-    ready: list[Element] = []
+    line = 0
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        stack.append(Element(path, parser.CurrentLineNumber, tag, attributes, stack[-1] if stack else None))
-        if len(stack) > MAX_DEPTH:
-            raise stack[-1].fault(f"is nested deeper than the limit of {MAX_DEPTH}. This is no SUMO demand file.")
+    def at_line(number: int) -> None:
+        nonlocal line
+        line = number
+
+    def start(tag: str, attributes: Attributes) -> None:
+        stack.append(Element(path, line, tag, attributes, stack[-1] if stack else None))
 
     def end(_: str) -> None:
         element = stack.pop()
         if len(stack) == 1 or (stack and stack[-1].tag == "interval"):
-            ready.append(element)
+            take(element)
         elif stack:
             stack[-1].children.append(element)
 
-    def refuse_entity(*_: object) -> None:
-        raise InputError(f"{path}, line {parser.CurrentLineNumber}: XML entities are not read. Write their text out.")
-
-    parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = start, end, refuse_entity
-    with open_text(path, encoding) as file:
-        try:
-            text = file.read(1 << 20).lstrip()
-            while text:
-                parser.Parse(text)
-                yield from ready
-                ready.clear()
-                text = file.read(1 << 20)
-            parser.Parse("", True)
-        except expat.ExpatError as error:
-            raise InputError(
-                f"{path}, line {error.lineno}: the XML is broken ({expat.ErrorString(error.code)}). "
-                "Correct it, or write the file again if it is cut off."
-            ) from error
-    yield from ready
+    read_xml(path, start, end, at_line)

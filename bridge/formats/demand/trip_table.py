@@ -26,7 +26,7 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
     way = (mapped or (ways[::-1] if layout == CHICAGO and has_taz_file else ways))[0]
     has_date = roles.get("date", roles["time"]) != roles["time"]
     table = file.read([roles["time"], *([roles["date"]] if has_date else [])], count_broken=True)
-    times = read_times(table, roles["time"], time_zone=keys.time_zone)
+    times = read_times(table, roles["time"], "month-first" if layout == CHICAGO else None, keys.time_zone)
     findings = table.findings + times.findings
     _unreadable(table, roles["time"], times.seconds, "a time", findings)
     if has_date and not times.is_dated:
@@ -117,7 +117,7 @@ def _unreadable(table: Table, column: str, values: Floats, what: str, findings: 
         is_unreadable &= ~table.is_blank(column)
     if count := int(is_unreadable.sum()):
         fault = f"{table.quote(column, int(is_unreadable.argmax()))} is not {what}"
-        if count > MAX_UNREADABLE_SHARE * len(table):
+        if count > max(MAX_UNREADABLE_SHARE * len(table), 2) or count == len(table):
             raise InputError(
                 f"{fault}, as in {count:,} of {len(table):,} rows. Correct it, or name the column in demand.columns."
             )

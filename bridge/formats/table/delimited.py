@@ -16,6 +16,7 @@ from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.table.batch import Batch
 from bridge.formats.table.header import HEADER_SEARCH_ROWS, filled_cells, find_header, known_cells
+from bridge.formats.table.spelling import Spelling
 from bridge.formats.text_file import encoding_of, first_bytes, open_text
 
 MAX_LINE_CHARACTERS = 4_000_000
@@ -26,14 +27,15 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 class DelimitedText:
     line_word = "line"
 
-    def __init__(self, path: Path, expected: Collection[str], has_header: bool, encoding: str | None) -> None:
+    def __init__(self, path: Path, expected: Collection[str], has_header: bool, spelling: Spelling) -> None:
         csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARACTERS))
         self._path = path
-        self._encoding = encoding or encoding_of(first_bytes(path))
+        self._encoding = spelling.encoding or encoding_of(first_bytes(path))
         with open_text(path, self._encoding) as file:
             sample = list(itertools.islice(self._lines(file), HEADER_SEARCH_ROWS))
-        if "\0" in "".join(sample).rstrip("\0"):
-            raise InputError(f"{path} is not text, Parquet or xlsx. Save the table as CSV.")
+        for number, line in enumerate(sample, 1):
+            if "\0" in line.rstrip("\0"):
+                raise InputError(f"{path}, line {number}: a zero byte, which no text has. Save it as CSV or xlsx.")
         self.separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator, expected))
         rows, ends = _split(sample, self.separator)
         if not any(map(filled_cells, rows)):
@@ -46,6 +48,9 @@ class DelimitedText:
         self.findings = Findings(
             [f"{path.name} is {self._encoding.removesuffix('-sig')} text, separated by {_SEPARATORS[self.separator]}."]
         )
+        if not spelling.encoding and not self._encoding.startswith(("utf", "cp1252")):
+            cure = spelling.cure("encoding", "the right one", "Save it as UTF-8.")
+            self.findings.warnings.append(f"{path.name} is not Unicode, and {self._encoding} is a guess. {cure}")
         if has_header and any(map(filled_cells, rows[:top])):
             self.findings.notes.append(f"The header of {path.name} is on line {ends[top]}, under a title.")
 

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from bridge.arrays import Floats
 
 _ORNAMENTS = "^'|^=|\"|[$€£¥] ?| ?[$€£¥]$"
-_SPACE_IN_THOUSANDS = "(\\d)[ '’\xa0\u202f\u2009](\\d{3})"
+_SPACE_IN_THOUSANDS = "(\\d)[ '’](\\d{3})"
+_ACCOUNTANTS_MINUS = r"^\(([\d.,]+)\)$|^([\d.,]+)-$"
 _GROUPED = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
@@ -32,7 +33,8 @@ def readings(texts: pa.Array, below_thousand: bool) -> tuple[Floats, Floats]:
             pass
         else:
             return values, values
-    texts = pc.replace_substring(pc.replace_substring_regex(texts, _ORNAMENTS, ""), "−", "-")
+    texts = pc.replace_substring(pc.replace_substring_regex(pc.utf8_normalize(texts, "NFKC"), _ORNAMENTS, ""), "−", "-")
+    texts = pc.replace_substring_regex(texts, _ACCOUNTANTS_MINUS, r"-\1\2")
     for _ in range(2):  # matches cannot overlap, so millions take a second pass
         texts = pc.replace_substring_regex(texts, _SPACE_IN_THOUSANDS, r"\1\2")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from bridge.arrays import Bools
+from bridge.arrays import Bools, Ints
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.table.batch import Storage
@@ -39,7 +39,8 @@ class TableFile(Header):
         """
         positions = list(range(len(self.names))) if columns is None else sorted(set(map(self.position, columns)))
         chunks: list[list[pa.Array]] = [[] for _ in positions]
-        lines, broken, seen = [np.zeros(0, dtype=np.int32)], [], 0
+        lines: list[Ints] = [np.zeros(0, dtype=np.int32)]
+        broken, seen = [], 0
         for batch in self.storage.batches(positions):
             kept = None if keep is None else keep[seen : seen + len(batch.lines)]
             seen += len(batch.lines)
@@ -80,7 +81,7 @@ def open_table(
     elif magic == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path} is an old or password-protected Excel workbook. Save it as xlsx or CSV.")
     else:
-        storage = DelimitedText(path, expected, has_header, spelling.encoding)
+        storage = DelimitedText(path, expected, has_header, spelling)
     if len(storage.names) > MAX_COLUMNS:
         raise InputError(f"{path} has more than the limit of {MAX_COLUMNS:,} columns. Write one row a record.")
     return TableFile(path, storage.names, storage, spelling)

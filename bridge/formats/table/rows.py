@@ -16,6 +16,7 @@ from bridge.formats.table.batch import Storage
 from bridge.formats.table.header import Header
 from bridge.formats.table.spelling import Spelling
 
+_LARGEST = 1e100  # so that sums and squares stay finite
 _BLANK_WORDS = ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n", "-", "--", "–", "—", "."]
 
 
@@ -76,11 +77,11 @@ class Table(Header):
         if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
             values = np.array(cells.to_numpy(), dtype=float)
         else:
-            parts = [np.zeros(0)]
+            parts: list[Floats] = [np.zeros(0)]
             for chunk in cells.cast(pa.string()).chunks:
                 parts.append(self._parse(trimmed(chunk), column, sum(map(len, parts)), below_thousand))
             values = np.concatenate(parts)
-        values[np.isinf(values)] = np.nan
+        values[np.abs(values) > _LARGEST] = np.nan
         if strict and np.isnan(values).any() and (unread := np.isnan(values) & ~self.is_blank(column)).any():
             raise InputError(f"{self.quote(column, int(unread.argmax()))} is not a number. Correct or clear it.")
         return values
@@ -88,7 +89,7 @@ class Table(Header):
     def _parse(self, texts: pa.Array, column: str | int, rows_above: int, below_thousand: bool) -> Floats:
         as_point, as_comma = numbers.readings(texts, below_thousand)
         values = np.where(np.isnan(as_point), as_comma, as_point)
-        differ = (as_point != as_comma) & ~np.isnan(as_point + as_comma)
+        differ = (as_point != as_comma) & np.isfinite(as_point) & np.isfinite(as_comma)
         if not differ.any():
             return values
         mark = self.spelling.decimal or self._decimal_mark

@@ -20,6 +20,7 @@ DateOrder = Literal["day-first", "month-first"]
 UNIX_FROM_S = 1e8
 """A number above this counts from 1970, not from midnight."""
 LAST_S = 1e10
+_SPREADSHEET_1970 = 25_569
 _PARTS = (
     r"(?is)^(?P<before>.*?)(?:(?P<hour>\d{1,3})[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
     r"[\s\x{a0}\x{202f}]*(?:(?P<half>[ap])\.? ?m\b\.?)?\s*(?P<zone>z\b|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?|utc|gmt)?"
@@ -36,33 +37,50 @@ class Times:
     findings: Findings = field(default_factory=Findings)
 
 
-def read_times(table: Table, column: str, date_order: DateOrder | None = None, time_zone: str | None = None) -> Times:
-    """Times that state an offset from UTC are read as written, or on the clock of `time_zone` if it is given."""
-    cells = table.column(column)
-    clocks = _Clocks(table, column, date_order or table.spelling.date_order, time_zone)
+def read_times(table: Table, column: str, usual_order: DateOrder | None = None, time_zone: str | None = None) -> Times:
+    """Times that state an offset from UTC are read as written, or on the clock of `time_zone` if it is given.
+
+    `usual_order` holds where the dates themselves do not show whether the day or the month comes first.
+    """
+    cells, findings = table.column(column), Findings()
+    clocks = _Clocks(table, column, usual_order, time_zone)
     is_number = pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)
     seconds = np.full(len(table), np.nan) if is_number else clocks.read(cells)
     is_dated = not is_number and clocks.is_dated
     if np.isnan(seconds).any() and not is_dated and not pa.types.is_temporal(cells.type):
         numbers = table.numbers(column, strict=False)
-        typical = np.median(numbers[~np.isnan(numbers)]) if not np.isnan(numbers).all() else 0
+        typical = 0.0 if np.isnan(numbers).all() else float(np.nanmedian(numbers))
         if typical > UNIX_FROM_S:
             while typical > LAST_S:  # milliseconds, microseconds or nanoseconds
                 numbers, typical = numbers / 1000, typical / 1000
             seconds, is_dated = clocks.local(numbers), True
+        elif _counts_days(numbers):
+            is_dated = typical > 1
+            seconds = np.round((numbers - _SPREADSHEET_1970 * is_dated) * DAY_S)
+            findings.notes.append(f"The numbers under {column} are read as a spreadsheet's dates and times, in days.")
         else:
             seconds = np.where(np.isnan(seconds), numbers, seconds)
     seconds[np.abs(seconds) > (LAST_S if is_dated else UNIX_FROM_S)] = np.nan
-    findings = Findings()
     if clocks.saw_utc and not time_zone:
         cure = table.spelling.cure("time_zone", 'the city\'s, such as "America/New_York"', "Write local times.")
         findings.warnings.append(f"The times in {table.path.name} are in UTC, and are taken as the city's. {cure}")
     return Times(seconds, is_dated, clocks.order, findings)
 
 
+def _counts_days(numbers: Floats) -> bool:
+    """A time that lost its format in a spreadsheet, as 45730.295255 or 0.295255. As seconds, such numbers would be
+    finer than a millisecond and all within a few minutes."""
+    numbers = numbers[~np.isnan(numbers)]
+    if not len(numbers) or numbers.min() < 0 or numbers.max() > UNIX_FROM_S:
+        return False
+    is_fine = (np.abs(numbers - np.round(numbers, 3)) > 1e-7).mean() > 0.3
+    return bool(is_fine and (numbers.max() <= 1 or (36_526 < numbers.min() < 60_000 and np.ptp(numbers) < 400)))
+
+
 class _Clocks:
-    def __init__(self, table: Table, column: str, order: DateOrder | None, time_zone: str | None) -> None:
-        self.table, self.column, self.order, self.time_zone = table, column, order, time_zone
+    def __init__(self, table: Table, column: str, usual_order: DateOrder | None, time_zone: str | None) -> None:
+        self.table, self.column, self.time_zone = table, column, time_zone
+        self.order, self.usual_order = table.spelling.date_order, usual_order
         self.is_dated = self.saw_utc = False
 
     def read(self, cells: pa.ChunkedArray) -> Floats:
@@ -109,7 +127,7 @@ class _Clocks:
         return _floats(stamps.cast(pa.int64()))
 
     def _days(self, dates: list[str], codes: np.ndarray) -> Floats:
-        """The day of each distinct date. The order of day and month is the one that more of them fit."""
+        """The day of each distinct date. Day and month are in the only order that fits them all."""
         day_first, month_first = np.array([(0, 0)] + [day_readings(text) for text in dates[1:]], dtype=float).T
         unread_day_first, unread_month_first = np.isnan(day_first), np.isnan(month_first)
         shows_day_first = (unread_month_first & ~unread_day_first).any()
@@ -117,6 +135,8 @@ class _Clocks:
         if self.order is None and shows_day_first != shows_month_first:
             self.order = "day-first" if shows_day_first else "month-first"
         differ = (day_first != month_first) & ~(unread_day_first & unread_month_first)
+        if differ.any() and not shows_day_first:
+            self.order = self.order or self.usual_order
         if self.order is None and differ.any():
             row = int(np.append(differ, False)[codes].argmax())
             cause = "could have its day or its month first, and no other row settles it"

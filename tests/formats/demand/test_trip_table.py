@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from bridge.errors import InputError
+from tests.support.demand import all_rows, read, written
+
+START, END = "2019-03-14 08:00:00", "2019-03-14 08:10:00"
+BY_COORDINATES = {
+    "yellow 2009": "Trip_Pickup_DateTime,Trip_Dropoff_DateTime,Start_Lon,Start_Lat,End_Lon,End_Lat",
+    "yellow 2014": " pickup_datetime, dropoff_datetime, pickup_longitude, pickup_latitude, dropoff_longitude,"
+    " dropoff_latitude",
+    "green 2015": "lpep_pickup_datetime,Lpep_dropoff_datetime,Pickup_longitude,Pickup_latitude,Dropoff_longitude,"
+    "Dropoff_latitude",
+}
+BY_ZONES = {
+    "yellow": "tpep_pickup_datetime,tpep_dropoff_datetime,PULocationID,DOLocationID",
+    "green": "lpep_pickup_datetime,lpep_dropoff_datetime,PULocationID,DOLocationID",
+    "for-hire": "pickup_datetime,dropOff_datetime,PUlocationID,DOlocationID",
+}
+
+
+@pytest.mark.parametrize("layout", BY_COORDINATES)
+def test_new_york_by_coordinates(tmp_path, layout):
+    content = f"{BY_COORDINATES[layout]}\n{START},{END},-73.9,40.7,-73.8,40.6\n{START},{END},0,40.7,0,0\n"
+    rows = all_rows(read(written(tmp_path, content)))
+    np.testing.assert_equal(rows.origin.lon_lat, [[-73.9, 40.7], [np.nan] * 2])
+    np.testing.assert_equal(rows.destination.lon_lat, [[-73.8, 40.6], [np.nan] * 2])
+    assert rows.duration_s.tolist() == [600, 600]
+
+
+@pytest.mark.parametrize("layout", BY_ZONES)
+def test_new_york_by_zones(tmp_path, layout):
+    rows = all_rows(read(written(tmp_path, f"{BY_ZONES[layout]}\n{START},{END},4,79\n")))
+    assert (rows.origin.zone[0], rows.destination.zone[0], rows.duration_s[0]) == ("4", "79", 600)
+
+
+def test_a_longitude_of_zero_is_a_place_in_greenwich(tmp_path):
+    content = "time,from_lon,from_lat,to_lon,to_lat\n0,0,51.48,0.1,51.5\n9,-0.1,51.5,0,0\n"
+    rows = all_rows(read(written(tmp_path, content)))
+    assert rows.origin.lon_lat[0].tolist() == [0, 51.48]
+    assert np.isnan(rows.destination.lon_lat[1]).all()
+
+
+def test_chicago_is_placed_by_areas_where_their_shapes_are_given(tmp_path):
+    path = written(
+        tmp_path,
+        "Trip Start Timestamp,Trip Seconds,Pickup Community Area,Dropoff Community Area,Pickup Centroid Latitude,"
+        "Pickup Centroid Longitude,Dropoff Centroid Latitude,Dropoff Centroid Longitude\n"
+        '04/05/2015 12:00:00 AM,"1,260",6,3,41.9,-87.6,41.8,-87.7\n',
+    )
+    by_area = read(path, has_taz_file=True)
+    assert by_area.times.seconds[0] == np.datetime64("2015-04-05", "s").astype(int)
+    assert (all_rows(by_area).origin.zone[0], all_rows(by_area).duration_s[0]) == ("6", 1260)
+    assert all_rows(read(path)).origin.lon_lat.tolist() == [[-87.6, 41.9]]
+
+
+def test_any_other_layout_is_mapped_by_the_key_that_the_message_names(tmp_path):
+    path = written(tmp_path, "Tag;Abfahrt;Von;Nach\n14.03.2019;8:00;a;b\n")
+    with pytest.raises(InputError, match=r"Its columns are Tag, Abfahrt, Von, Nach.*demand.columns.time"):
+        read(path)
+    file = read(path, columns={"date": "Tag", "time": "Abfahrt", "from_zone": "Von", "to_zone": "Nach"})
+    assert file.times.seconds[0] == np.datetime64(START, "s").astype(int)
+    assert all_rows(file).destination.zone.tolist() == ["b"]
+    with pytest.raises(InputError, match='no column "Zeit"'):
+        read(path, columns={"time": "Zeit"})
+
+
+def test_edges_win_over_zones_unless_the_zones_are_mapped(tmp_path):
+    path = written(tmp_path, "time,from_edge,to_edge,from_zone,to_zone\n0,e,f,1,2\n")
+    assert all_rows(read(path)).origin.edge.tolist() == ["e"]
+    assert all_rows(read(path, columns={"from_edge": ""})).origin.zone.tolist() == ["1"]
+
+
+def test_a_column_that_is_mostly_unreadable_is_refused(tmp_path):
+    with pytest.raises(InputError, match='line 2: "early" under time is not a time, as in 3 of 4 rows'):
+        read(written(tmp_path, "time,from_zone,to_zone\n" + "early,1,2\n" * 3 + "0,1,2\n"))
