@@ -25,6 +25,7 @@ def write_study_report(folder: Path) -> Path:
     ]
     charts = [chart for _, sections, _ in shown for section in sections.values() for chart in section]
     left_out = study.runs[study.runs["status"] != "done"]
+    is_full_grid = len(study.runs) == len(study.combinations) * len(study.seeds)
     sizes = [len(runs) for runs in study.done.values() if len(runs)]
     return write_page(
         folder / "report.html",
@@ -36,7 +37,7 @@ def write_study_report(folder: Path) -> Path:
         settings=[
             counted(len(study.runs), "run"),
             counted(len(study.combinations), "combination"),
-            counted(len(study.seeds), "seed"),
+            ("" if is_full_grid else "up to ") + counted(len(study.seeds), "seed"),
         ],
         generated=bool(study.runs["generated"].any()),
         fewest_seeds=min(sizes, default=0),

@@ -71,6 +71,13 @@ def test_a_study_in_which_every_run_failed(open_page, tmp_path):
     assert page.locator(".chart").count() == 0
 
 
+def test_a_study_whose_cases_have_different_seeds_says_so(tmp_path):
+    rows = [study_row({"case": case}, seed, 50 + seed) for case, seed in [("base", 0), ("base", 1), ("other", 0)]]
+    page = write_study_report(write_study(tmp_path, rows, [])).read_text(encoding="utf-8")
+
+    assert "up to 2 seeds" in page and "A combination with one finished run has no interval." in page
+
+
 def test_an_incomplete_run_is_in_no_mean(tmp_path):
     rows = fleets_and_policies()
     rows[0] |= {"status": "incomplete"}
