@@ -30,7 +30,10 @@ class Network:
     edge_ids: Texts
     length_m: Floats
     speed_mps: Floats
+    lane_count: Ints
+    """All of SUMO's lanes, those closed to cars too."""
     capacity_per_hour: Floats
+    """As stated, or else what meso lets through by default."""
     can_stop: Bools
     """False on motorways and ramps: no lot and no door is there."""
     from_junction: Ints

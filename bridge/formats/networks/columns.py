@@ -8,6 +8,7 @@ import pandas as pd
 from bridge.arrays import Floats, Texts
 from bridge.errors import InputError
 from bridge.formats.table import Table
+from bridge.formats.table.header import Header
 
 _SHAPEFILE_NAME_LENGTH = 10
 _NAMES = {
@@ -26,14 +27,14 @@ _NAMES = {
 EXPECTED = tuple(name for names in _NAMES.values() for name in names if len(name) > 1)
 
 
-def find(table: Table, column: str) -> str | None:
+def find(table: Header, column: str) -> str | None:
     """A table that has been through a shapefile has its names cut short."""
     return table.find(
         *(form for name in _NAMES.get(column, (column,)) for form in (name, name[:_SHAPEFILE_NAME_LENGTH]))
     )
 
 
-def require(table: Table, *columns: str) -> None:
+def require(table: Header, *columns: str) -> None:
     for column in columns:
         if not find(table, column):
             wanted = _NAMES.get(column, (column,))[0]

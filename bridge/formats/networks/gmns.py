@@ -14,7 +14,7 @@ from bridge.formats.networks.gmns_zones import mark_zones, read_outlines
 from bridge.formats.networks.limits import check_link_count
 from bridge.formats.networks.recognise import NetworkFiles
 from bridge.formats.networks.stated import StatedRoads
-from bridge.formats.table import Table, read_table
+from bridge.formats.table import Table, open_table, read_table
 
 _CAR_USES = {"all", "auto", "autos", "car", "cars", "sov", "hov", "hov2", "hov3", "hov3+", "drive", "passenger", "c"}
 _NOT_FOR_CARS = r"foot|walk|bike|cycle|pedestrian|path$|steps|trail|rail|tram|subway|ferry|busway|aeroway"
@@ -23,9 +23,7 @@ _MOST_PER_LANE = 2600
 
 
 def read_gmns(files: NetworkFiles, node_path: Path) -> StatedRoads:
-    link_table, node_table = read_table(files.roads, columns.EXPECTED), read_table(node_path, columns.EXPECTED)
-    check_link_count(len(link_table), files.roads)
-    columns.require(link_table, "from_node", "to_node")
+    link_table, node_table = _link_rows(files.roads), read_table(node_path, columns.EXPECTED)
     findings = link_table.findings + node_table.findings
     links = _links(link_table, files.extras.get("geometry"), findings)
     is_open = _is_open_to_cars(link_table, links, files.extras.get("use_group"))
@@ -62,10 +60,26 @@ def read_nodes(table: Table) -> pd.DataFrame:
     return pd.DataFrame({"id": columns.ids(table, "node_id"), "x": x, "y": y, "signal": signal, "zone": zone})
 
 
+def _link_rows(path: Path) -> Table:
+    """Without the rows that name neither node, such as one of units or totals."""
+    file = open_table(path, columns.EXPECTED)
+    columns.require(file, "from_node", "to_node")
+    ends = file.read([str(columns.find(file, end)) for end in ("from_node", "to_node")])
+    check_link_count(len(ends), path)
+    is_link = (columns.texts(ends, "from_node") != "") | (columns.texts(ends, "to_node") != "")
+    table = file.read(keep=is_link)
+    if not is_link.all():
+        place = ends.place(int(is_link.argmin()))
+        table.findings.warnings.append(f"{place}: the row names no node. Such rows are left out: {(~is_link).sum():,}.")
+    return table
+
+
 def _config(path: Path | None) -> dict[str, str | None]:
     keys = ("crs", "long_length", "speed")
     table = read_table(path, (*keys, "dataset_name")) if path and path.stat().st_size else None
-    return {key: columns.ids(table, key)[0] or None if table else None for key in keys}
+    values = {key: next(filter(None, columns.ids(table, key)), "") if table else "" for key in keys}
+    values["crs"] = re.sub(r"^(\d{1,3})\D(\d{3})$", r"\1\2", values["crs"])  # a spreadsheet groups the code's digits
+    return {key: value or None for key, value in values.items()}
 
 
 def _links(table: Table, geometry_path: Path | None, findings: Findings) -> pd.DataFrame:

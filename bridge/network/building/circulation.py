@@ -61,6 +61,7 @@ def circulating_network(
         edge_ids=edge_ids,
         length_m=np.array([edge.lanes[0].length_m for edge in edges]),
         speed_mps=np.array([_speed_mps(edge) for edge in edges]),
+        lane_count=np.array([len(edge.lanes) for edge in edges]),
         capacity_per_hour=np.array([_capacity_per_hour(edge, bool(additional)) for edge in edges]),
         can_stop=can_stop,
         from_junction=np.array([junction_index[edge.from_junction] for edge in edges]),

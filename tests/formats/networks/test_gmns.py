@@ -123,6 +123,15 @@ def test_a_loop_is_counted_and_a_repeated_row_is_not(tmp_path):
     assert (network.road_count, network.edges_left_out) == (25, 1) and "only repeat another" in said(network)
 
 
+def test_rows_of_units_or_totals_and_a_grouped_code_change_nothing(tmp_path):
+    write_gmns(tmp_path, *gmns_tables(NODES, PAIRS, directed=1), config={"crs": ["-", "32,614"], "speed": ["", "kph"]})
+    with (tmp_path / "link.csv").open("a") as file:
+        file.write("Total,,,9600,864,24\n")
+    network = load(tmp_path)
+    assert (network.road_km, network.projection.crs) == (9.6, "EPSG:32614")
+    assert "line 26: the row names no node" in network.findings.warnings[0]
+
+
 def test_a_change_in_any_table_is_noticed(tmp_path):
     node, link = gmns_tables(NODES, PAIRS)
     assert not load(write_gmns(tmp_path, node, link)).has_signals

@@ -6,7 +6,6 @@ import shapely
 
 from bridge.errors import InputError
 from bridge.formats.networks import limits
-from bridge.formats.networks.sumo_network import read_sumo_network
 from tests.support.networks import as_lon_lat, boarding, grid, load, said, write_geojson, write_tntp
 
 NODES, PAIRS = grid()
@@ -60,7 +59,7 @@ def test_motorways_and_ramps_are_recognised_without_a_class(tmp_path):
     links = [*ROADS, (101, 201, 1500, 0.4, 0.5), (201, 202, 6000, 0.8, 0.5), (202, 103, 1500, 0.4, 0.5)]
     network = load(write_tntp(tmp_path, as_lon_lat(nodes), links))
     assert set(network.edge_ids[~network.can_stop]) == {"101_201", "201_202", "202_103"}
-    assert len(read_sumo_network(network.sumo_file).edges["201_202"].lanes) == 4
+    assert network.lane_count[network.edge_of_id["201_202"]] == 4
 
 
 def test_a_file_that_is_cut_short_or_too_large_is_refused(tmp_path, monkeypatch):
@@ -84,4 +83,4 @@ def test_a_list_of_edges_loses_its_repeats_and_loops_and_times_its_instant_links
     network = load(tmp_path / "edges.csv", lanes=5)
     assert network.road_count == 24 and network.free_flow_s == pytest.approx(40, abs=0.05)
     assert "1 repeat one that is as fast, and 1 are loops" in said(network) and not network.findings.warnings
-    assert {len(edge.lanes) for edge in read_sumo_network(network.sumo_file).edges.values()} == {5}
+    assert set(network.lane_count) == {5}
