@@ -18,7 +18,13 @@ network=(--interface "${INTERFACE:-}")
 [[ -n ${INTERFACE:-} ]] || network=(--protocol tcp)
 scratch=$(mktemp -d)
 started=()
-trap 'kill "${started[@]}" 2>/dev/null || true; wait; rm -rf "$scratch"' EXIT
+stop() {
+    for pid in "${started[@]}"; do
+        kill "$pid" 2>/dev/null && wait "$pid" || true
+    done
+    rm -rf "$scratch"
+}
+trap stop EXIT
 
 "$python" -m dask scheduler "${network[@]}" --port 0 --no-dashboard --dashboard-address 127.0.0.1:0 \
     --scheduler-file "$scratch/scheduler.json" &
@@ -32,6 +38,6 @@ done
 # A worker's thread only waits for a run's process, so the threads are the runs at a time.
 srun --cpus-per-task "$SLURM_CPUS_PER_TASK" "$python" -m dask worker "$address" "${network[@]}" \
     --nworkers 1 --nthreads "$SLURM_CPUS_PER_TASK" --no-dashboard --dashboard-address 127.0.0.1:0 --death-timeout 120 &
-started+=($!)
+started=($! "${started[@]}")  # the workers are stopped first
 
 "$python" -m bridge sweep --scheduler "$address" "$@"

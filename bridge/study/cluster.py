@@ -1,6 +1,7 @@
 """Getting runs done on a Dask cluster: our own on this machine, or one that is running."""
 
 import itertools
+import json
 import logging
 import uuid
 from collections import Counter
@@ -12,10 +13,11 @@ from pathlib import Path
 import dask
 from dask.system import CPU_COUNT
 from distributed import Client, Future, KilledWorker, LocalCluster, as_completed
+from distributed.comm import get_address_host_port
+from distributed.utils import silence_logging_cmgr
 
 from bridge.errors import BridgeError, InputError
 from bridge.study import worker
-from bridge.study.child import Stage
 from bridge.study.grid import Run
 from bridge.study.job import Outcome, job_in_place, job_on_copies
 from bridge.study.parcel import Parcel
@@ -23,6 +25,7 @@ from bridge.study.sharing import SHARED_STAGES, stage_key
 
 _LOOPBACK = "127.0.0.1"
 _MOST_SUBMITTED = 2000
+_CONNECT_S = 10
 _CONFIG = {"distributed.admin.large-graph-warning-threshold": "1 TB"}  # inputs are in the graph on purpose
 
 
@@ -32,6 +35,7 @@ def run_all(
     """Call `keep` with each run as it ends. Whatever stops this stops the runs too."""
     with dask.config.set(_CONFIG), ExitStack() as stack:
         if scheduler:
+            stack.enter_context(silence_logging_cmgr(logging.CRITICAL))  # Dask logs a lost scheduler as tracebacks
             client = stack.enter_context(_connect(scheduler))
             submit = _Shipping(client, runs).submit
         else:
@@ -67,7 +71,6 @@ class _Shipping:
     def submit(self, run: Run, priority: int) -> Future:
         job, inputs = job_on_copies(run), self._inputs(run)
         built: Future | worker.Parcels = {}
-        stage: Stage
         for stage in SHARED_STAGES:
             key = stage_key(stage, run)
             if key is not None and self._users[key] > 1:
@@ -123,15 +126,23 @@ def _local_client(jobs: int, scratch: Path) -> Iterator[Client]:
 
 
 def _connect(scheduler: str) -> Client:
-    """`scheduler` is an address, or the file that `dask scheduler --scheduler-file` wrote."""
-    is_file = scheduler.endswith(".json")
-    if is_file and not Path(scheduler).is_file():
-        raise InputError(f"--scheduler {scheduler}: the file does not exist. Start the scheduler first.")
+    address = scheduler_address(scheduler)
     try:
-        return Client(**{"scheduler_file" if is_file else "address": scheduler}, set_as_default=False, timeout=10)
-    except (ValueError, TypeError) as error:
-        raise InputError(f"--scheduler {scheduler}: {error}. Write the address as tcp://HOST:8786.") from error
-    except OSError as error:
+        return Client(address, set_as_default=False, timeout=_CONNECT_S)
+    except (OSError, TypeError) as error:  # TypeError is how Dask asks for TLS settings
         raise BridgeError(
-            f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, or leave out --scheduler."
+            f"No Dask scheduler could be reached at {address} ({error}). "
+            "Start one with `dask scheduler`, or leave out --scheduler."
         ) from error
+
+
+def scheduler_address(scheduler: str) -> str:
+    """`scheduler` is an address, or the file that `dask scheduler --scheduler-file` wrote."""
+    try:
+        address: str = json.loads(Path(scheduler).read_bytes())["address"] if scheduler.endswith(".json") else scheduler
+        get_address_host_port(address)
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"--scheduler {scheduler} is neither an address nor a scheduler's file. Write it as tcp://HOST:8786."
+        ) from error
+    return address
