@@ -6,16 +6,22 @@ Each request is tried at every place in every vehicle's stops. It goes where the
 Seats are never exceeded, and a pickup is at most `max_wait_s` after its request. A ride, its own boarding included,
 lasts at most (1 + `max_detour`) times what it would alone. A promise that traffic has already broken only forbids
 insertions that make it worse.
+
+The search is exact. Times towards the request's two ends lie in two rows of the router's table, while each time onwards
+from them lies in another row and is slow to fetch. So a place is first costed with the two rows alone, as a lower
+bound, and passed over if a cheaper feasible one is already known.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from numba import njit
 
 from bridge.control.orders import Assign, Order, Reject
 from bridge.control.view import Fleet, Requests, View
-from bridge.network.trees import Trees, grow
+from bridge.network.graph import Network
+from bridge.network.trees import Trees, grow, slot_towards
 
 ROUNDING_S = 1e-3
 
@@ -24,10 +30,16 @@ class Insertion:
     def dispatch(self, view: View) -> Iterator[Order]:
         scenario, service, trees = view.scenario, view.scenario.service, view.router.trees
         rules = scenario.fleet.seats, service.max_wait_s, service.max_detour, service.boarding_s
-        rider_weight = scenario.dispatch.insertion.rider_weight
+        costs = scenario.dispatch.insertion.rider_weight, longest_turn_s(view.network)
         for request in view.waiting.tolist():
-            vehicle, i, j = cheapest_insertion(trees, view.fleet, view.requests, request, *rules, rider_weight)
+            vehicle, i, j = cheapest_insertion(trees, view.fleet, view.requests, request, *rules, *costs)
             yield Reject(request) if vehicle < 0 else Assign(vehicle, request, i, j)
+
+
+@lru_cache(maxsize=1)
+def longest_turn_s(network: Network) -> float:
+    """A drive from rest skips its first turn, so a stop on the way can save this much, and no more."""
+    return float(network.turn_s.max(initial=0))
 
 
 @njit(cache=True)
@@ -41,6 +53,7 @@ def cheapest_insertion(
     max_detour: float,
     boarding_s: int,
     rider_weight: float,
+    turn_s: float,
 ) -> tuple[int, int, int]:
     """The vehicle, or -1, and its stops i and j that the pickup and the drop-off go before."""
     slot_of_edge, fork_of_edge, tree_s, pace = trees.slot_of_edge, trees.fork_of_edge, trees.time_s, trees.pace[0]
@@ -50,18 +63,21 @@ def cheapest_insertion(
     origin, destination, party = requests.from_edge[request], requests.to_edge[request], requests.passengers[request]
     room = stop_edge.shape[1]
     slack_s, pickup_of = np.empty(room), np.empty(room, np.int64)
+    to_origin_s = tree_s[slot_towards(trees, origin)].copy()
+    to_destination_s = tree_s[slot_towards(trees, destination)].copy()
+    short_cut_s = pace * turn_s + ROUNDING_S
 
     def longest_ride_s(rider: int) -> float:
         return (1 + max_detour) * (direct_s[rider] + boarding_s)
 
-    def onward_s(source: int, halt_s: int, target: int) -> float:
+    def onward_s(source: int, target: int) -> float:
         """From reaching one stop to reaching the next. Stops on one edge share their halt."""
         if source == target:
             return 0.0
         slot = slot_of_edge[target]
         if slot < 0:
             slot = grow(trees, target)
-        return halt_s + pace * tree_s[slot, fork_of_edge[source]]
+        return boarding_s + pace * tree_s[slot, fork_of_edge[source]]
 
     def measure_slack(vehicle: int) -> None:
         """How much later each pickup may be, and how much longer the ride that each drop-off ends."""
@@ -104,29 +120,38 @@ def cheapest_insertion(
                 halt_s = boarding_s if stop_request[vehicle, i - 1] >= 0 else 0
             if at_s > latest_pickup_s:
                 break
-            boards_s = at_s + onward_s(at, halt_s, origin)
+            boards_s = at_s + (halt_s + pace * to_origin_s[fork_of_edge[at]] if at != origin else 0.0)
             if boards_s > latest_pickup_s or load + party > seats or (i < count and stop_request[vehicle, i] < 0):
                 continue
-            if not is_measured:
-                measure_slack(vehicle)
-                is_measured = True
 
-            before, before_s, riding = origin, boards_s, load + party
-            delay_s, old_end_s = 0.0, at_s + halt_s
+            before, before_s, old_end_s, riding = origin, boards_s, at_s + halt_s, load + party
             for j in range(i, count + 1):
                 if j > i:
-                    before, riding = stop_edge[vehicle, j - 1], riding + boarders[vehicle, j - 1]
-                    if j == i + 1:
-                        delay_s = boards_s + onward_s(origin, boarding_s, before) - stop_s[vehicle, i]
-                    before_s, old_end_s = stop_s[vehicle, j - 1] + delay_s, stop_s[vehicle, j - 1] + boarding_s
-                    if riding > seats or (pickup_of[j - 1] < i and delay_s > slack_s[j - 1]):
+                    before, before_s = stop_edge[vehicle, j - 1], stop_s[vehicle, j - 1]
+                    old_end_s, riding = before_s + boarding_s, riding + boarders[vehicle, j - 1]
+                    if riding > seats:
                         break
-                alights_s = before_s + onward_s(before, boarding_s, destination)
+                alights_s = before_s
+                if before != destination:
+                    alights_s += boarding_s + pace * to_destination_s[fork_of_edge[before]]
+
+                least_s = alights_s + boarding_s - old_end_s  # what the tour grows by, at the least
+                if j < count:
+                    least_s = max(alights_s - stop_s[vehicle, j], 0.0) * (1 + rider_weight)  # the last rider too
+                least_s += rider_weight * (alights_s - time_s[request])
+                if least_s - 2 * short_cut_s * (1 + rider_weight * (count + 1)) > best_cost_s:
+                    continue
+
+                delay_s = boards_s + onward_s(origin, stop_edge[vehicle, i]) - stop_s[vehicle, i] if j > i else 0.0
+                alights_s += delay_s
                 if alights_s - boards_s > ride_limit_s:
                     continue
                 added_s = alights_s + boarding_s - old_end_s
                 if j < count:
-                    added_s = alights_s + onward_s(destination, boarding_s, stop_edge[vehicle, j]) - stop_s[vehicle, j]
+                    added_s = alights_s + onward_s(destination, stop_edge[vehicle, j]) - stop_s[vehicle, j]
+                if not is_measured:
+                    measure_slack(vehicle)
+                    is_measured = True
                 riders_s = alights_s - time_s[request] + others_delay_s(vehicle, i, j, delay_s, added_s)
                 if riders_s < np.inf and added_s + rider_weight * riders_s < best_cost_s - ROUNDING_S:
                     best, best_cost_s = (vehicle, i, j), added_s + rider_weight * riders_s
