@@ -91,7 +91,8 @@ def blocked_city(folder):
         folder, [(600, "a0b0", "d0e0")], {"fleet.size": 1, "traffic.background": "jam.rou.xml"}, rows=1
     )
     (folder / "jam.rou.xml").write_text(
-        '<routes><vType id="long" length="247"/><flow id="lorry" type="long" end="60" number="12" from="c0d0" to="c0d0">'
+        '<routes><vType id="long" length="247"/>'
+        '<flow id="lorry" type="long" end="60" number="12" from="c0d0" to="c0d0">'
         '<stop lane="c0d0_0" duration="99999"/></flow></routes>'
     )
     return scenario

@@ -45,5 +45,5 @@ def _run(folder: Path, gis: str | None) -> list[Path]:
     written = [write_run_report(result, run_map, load_scenario(folder / "scenario.toml"))]
     if gis:
         claim_again(folder, "gis")
-        written += write_gis(result, run_map, gis)  # type: ignore[arg-type]
+        written += write_gis(result, run_map, gis)
     return written

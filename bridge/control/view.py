@@ -69,7 +69,7 @@ class Fleet(NamedTuple):
     stop_boarders: Ints
     """Passengers who get in, or minus those who get out."""
     stop_s: Floats
-    """When it should get there. It leaves a pickup or drop-off `service.boarding_s` later."""
+    """When it should get there. Stops in a row on one edge share one halt of `service.boarding_s`."""
 
     def available(self) -> tuple[Ints, Floats]:
         """Where and when each vehicle could set off for a request that goes after all its stops."""

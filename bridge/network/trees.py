@@ -37,7 +37,7 @@ class Trees(NamedTuple):
     exit_taken: Ints
 
 
-@njit(cache=True)
+@njit(inline="always")
 def _push(keys: Floats, forks: Ints, size: int, key: float, fork: int) -> None:
     while size > 0 and keys[(size - 1) >> 2] > key:
         parent = (size - 1) >> 2
@@ -46,7 +46,7 @@ def _push(keys: Floats, forks: Ints, size: int, key: float, fork: int) -> None:
     keys[size], forks[size] = key, fork
 
 
-@njit(cache=True)
+@njit(inline="always")
 def _drop_first(keys: Floats, forks: Ints, size: int) -> None:
     """Refill the top of a four-way heap whose last entry is at `size`."""
     key, fork, hole = keys[size], forks[size], 0

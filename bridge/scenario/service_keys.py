@@ -27,7 +27,7 @@ class ServiceKeys(Section):
     max_detour: float = Field(0.5, ge=0)
     """A pooled ride may take this share longer than the direct one."""
     boarding_s: int = Field(0, ge=0, le=3600)
-    """How long each pickup and each drop-off holds the vehicle."""
+    """How long a vehicle halts to let riders in or out. Those at the same edge share one halt."""
 
 
 class EconomicsKeys(Section):

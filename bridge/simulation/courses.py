@@ -57,10 +57,15 @@ def time_stops(trees: Trees, courses: Courses, fleet: Fleet, vehicle: int, board
     count, heading = fleet.stop_count[vehicle], courses.heading[vehicle]
     if last >= 0 and courses.edge[vehicle, last] == (fleet.stop_edge[vehicle, 0] if count else heading):
         edge, time_s = courses.edge[vehicle, last], max(time_s, courses.leave_s[vehicle, last])
+    halt_s = 0
     for stop in range(count):
-        time_s += travel_s(trees, edge, fleet.stop_edge[vehicle, stop])
-        edge, fleet.stop_s[vehicle, stop] = fleet.stop_edge[vehicle, stop], time_s
-        time_s += boarding_s if fleet.stop_request[vehicle, stop] >= 0 else 0
+        if fleet.stop_edge[vehicle, stop] != edge:  # else it shares the halt of the stop before
+            time_s += halt_s + travel_s(trees, edge, fleet.stop_edge[vehicle, stop])
+            edge, halt_s = fleet.stop_edge[vehicle, stop], 0
+        fleet.stop_s[vehicle, stop] = time_s
+        if fleet.stop_request[vehicle, stop] >= 0:
+            halt_s = boarding_s
+    time_s += halt_s
     if heading >= 0:
         edge, time_s = heading, time_s + travel_s(trees, edge, heading)
     fleet.free_edge[vehicle], fleet.free_s[vehicle] = edge, time_s

@@ -2,11 +2,14 @@
 
 import math
 
+from bridge.compiled import Shortcut
 from bridge.control.view import Fleet
 from bridge.network.routing import Router
 from bridge.simulation.courses import lay_course, new_courses, put_right, widened
 from bridge.simulation.link import Link
 from bridge.simulation.record import LegLog, Legs, OpenLeg
+
+_lay_course = Shortcut(lay_course)
 
 
 class Drives:
@@ -69,7 +72,9 @@ class Drives:
         return max(self._link.diversion_place(vehicle, self.courses), self.under_way[vehicle][1] - 1)
 
     def _lay(self, vehicle: int, kept: int, target: int, now_s: int) -> int:
-        length = lay_course(self._trees, self.courses, self._fleet, vehicle, kept, target, now_s, self._boarding_s)
+        length = _lay_course.call(
+            self._trees, self.courses, self._fleet, vehicle, kept, target, now_s, self._boarding_s
+        )
         if length <= self.courses.edge.shape[1]:
             return length
         self.courses = widened(self.courses, length + length // 2)

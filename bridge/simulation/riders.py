@@ -5,12 +5,14 @@ from bisect import bisect_right
 import numpy as np
 
 from bridge.arrays import Ints, read_only
+from bridge.compiled import Shortcut
 from bridge.control.view import Requests, Status
 from bridge.demand.trips import Trips
 from bridge.network.routing import Router
 from bridge.network.trees import measure_pairs
 
 _GIVEN = ("time_s", "from_edge", "to_edge", "from_zone", "to_zone", "passengers")
+_measure_pairs = Shortcut(measure_pairs)
 
 
 class Riders:
@@ -44,7 +46,7 @@ class Riders:
             return
         state, new = self.state, slice(first, last)
         self._given[:, new] = self._coming[:, new]
-        state.direct_s[new], state.direct_m[new] = measure_pairs(
+        state.direct_s[new], state.direct_m[new] = _measure_pairs.call(
             self._router.trees, state.from_edge[new], state.to_edge[new]
         )
         self.waiting.update(dict.fromkeys(range(first, last)))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from bridge.arrays import Bools, Ints
+from bridge.compiled import Shortcut
 from bridge.control.view import Status
 from bridge.network.routing import Router
 from bridge.scenario.schema import Scenario
@@ -14,6 +15,7 @@ from bridge.simulation.riders import Riders
 from bridge.simulation.stops import insert_stop, new_fleet, remove_stop
 
 _TRIP, _PICKUP, _REPOSITION = map(int, Purpose)
+_reckon, _time_stops, _insert_stop, _remove_stop = map(Shortcut, (reckon, time_stops, insert_stop, remove_stop))
 
 
 class Vehicles:
@@ -40,7 +42,7 @@ class Vehicles:
     def begin_second(self, now_s: int, arrived: list[int]) -> None:
         """Take in the vehicles that arrived in the second before, and those that have finished boarding."""
         self._now_s, fleet = now_s, self.fleet
-        reckon(self.drives.courses, fleet, now_s)
+        _reckon.call(self.drives.courses, fleet, now_s)
         for vehicle in arrived:
             self.drives.take_in(vehicle, now_s - 1)
             self._arrived_s[vehicle] = now_s - 1
@@ -71,8 +73,8 @@ class Vehicles:
         party = requests.passengers.item(request)
         if not fleet.stop_count[vehicle]:
             self.drives.courses.heading[vehicle] = -1
-        insert_stop(fleet, vehicle, dropoff_at, requests.to_edge.item(request), request, -party)
-        insert_stop(fleet, vehicle, pickup_at, requests.from_edge.item(request), request, party)
+        _insert_stop.call(fleet, vehicle, dropoff_at, requests.to_edge.item(request), request, -party)
+        _insert_stop.call(fleet, vehicle, pickup_at, requests.from_edge.item(request), request, party)
         self._riders.assign(request, vehicle)
         self._changed(vehicle)
 
@@ -80,7 +82,7 @@ class Vehicles:
         fleet, vehicle = self.fleet, self._riders.state.vehicle.item(request)
         for stop in reversed(range(fleet.stop_count[vehicle])):
             if fleet.stop_request[vehicle, stop] == request:
-                remove_stop(fleet, vehicle, stop)
+                _remove_stop.call(fleet, vehicle, stop)
         self._riders.release(request)
         self._changed(vehicle)
 
@@ -88,12 +90,12 @@ class Vehicles:
         stays = vehicle not in self.drives.under_way and edge == self.fleet.edge[vehicle]
         self.drives.courses.heading[vehicle] = -1 if locked or stays else edge
         if locked and not stays:
-            insert_stop(self.fleet, vehicle, 0, edge, -1, 0)
+            _insert_stop.call(self.fleet, vehicle, 0, edge, -1, 0)
         self._changed(vehicle)
 
     def _changed(self, vehicle: int) -> None:
         fleet, courses = self.fleet, self.drives.courses
-        time_stops(self._trees, courses, fleet, vehicle, self._boarding_s)
+        _time_stops.call(self._trees, courses, fleet, vehicle, self._boarding_s)
         count, has_heading = fleet.stop_count.item(vehicle), courses.heading.item(vehicle) >= 0
         fleet.relocating[vehicle] = has_heading or (count == 1 and fleet.stop_request.item(vehicle, 0) < 0)
         fleet.idle[vehicle] = not (
@@ -106,18 +108,18 @@ class Vehicles:
         fleet, now_s = self.fleet, self._now_s
         if fleet.ready_s.item(vehicle) > now_s:
             return -1
-        edge = fleet.edge.item(vehicle)
+        edge, halts = fleet.edge.item(vehicle), False
         while (target := self._target(vehicle)) == edge:
             request, boarders = fleet.stop_request.item(vehicle, 0), fleet.stop_boarders.item(vehicle, 0)
-            remove_stop(fleet, vehicle, 0)
-            if request < 0:
-                continue
-            self._board(vehicle, request, boarders)
-            if self._boarding_s:
-                fleet.ready_s[vehicle] = now_s + self._boarding_s
-                self._boarding_ends[now_s + self._boarding_s].append(vehicle)
-                time_stops(self._trees, self.drives.courses, fleet, vehicle, self._boarding_s)
-                return -1
+            _remove_stop.call(fleet, vehicle, 0)
+            if request >= 0:
+                self._board(vehicle, request, boarders)
+                halts = self._boarding_s > 0
+        if halts:
+            fleet.ready_s[vehicle] = now_s + self._boarding_s
+            self._boarding_ends[now_s + self._boarding_s].append(vehicle)
+            _time_stops.call(self._trees, self.drives.courses, fleet, vehicle, self._boarding_s)
+            return -1
         if target < 0:
             fleet.idle[vehicle], fleet.free_edge[vehicle], fleet.free_s[vehicle] = True, edge, now_s
         return target

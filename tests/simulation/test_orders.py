@@ -1,4 +1,4 @@
-"""Scripted orders on the grid, in real SUMO. Each edge takes 50 s, and the controller acts a second after an arrival."""
+"""Scripted orders on the grid, in real SUMO. An edge takes 50 s, and the controller acts 1 s after an arrival."""
 
 import json
 
@@ -81,6 +81,13 @@ def test_a_second_rider_is_taken_on_the_way(tmp_path):
         ("d0e0", 2, 500),
     ]
     assert rows(requests, "pickup_s", "dropoff_s") == [(600, 752), (651, 701)]
+
+
+def test_riders_at_one_edge_share_one_halt(tmp_path):
+    trips, orders = [(0, "b0c0", "d0e0"), (0, "b0c0", "d0e0")], {0: [Assign(0, 0), Assign(0, 1, 1, 1)]}
+    requests, legs = in_sumo(tmp_path, trips, orders, {"fleet.seats": 2, "service.boarding_s": 30})
+    assert rows(legs, "depart_s", "arrive_s", "passengers") == [(0, 50, 0), (81, 181, 2)]
+    assert rows(requests, "pickup_s", "dropoff_s") == [(651, 781)] * 2
 
 
 def test_a_released_vehicle_stops_at_the_end_of_its_edge_and_the_rider_walks_away(tmp_path):
