@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bridge.arrays import Bools, Ints
+from bridge.arrays import Bools, Floats, Ints
 from bridge.demand.window import Window
 from bridge.errors import InputError
 from bridge.findings import Findings
@@ -43,7 +43,7 @@ class Cut:
 def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) -> Cut:
     findings = Findings()
     has_time = ~np.isnan(file.times.seconds)
-    time_s = np.floor(file.times.seconds[has_time] + 1e-6).astype(np.int64)
+    time_s = _whole_seconds(file.times.seconds[has_time])
     step_s = _rounding_step_s(time_s, file.rounded_to_s) if spread_s is None else spread_s
     date = None
     like_dates: tuple[str, ...] = ()
@@ -98,6 +98,12 @@ def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) 
         left_out,
         findings,
     )
+
+
+def _whole_seconds(seconds: Floats) -> Ints:
+    """Works in place, since a month of trips makes every copy large. The nudge undoes the rounding of sums."""
+    seconds += 1e-6
+    return np.floor(seconds, out=seconds).astype(np.int64)
 
 
 def _within(time_s: Ints, from_s: int, to_s: int) -> Bools:

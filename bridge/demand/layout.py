@@ -50,4 +50,5 @@ class Layout:
             cells = (self._shares.T @ by_place @ self._shares - own_zone).tocoo()
             origin, destination, trips = cells.row, cells.col, cells.data
         counts = (trips > _NOISE) & (origin != destination) if self.at_lots else trips > _NOISE
-        return sparse.csr_array((trips[counts], (origin[counts], destination[counts])), (len(self.zones),) * 2)
+        pairs = origin[counts].astype(np.int32), destination[counts].astype(np.int32)
+        return sparse.csr_array((trips[counts], pairs), (len(self.zones),) * 2)

@@ -57,7 +57,9 @@ def locate_table(path: Path, table: OdTable, locator: Locator) -> LocatedTable:
     rows = rows[np.lexsort((to_place[rows], from_place[rows], slices[rows]))]  # a file's order changes no draw
     slice_start = np.searchsorted(slices[rows], np.arange(slices.max() + 2))
     cells = Cells(from_place[rows].astype(np.int32), to_place[rows].astype(np.int32), table.trips[rows], slice_start)
-    size = f"It holds {total:,.10g} trips among {len(table.zone_ids):,} zones."
+    size = f"It holds {total:,.12g} trips among {len(table.zone_ids):,} zones."
+    if repeats := (np.diff([slices[rows], cells.from_place, cells.to_place]) == 0).all(axis=0).sum():
+        size += f" {repeats:,} cells repeat a pair, and are added to it."
     return LocatedTable(cells, span_s, total, lost, table.findings + Findings([size]) + locator.findings)
 
 

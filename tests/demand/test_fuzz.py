@@ -33,7 +33,8 @@ TEXTS = {
     "relations": '<data><interval begin="0" end="60"><tazRelation from="west" to="east" count="4"/></interval></data>',
     "routes": '<routes><vType id="t" probability="1"/><route id="r" edges="a0_a1 a1_a2"/>'
     '<flow id="f" type="t" begin="0" end="60" period="20" route="r"/><flow id="g" number="2" probability="0.5" '
-    'fromXY="620000,3350000" toTaz="east"/><person id="p" depart="0:00:05"><ride from="a0_a1" to="d1_d2"/></person></routes>',
+    'fromXY="620000,3350000" toTaz="east"/>'
+    '<person id="p" depart="0:00:05"><ride from="a0_a1" to="d1_d2"/></person></routes>',
 }
 ODD = [
     "",

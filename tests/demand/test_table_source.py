@@ -100,3 +100,9 @@ def test_trip_ends_lie_evenly_on_each_tazs_edges(lay_file):
 def test_private_trips_have_their_own_count(lay_file):
     time_s, _, _ = lay_file(TABLE, {"time.warm_up_s": 3600}).source.private_trips(90, stream("cars"))
     assert ((time_s >= 25_200).sum(), len(time_s)) == (90, 120)
+
+
+def test_a_repeated_pair_is_added_and_noted(lay_file):
+    laid = lay_file(TABLE + "west,east,5\n")
+    assert Counter(laid.pairs)["west", "east"] == 305
+    assert "1 cells repeat a pair" in laid.notes

@@ -12,8 +12,8 @@ from bridge.arrays import Ints, Texts
 def id_key(text: str) -> str:
     """`012`, `12.0` and `12` are one id, and so are `North` and `north`."""
     text = unicodedata.normalize("NFKC", text)
-    whole = re.fullmatch(r"0*(\d+)(?:[.,]0{1,2})?", text.strip())
-    return whole[1] if whole else " ".join(text.casefold().split())
+    whole = re.fullmatch(r"(\d+)(?:[.,]0{1,2})?", text.strip())
+    return whole[1].lstrip("0") or "0" if whole else " ".join(text.casefold().split())
 
 
 def match_ids(ids: Iterable[str], known: Sequence[str] | Texts) -> Ints:

@@ -21,7 +21,7 @@ def read_demand_file(path: Path, keys: DemandKeys, has_taz_file: bool = False) -
     sample = first_bytes(path)
     if not sample.startswith((b"PAR1", b"PK\x03\x04")):
         opening = sample.decode(encoding_of(sample), "replace").lstrip()
-        if re.match(r"(\*.*\s+)*\$[OV]", opening, re.IGNORECASE):
+        if re.match(r"(?:\*.*\s*)*+\$[OV][MNR]*\b", opening, re.IGNORECASE):
             return read_visum(path, keys.encoding)
         if re.search(r"<NUMBER OF LINKS>", opening, re.IGNORECASE):
             raise InputError(f"{path} is a TNTP network. Name the trips file beside it in demand.file.")

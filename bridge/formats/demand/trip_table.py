@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
 from bridge.arrays import Bools, Floats
 from bridge.errors import InputError
@@ -42,6 +43,11 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
     findings.notes.append(
         f"It holds {layout}, timed by {roles['time']} and placed by {', '.join(roles[role] for role in PLACES[way])}."
     )
+    if "trips" in roles:
+        findings.warnings.append(
+            f'Each row of {file.path.name} is one trip, whatever stands under "{roles["trips"]}". '
+            'If that is right, set demand.columns.trips to "". If not, write it as an OD table.'
+        )
     if times.date_order:
         findings.notes.append(f"Its dates are {times.date_order}.")
     rounded_to_s = QUARTER_HOUR_S if layout == CHICAGO else 0 if "direct_s" in file else None
@@ -58,6 +64,7 @@ class _Rest:
     time_zone: str | None
 
     def rows(self, keep: Bools) -> TripRows:
+        pa.default_memory_pool().release_unused()  # what the first pass held
         roles = self.roles
         wanted = [*PLACES[self.way], "request", "passengers", "duration_s" if "duration_s" in roles else "end_time"]
         table = self.file.read([roles[role] for role in wanted if role in roles], keep, count_broken=True)

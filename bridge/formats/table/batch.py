@@ -10,6 +10,8 @@ import pyarrow as pa
 from bridge.arrays import Ints
 from bridge.findings import Findings
 
+MAX_ROWS = 50_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Batch:

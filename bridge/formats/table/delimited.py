@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.batch import Batch
+from bridge.formats.table.batch import MAX_ROWS, Batch
 from bridge.formats.table.header import HEADER_SEARCH_ROWS, filled_cells, find_header, known_cells
 from bridge.formats.table.spelling import Spelling
 from bridge.formats.text_file import encoding_of, first_bytes, open_text
@@ -62,6 +62,8 @@ class DelimitedText:
             while block := file.read(BLOCK_CHARACTERS):
                 block += next(self._lines(file), "")
                 lines = list(io.StringIO(block))
+                if line > 2 * MAX_ROWS:  # the reader limits the rows, and empty lines are none
+                    raise InputError(f"{self._path} has more than the limit of {2 * MAX_ROWS:,} lines. Split it.")
                 if (columns := self._regular(block, lines, positions)) is not None:
                     yield Batch(columns, np.arange(line + 1, line + 1 + len(lines), dtype=np.int32))
                     line += len(lines)

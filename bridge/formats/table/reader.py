@@ -10,7 +10,7 @@ import pyarrow as pa
 from bridge.arrays import Bools, Ints
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.batch import Storage
+from bridge.formats.table.batch import MAX_ROWS, Storage
 from bridge.formats.table.delimited import DelimitedText
 from bridge.formats.table.header import Header
 from bridge.formats.table.parquet import ParquetTable
@@ -19,7 +19,6 @@ from bridge.formats.table.spelling import Spelling
 from bridge.formats.table.workbook import Workbook
 from bridge.formats.text_file import first_bytes
 
-MAX_ROWS = 50_000_000
 MAX_COLUMNS = 20_000
 
 

@@ -60,7 +60,8 @@ def read_times(table: Table, column: str, usual_order: DateOrder | None = None, 
             findings.notes.append(f"The numbers under {column} are read as a spreadsheet's dates and times, in days.")
         else:
             seconds = np.where(np.isnan(seconds), numbers, seconds)
-    seconds[np.abs(seconds) > (LAST_S if is_dated else UNIX_FROM_S)] = np.nan
+    limit_s = LAST_S if is_dated else UNIX_FROM_S
+    seconds[(seconds > limit_s) | (seconds < -limit_s)] = np.nan
     if clocks.saw_utc and not time_zone:
         cure = table.spelling.cure("time_zone", 'the city\'s, such as "America/New_York"', "Write local times.")
         findings.warnings.append(f"The times in {table.path.name} are in UTC, and are taken as the city's. {cure}")

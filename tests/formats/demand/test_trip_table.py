@@ -74,3 +74,9 @@ def test_edges_win_over_zones_unless_the_zones_are_mapped(tmp_path):
 def test_a_column_that_is_mostly_unreadable_is_refused(tmp_path):
     with pytest.raises(InputError, match='line 2: "early" under time is not a time, as in 3 of 4 rows'):
         read(written(tmp_path, "time,from_zone,to_zone\n" + "early,1,2\n" * 3 + "0,1,2\n"))
+
+
+def test_a_column_that_looks_like_a_weight_is_a_warning(tmp_path):
+    path = written(tmp_path, "time,from_edge,to_edge,count\n0,e,f,12\n")
+    assert 'is one trip, whatever stands under "count"' in read(path).findings.warnings[0]
+    assert not read(path, columns={"trips": ""}).findings.warnings
