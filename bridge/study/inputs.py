@@ -57,7 +57,9 @@ class InputScanner:
         self._bundles: dict[tuple[Path, tuple[Path, ...]], Bundle] = {}
 
     def scan(self, scenario: Scenario) -> Inputs:
-        settings, named, modules, unshipped = settings_of(scenario), {}, [], []
+        settings, named = settings_of(scenario), {}
+        modules: list[Bundle] = []
+        unshipped: list[Bundle] = []
         for key, path in input_files(scenario).items():
             if settings[key] not in named or key == "network.file":
                 named[settings[key]] = self._around(path, _companions(scenario, key, path))

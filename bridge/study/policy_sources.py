@@ -21,13 +21,13 @@ def module_sources(module: str) -> tuple[Path, list[Path]]:
     spec = PathFinder.find_spec(top, [str(Path.cwd()), *sys.path])
     if spec is None and top.isidentifier() and top != "__main__":
         spec = importlib.util.find_spec(top)  # an editable install has a finder of its own
-    places = spec and (list(spec.submodule_search_locations or []) or [spec.origin])
-    if not places or not places[0] or not Path(places[0]).exists():
+    origin = spec and next(iter(spec.submodule_search_locations or []), spec.origin)
+    if not origin or not Path(origin).exists():
         raise InputError(
             f'The policy\'s module "{module}" was not found. Each run has a process of its own, so put the class in a '
             'file and name it as "my_policy.py:Class".'
         )
-    place = Path(places[0]).absolute()
+    place = Path(origin).absolute()
     own = sorted(place.rglob("*.py")) if place.is_dir() else [place]
     return place.parent, own if is_installed(place) else _with_imports(own, place.parent)
 
