@@ -1,6 +1,7 @@
 """Streaming XML, gzipped or plain, with errors that name the line."""
 
 import re
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from xml.parsers import expat
@@ -80,3 +81,10 @@ def read_xml(
         raise refuse(f"the XML is broken ({expat.ErrorString(error.code)}). Mend it, or export it again.") from error
     except (LookupError, ValueError) as error:
         raise refuse(f"its declared encoding cannot be read ({error}). Save it as UTF-8.") from error
+
+
+def unpack_xml(path: Path, copy: Path) -> None:
+    """Write a plain copy for another program, unless the XML is broken, too large or declares entities."""
+    read_xml(path, lambda *_: None)
+    with open_bytes(path) as packed, copy.open("wb") as plain:
+        shutil.copyfileobj(packed, plain)

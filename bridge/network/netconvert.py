@@ -3,7 +3,6 @@
 import gzip
 import math
 import re
-import shutil
 import tempfile
 import warnings
 from collections import defaultdict
@@ -18,8 +17,7 @@ import numpy as np
 from bridge.errors import BridgeError, InputError
 from bridge.formats.networks.sumo_network import CAPACITY_PARAMETER
 from bridge.formats.roads import Roads
-from bridge.formats.text_file import open_bytes
-from bridge.formats.xml_file import read_xml
+from bridge.formats.xml_file import unpack_xml
 from bridge.network.building.headways import tau_s
 from bridge.sumo_programs import run_program
 
@@ -54,11 +52,9 @@ def write_sumo_network(roads: Roads, path: Path) -> None:
 
 def convert_osm(source: Path, path: Path) -> None:
     """By netconvert's defaults, less the ways that no car may use."""
-    read_xml(source, lambda *_: None)  # refuses what is broken, too large or full of entities
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        with open_bytes(source) as given, (folder / "map.osm").open("wb") as plain:
-            shutil.copyfileobj(given, plain)
+        unpack_xml(source, folder / "map.osm")
         try:
             _convert(folder, ["--osm-files", "map.osm", "--keep-edges.by-vclass", "passenger"], path)
         except BridgeError as error:

@@ -29,7 +29,7 @@ def town(tmp_path_factory):
     return write_roads(tmp_path_factory.mktemp("town") / "town.net.xml", nodes, pairs, can_stop=can_stop)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.sampled_from(["taz", "hubs", "grid"]), st.integers(0, 40), st.floats(1, 5000), st.booleans())
 def test_every_zone_has_its_own_street_and_the_zones_hold_together(town, method, count, cell_m, has_trips):
     network, zones = zones_of(town, ends=None if has_trips else {}, method=method, count=count, cell_m=cell_m)

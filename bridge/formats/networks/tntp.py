@@ -66,10 +66,10 @@ def _lines(path: Path) -> Iterator[tuple[int, str]]:
 
 
 def _cells(line: str) -> list[str]:
-    """Commas part the cells only where nothing else does. Otherwise they are decimal marks."""
-    if re.search(r"[^,\s][\s;]+[^,\s]", line):
-        return re.split(r"[\s;]+", line.replace(",", "."))
-    return [cell.strip() for cell in line.split(",")]
+    """A line starts with a whole number, so a comma right after it parts the cells. Other commas are decimal marks."""
+    if re.match(r"[^\s;,]+ *,", line):
+        return [cell.strip() for cell in line.split(",")]
+    return re.split(r"[\s;]+", line.replace(",", "."))
 
 
 def _places(title_line: str) -> dict[str, int] | None:

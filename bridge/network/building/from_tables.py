@@ -129,12 +129,14 @@ def _lengths(lines: list[Floats]) -> Floats:
 
 
 def _is_small_local_map(plane: Plane, lines: list[Floats], length: Floats) -> bool:
-    """Small numbers are not degrees if the links would be huge, or if the lengths are in those same numbers."""
-    drawn = _lengths(lines)
-    if plane.source == plane.crs or max(np.abs(line).max() for line in lines) > 180:
+    """Small numbers are not degrees if the links would be huge or the map starts at the origin. Nor are they if it
+    starts near there and the lengths are in those same numbers."""
+    drawn, points = _lengths(lines), np.concatenate(lines)
+    reach, extent = np.abs(points).max(), np.ptp(points, axis=0).max()
+    if plane.source == plane.crs or reach > 180:
         return False
-    ratios = [measures.typical_ratio(length, drawn) * unit for unit in (1, 1 / 1000, 1 / 5280)]
-    return bool(np.median(drawn) > _LONGEST_TYPICAL_DEGREES or any(map(measures.fits, ratios)))
+    is_alike = any(measures.fits(measures.typical_ratio(length, drawn) / unit) for unit in (1, 1000, 5280))
+    return bool(np.median(drawn) > _LONGEST_TYPICAL_DEGREES or reach < (20 if is_alike else 3) * extent)
 
 
 def _report_plane(plane: Plane, stated: StatedRoads) -> None:

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import re
+import zipfile
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from bridge.findings import Findings
 from bridge.formats.networks.recognise import NetworkFiles
 from bridge.formats.networks.sumo_network import SumoNetwork, read_sumo_network
 from bridge.formats.text_file import open_bytes
+from bridge.formats.xml_file import unpack_xml
 from bridge.network.building.coordinates import MOST_STRETCH, parse_crs, stretch
 from bridge.network.netconvert import convert_osm
 from bridge.network.projection import Projection
@@ -26,6 +28,9 @@ def read_as_sumo(files: NetworkFiles, keys: NetworkKeys, copy: Path, findings: F
     path, name = files.roads, files.roads.name
     if files.format == "OpenStreetMap":
         convert_osm(path, copy)
+        path = copy
+    elif zipfile.is_zipfile(path):  # SUMO itself unpacks only gzip
+        unpack_xml(path, copy)
         path = copy
     sumo = read_sumo_network(path)
     crs = str(keys.crs or sumo.crs or "") if files.format == "SUMO" else sumo.crs

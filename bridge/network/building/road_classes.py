@@ -33,6 +33,8 @@ def complete_roads(links: pd.DataFrame, usual_lanes: int | None, findings: Findi
         speed_mps=_speeds_mps(links, usual_kmh / 3.6, findings),
         capacity_per_hour=links["capacity_per_hour"].where(links["capacity_per_hour"].between(*_REAL_CAPACITIES)),
     )
+    if (links["capacity_per_hour"] > 2 * _LANE_PER_HOUR * links["lanes"].where(links["lanes"] > 0)).mean() > 0.5:
+        findings.warnings.append("Most capacities are too high for their lanes. State them by the hour, not the day.")
     is_motorway = _is_motorway(links)
     if is_motorway.any():
         findings.notes.append(f"Roads taken for motorways or ramps, where no vehicle stops: {is_motorway.sum():,}.")

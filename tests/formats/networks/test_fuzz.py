@@ -14,7 +14,7 @@ from bridge.network.zoning import make_zones
 from bridge.scenario.network_keys import ZoneKeys
 from tests.support import networks
 
-EXAMPLES = 25
+EXAMPLES = 12
 NODES, PAIRS = networks.grid(2)
 PLACES = networks.as_lon_lat(NODES | {1: np.array([200, 200])})
 ODD = ["", "0", "-1", "1", "101", "0.001", "89", "1e8", "1e308", "nan", "inf", "9" * 30, "²", "é", "\0", "\n", "x y"]

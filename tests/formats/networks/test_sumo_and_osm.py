@@ -56,6 +56,12 @@ def test_a_copy_elsewhere_is_the_file_that_sumo_gets(tmp_path):
     assert (load(first).sumo_file, load(second).sumo_file) == (first, second)
 
 
+def test_a_zipped_network_is_unpacked_for_sumo(tmp_path):
+    write_roads(tmp_path / "a.net.xml", NODES, PAIRS)
+    network = load(shutil.make_archive(tmp_path / "roads", "zip", tmp_path, "a.net.xml"))
+    assert drive(network, [[0]], [0], tmp_path).routeLength[0] == 400
+
+
 def test_tazs_inside_the_network_file_are_its_own_zones(tmp_path):
     path = write_roads(tmp_path / "a.net.xml", NODES, PAIRS)
     path.write_text(path.read_text().replace("</net>", '<taz id="a" edges="101_102"/></net>'))

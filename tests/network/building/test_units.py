@@ -80,6 +80,7 @@ def test_lengths_measured_in_web_mercator_are_corrected(tmp_path, crs):
         (1000, 0.4, None, 36),
         (FOOT, 400 / MILE, None, 22.37),
         (FOOT, 400 / FOOT, {"long_length": "mile", "speed": "mph"}, 22.37),
+        (MILE, 400, None, 36),
         (37, 400, None, 36),
     ],
 )
@@ -114,7 +115,12 @@ def test_a_stated_system_that_cannot_be_right_is_reported(tmp_path):
     assert 'do not fit its stated system "4326"' in said(network)
 
 
-def test_lengths_that_fit_no_unit_give_way_to_the_map(tmp_path):
-    network = load(town(tmp_path, as_lon_lat(NODES), length=7))
+def test_daily_capacities_are_reported(tmp_path):
+    assert "by the hour, not the day" in said(load(town(tmp_path, NODES, lanes=1, capacity=12_000)))
+
+
+@pytest.mark.parametrize("length", [7, 0.0039], ids=["no unit", "degrees"])
+def test_lengths_that_fit_no_unit_give_way_to_the_map(tmp_path, length):
+    network = load(town(tmp_path, as_lon_lat(NODES), length=length))
     assert_true_size(network)
     assert "fit the geometry in no unit" in network.findings.warnings[0]
