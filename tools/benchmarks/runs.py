@@ -1,0 +1,120 @@
+"""Whole runs against plain SUMO. Run it alone on the machine, with the real data sets at hand.
+
+python tools/benchmarks/runs.py [CASE ...]      # default: all of them
+"""
+
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from measure import bridge_cost, median, summary_of, sumo_cost
+from taxi_device import against_taxi_device
+
+_A_MINUTE = {"time.start": "12:00", "time.end": "12:01"}
+FLEETPY_CASE = {
+    "time.start": "08:00",
+    "time.end": "09:00",
+    "demand.passengers": "one",
+    "fleet.size": 900,
+    "fleet.seats": 4,
+    "service.max_wait_s": 300,
+    "service.max_detour": 0.5,
+    "service.boarding_s": 30,
+    "reposition.policy": "none",
+}
+
+
+def against_replay(scenario: str, repeats: int, folder: Path) -> None:
+    """The whole command with a warm cache, against SUMO replaying its drives with the same options."""
+    if repeats > 1:
+        bridge_cost("run", scenario, folder)
+    else:  # too long to run twice: a short run compiles the code, and `check` reads the day
+        bridge_cost("run", scenario, folder, _A_MINUTE)
+        from bridge import pipeline
+        from bridge.scenario.load import load_scenario
+
+        pipeline.check(load_scenario(scenario))
+    pairs = [
+        (bridge_cost("run", scenario, folder), sumo_cost(folder / "sumo" / "replay.sumocfg")) for _ in range(repeats)
+    ]
+    ours, replay = (median(side) for side in zip(*pairs, strict=True))
+    summary = summary_of(folder)
+    print(
+        f"{scenario}: {ours.wall_s:.1f} s and {ours.peak_mb:,.0f} MB; replay {replay.wall_s:.1f} s; "
+        f"ratio {ours.wall_s / replay.wall_s:.2f}. {summary['requests']:,} requests, {summary['served_share']:.1%} "
+        f"served, {summary['late_share']:.2%} picked up late; report {(folder / 'report.html').stat().st_size / 1e6:.1f} MB."
+    )
+
+
+def first_run(folder: Path) -> None:
+    """With no region built and no code compiled."""
+    empty = {"BRIDGE_CACHE": str(folder / "cache"), "NUMBA_CACHE_DIR": str(folder / "numba")}
+    cost = bridge_cost("run", "austin", folder / "run", env=empty)
+    print(f"first run of austin: {cost.wall_s:.1f} s and {cost.peak_mb:,.0f} MB.")
+
+
+def fleetpy_case(folder: Path) -> None:
+    cost = median([bridge_cost("run", "manhattan-pool", folder, FLEETPY_CASE) for _ in range(4)][1:])
+    summary = summary_of(folder)
+    print(f"FleetPy's case: {cost.wall_s:.1f} s; {summary['served_share']:.1%} of {summary['requests']:,} served.")
+
+
+def tenfold(folder: Path) -> None:
+    """Ten times the demand and the fleet, on the same roads."""
+    bridge_cost("run", "austin", folder)
+    summary = summary_of(folder)
+    costs = []
+    for factor in (1, 10):
+        scaled = {
+            "demand.count": round(factor * summary["inputs"]["trips_read"]),
+            "fleet.size": factor * summary["fleet"],
+        }
+        costs.append(bridge_cost("run", "austin", folder, scaled))
+        print(f"{factor} times austin: {costs[-1].wall_s:.1f} s, {summary_of(folder)['served_share']:.1%} served.")
+    print(f"ten times austin: ratio {costs[1].wall_s / costs[0].wall_s:.1f}, {costs[1].peak_mb:,.0f} MB.")
+
+
+def week(folder: Path) -> None:
+    """The process's memory at each midnight of a week of `bloomington`, beside what the record holds by then."""
+    import psutil
+
+    import bridge
+    from bridge.control.reposition.min_supply import MinSupply
+    from bridge.units import DAY_S
+
+    resident_mb = []
+
+    class Watched(MinSupply):
+        def reposition(self, view: bridge.View) -> object:
+            if (view.now_s + view.scenario.reposition.period_s) % DAY_S == 0:
+                resident_mb.append(psutil.Process().memory_info().rss / 1e6)
+            return super().reposition(view)
+
+    result = bridge.run("bloomington", {"time.days": 7}, repositioner=Watched, out=folder)
+    tables_mb = sum((folder / name).stat().st_size for name in ("requests.csv", "legs.csv", "map.npz")) / 1e6
+    print(
+        f"a week of bloomington ({result.summary['requests']:,} requests): {', '.join(f'{mb:.0f}' for mb in resident_mb)} "
+        f"MB at the end of each day; its tables and routes take {tables_mb / 7:.0f} MB a day on disk."
+    )
+
+
+CASES: dict[str, Callable[[Path], None]] = {
+    "austin": partial(against_replay, "austin", 5),
+    "first": first_run,
+    "manhattan": partial(against_replay, "manhattan", 1),
+    "manhattan-pool": partial(against_replay, "manhattan-pool", 1),
+    "fleetpy": fleetpy_case,
+    "taxi": against_taxi_device,
+    "tenfold": tenfold,
+    "week": week,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(CASES):
+        sys.exit(f"There is no case {unknown.pop()}. Choose from: {', '.join(CASES)}")
+    sys.stdout.reconfigure(line_buffering=True)
+    for name in sys.argv[1:] or CASES:
+        with tempfile.TemporaryDirectory() as scratch:
+            CASES[name](Path(scratch))
