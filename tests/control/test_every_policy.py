@@ -50,7 +50,8 @@ def one_way_city(tmp_path_factory):
 
 @pytest.mark.parametrize(("repositioner", "dispatcher"), AS_PUBLISHED.items())
 def test_the_audit_passes_in_sumo(busy_city, tmp_path, repositioner, dispatcher):
-    result = bridge.run(busy_city, overrides=service(dispatcher, repositioner), out=tmp_path / "run")
+    settings = service(dispatcher, repositioner) | {"service.max_wait_s": 120}
+    result = bridge.run(busy_city, overrides=settings, out=tmp_path / "run")
     assert faults(result.folder) == []
     assert result.summary["relocations"] > 0
     if dispatcher in ("insertion", "joint"):

@@ -40,7 +40,7 @@ def test_perfect_counts_departures_at_the_request_and_arrivals_a_ride_later():
 
 
 def test_recent_repeats_the_last_horizon():
-    recent = observed(Recent(TWO_ZONES, PERIOD), trips((1700, 0, 1), (1800, 0, 1), (3000, 0, 1), (3500, 1, 0)), 3600)
+    recent = observed(Recent(TWO_ZONES, PERIOD), trips((1700, 0, 1), (1800, 0, 1), (3000, 0, 1), (3599, 1, 0)), 3599)
     assert recent.departures(3600, 5400).tolist() == [2, 1]
     assert recent.arrivals(3600, 5400).tolist() == [1, 2]
     assert recent.flows(3600, 4500).toarray().tolist() == [[0, 1], [1, 0]]
@@ -49,9 +49,9 @@ def test_recent_repeats_the_last_horizon():
 def test_recent_scales_a_short_past_and_stops_at_the_end_of_the_period():
     day = trips(*steady(60))
     assert Recent(TWO_ZONES, PERIOD).departures(0, 900).tolist() == [0, 0]
-    assert observed(Recent(TWO_ZONES, PERIOD), day, 1200).departures(1200, 4800).tolist() == [60, 0]
-    assert observed(Recent(TWO_ZONES, PERIOD), day, 6600).departures(6600, 8400) == pytest.approx([10, 0])
-    assert observed(Recent(TWO_ZONES, PERIOD), day, 6600).departures(7500, 8400).tolist() == [0, 0]
+    assert observed(Recent(TWO_ZONES, PERIOD), day, 1199).departures(1200, 4800).tolist() == [60, 0]
+    assert observed(Recent(TWO_ZONES, PERIOD), day, 6599).departures(6600, 8400) == pytest.approx([10, 0])
+    assert observed(Recent(TWO_ZONES, PERIOD), day, 6599).departures(7500, 8400).tolist() == [0, 0]
 
 
 def test_history_is_the_mean_of_its_days_even_of_empty_ones():

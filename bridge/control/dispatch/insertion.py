@@ -18,6 +18,7 @@ from functools import lru_cache
 import numpy as np
 from numba import njit
 
+from bridge.compiled import Shortcut
 from bridge.control.orders import Assign, Order, Reject
 from bridge.control.view import Fleet, Requests, View
 from bridge.network.graph import Network
@@ -27,12 +28,15 @@ ROUNDING_S = 1e-3
 
 
 class Insertion:
+    def __init__(self) -> None:
+        self._search = Shortcut(cheapest_insertion)
+
     def dispatch(self, view: View) -> Iterator[Order]:
         scenario, service, trees = view.scenario, view.scenario.service, view.router.trees
         rules = scenario.fleet.seats, service.max_wait_s, service.max_detour, service.boarding_s
         costs = scenario.dispatch.insertion.rider_weight, longest_turn_s(view.network)
         for request in view.waiting.tolist():
-            vehicle, i, j = cheapest_insertion(trees, view.fleet, view.requests, request, *rules, *costs)
+            vehicle, i, j = self._search.call(trees, view.fleet, view.requests, request, *rules, *costs)
             yield Reject(request) if vehicle < 0 else Assign(vehicle, request, i, j)
 
 
@@ -114,6 +118,8 @@ def cheapest_insertion(
         if count + 2 > room:
             continue
         at, at_s, halt_s, load = edge[vehicle], ready_s[vehicle], 0, aboard[vehicle]
+        if at != origin and at_s + pace * to_origin_s[fork_of_edge[at]] - count * short_cut_s > latest_pickup_s:
+            continue
         for i in range(count + 1):
             if i > 0:
                 at, at_s, load = stop_edge[vehicle, i - 1], stop_s[vehicle, i - 1], load + boarders[vehicle, i - 1]

@@ -13,6 +13,7 @@ import numpy as np
 
 from bridge.control.dispatch.batch import OpenState
 from bridge.control.dispatch.matching import Balancing, best_matching
+from bridge.control.horizon import coming
 from bridge.control.imbalance import empty_cost_per_m, future_request_worth, surplus_and_deficit
 from bridge.control.moves import count_by_zone, random_streets, send, whole
 from bridge.control.orders import Order
@@ -31,10 +32,10 @@ class Joint:
 
 def short_term_balancing(view: View, state: OpenState) -> Balancing:
     fleet, keys, skims = view.fleet, view.scenario.dispatch.joint, view.skims
-    until_s = view.now_s + keys.horizon_s
     is_moving = fleet.relocating & (fleet.stop_count == 0)
     edge, time_s = np.where(is_moving, fleet.free_edge, state.edge), np.where(is_moving, fleet.free_s, state.time_s)
-    imbalance = count_by_zone(view, edge[time_s <= until_s]) - view.forecast.departures(view.now_s, until_s)  # (4)
+    supply = count_by_zone(view, edge[time_s <= view.now_s + keys.horizon_s])
+    imbalance = supply - view.forecast.departures(*coming(view, keys.horizon_s))  # (4)
     surplus, deficit = surplus_and_deficit(imbalance, keys.buffer)  # (5)
     return Balancing(
         zone_of_vehicle=np.where((state.locked_stops == 0) & ~is_moving, view.zones.of_edge[edge], -1),

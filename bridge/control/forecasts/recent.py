@@ -17,18 +17,19 @@ class Recent(Forecaster):
         self._geography, self._period = geography, period
 
     def departures(self, from_s: float, to_s: float) -> Floats:
-        since_s, scale = self._look_back(from_s, to_s)
-        return scale * Tally(self.seen, self._geography).departures(since_s, self.now_s)
+        counted, scale = self._look_back(from_s, to_s)
+        return scale * Tally(self.seen, self._geography).departures(*counted)
 
     def arrivals(self, from_s: float, to_s: float) -> Floats:
         """Where requests repeat, as many rides end within a horizon as begin in it."""
         return np.asarray(self.flows(from_s, to_s).sum(axis=0), dtype=float)
 
     def flows(self, from_s: float, to_s: float) -> sparse.csr_array:
-        since_s, scale = self._look_back(from_s, to_s)
-        return scale * Tally(self.seen, self._geography).flows(since_s, self.now_s)
+        counted, scale = self._look_back(from_s, to_s)
+        return scale * Tally(self.seen, self._geography).flows(*counted)
 
-    def _look_back(self, from_s: float, to_s: float) -> tuple[float, float]:
-        """When the counted window begins, and the length of the question over the length of that window."""
-        window_s = max(min(to_s - self.now_s, self.now_s - self._period.begin_s), QUARTER_HOUR_S)
-        return self.now_s - window_s, max(min(to_s, self._period.end_s) - from_s, 0) / window_s
+    def _look_back(self, from_s: float, to_s: float) -> tuple[tuple[float, float], float]:
+        """The window that is counted, and the length of the question over the length of that window."""
+        known_until_s = self.now_s + 1
+        window_s = max(min(to_s - known_until_s, known_until_s - self._period.begin_s), QUARTER_HOUR_S)
+        return (known_until_s - window_s, known_until_s), max(min(to_s, self._period.end_s) - from_s, 0) / window_s

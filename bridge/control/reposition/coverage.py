@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
+from bridge.control.horizon import coming
 from bridge.control.moves import Flows, count_by_zone, idle_by_zone, positive_flows, send
 from bridge.control.orders import Order
 from bridge.control.view import View
@@ -37,7 +38,7 @@ class Coverage:
             return
         reach_s = 0 if scenario.dispatch.policy == "lot" else scenario.service.max_wait_s
         areas = Areas(
-            demand=view.forecast.departures(view.now_s, view.now_s + keys.horizon_s),
+            demand=view.forecast.departures(*coming(view, keys.horizon_s)),
             idle=idle_by_zone(view),
             relocating=count_by_zone(view, fleet.free_edge[fleet.relocating]),
             touring=count_by_zone(view, fleet.edge[~fleet.idle & ~fleet.relocating]),

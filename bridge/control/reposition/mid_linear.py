@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.arrays import Floats, Ints
+from bridge.control.horizon import coming
 from bridge.control.imbalance import empty_cost_per_m, future_request_worth, surplus_and_deficit
 from bridge.control.moves import Flows, idle_by_zone, positive_flows, random_streets, send, whole
 from bridge.control.orders import Order
@@ -50,7 +51,7 @@ class MidLinear:
         keys, skims, idle = view.scenario.reposition.mid, view.skims, idle_by_zone(view)
         if not idle.any():
             return
-        horizon = view.now_s, view.now_s + keys.horizon_s
+        horizon = coming(view, keys.horizon_s)
         arrivals, departures = view.forecast.arrivals(*horizon), view.forecast.departures(*horizon)
         spare, deficit = spare_and_deficit(arrivals, departures, idle, len(view.fleet.idle), keys.buffer_share)
         cost = np.where(skims.time_s <= keys.horizon_s, empty_cost_per_m(view) * skims.distance_m, np.inf)

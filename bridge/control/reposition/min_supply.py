@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bridge.arrays import Floats, Ints
+from bridge.control.horizon import coming
 from bridge.control.moves import Flows, count_by_zone, idle_by_zone, positive_flows, send, whole
 from bridge.control.orders import Order
 from bridge.control.view import View
@@ -20,7 +21,7 @@ class MinSupply:
     def reposition(self, view: View) -> Iterator[Order]:
         keys = view.scenario.reposition.min_supply
         supply, idle = count_by_zone(view, view.fleet.free_edge), idle_by_zone(view)
-        demand = view.forecast.departures(view.now_s, view.now_s + keys.horizon_s)
+        demand = view.forecast.departures(*coming(view, keys.horizon_s))
         floor = minimum_supply(demand, supply, idle, keys.shrink)
         return send(view, meet_minimum(view.skims.time_s, supply, idle, floor))
 

@@ -4,6 +4,7 @@ The queues are served as in `feedback`. The other vehicles are spread over the h
 """
 
 from bridge.arrays import Floats
+from bridge.control.horizon import coming
 from bridge.control.reposition.feedback import Feedback
 from bridge.control.view import View
 
@@ -13,4 +14,4 @@ class Proportional(Feedback):
         direct_s = view.requests.direct_s
         mean_trip_s = float(direct_s.mean() if len(direct_s) else view.skims.time_s.mean())
         horizon_s = view.scenario.reposition.proportional.horizon_s or mean_trip_s
-        return view.forecast.departures(view.now_s, view.now_s + horizon_s)
+        return view.forecast.departures(*coming(view, horizon_s))
