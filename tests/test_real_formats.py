@@ -14,6 +14,7 @@ from bridge.scenario.network_keys import NetworkKeys
 from tests.support.audit import faults
 from tests.support.commands import bridge_command
 from tests.support.demand import laid
+from tests.support.networks import grid, write_roads
 
 QUICK = {"fleet.size": 30, "zones.count": 8, "reposition.policy": "none", "output.report": False}
 BO4MOB = "sumo/bo4mob_smallRegion"
@@ -88,6 +89,19 @@ def test_a_tlc_file_with_zone_ids_runs_on_manhattan(real_data, tmp_path):
     recorded = pd.read_parquet(real_data / "formats/trips/nyc_yellow_sample.parquet").iloc[requests["request"]]
     assert (requests["from_zone"].to_numpy() == recorded["PULocationID"].to_numpy()).all()
     assert (requests["status"] == "served").sum() > 50
+
+
+def test_chicagos_trips_find_their_community_areas(real_data, tmp_path):
+    nodes, pairs = grid(side=6, block_m=1500.0)
+    write_roads(
+        tmp_path / "a.net.xml", {k: np.add(xy, [441_500, 4_642_000]) for k, xy in nodes.items()}, pairs, "EPSG:32616"
+    )
+    folder = real_data / "formats/trips"
+    settings = {"zones.taz": str(folder / "chicago_community_areas.geojson"), "zones.count": 0}
+    settings |= {"service.stops": "doors", "time.date": "2016-02-21"}
+    day = laid(load_scenario(scenario(tmp_path, "a.net.xml", folder / "chicago_taxi_trips.csv", settings), None))
+    assert (day.pairs, day.left_out) == ([("6", "77")], {"other_date": 30})
+    assert abs(day.trips.time_s[0] - 21.75 * 3600) <= 450
 
 
 def test_the_requests_of_a_run_are_a_trip_file_that_repeats_them(tmp_path):

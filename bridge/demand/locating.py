@@ -88,7 +88,7 @@ class Locator:
             places[is_moved] = self._snap(xy)
             if count := (is_moved & (places >= 0))[codes].sum():
                 self.findings.notes.append(
-                    f"{count:,} trip ends on motorways or outside the connected part are moved to the nearest stop."
+                    f"Trip ends on motorways or outside the connected part are moved to the nearest stop: {count:,}."
                 )
             self._warn_if_far(places[codes])
         cure = f"Its edges are {_some(network.edge_ids)}. Check that the trips were made for this network."
@@ -191,7 +191,7 @@ class Locator:
 
     def _report(self, ids: Texts, is_affected: Bools, what: str, cure: str) -> None:
         if len(ids):
-            fact = f"{self.name} names {len(ids):,} {what}: {_some(ids)}."
+            fact = f"{self.name} names {what}: {_some(ids)}."
             if is_affected.mean() > WARN_SHARE:
                 self.findings.warnings.append(f"{fact} {cure}")
             else:
@@ -199,4 +199,4 @@ class Locator:
 
 
 def _some(ids: Texts) -> str:
-    return ", ".join(f'"{name[:40]}"' for name in ids[:5]) + (" and more" if len(ids) > 5 else "")
+    return ", ".join(f'"{name[:40]}"' for name in ids[:5]) + (f" and {len(ids) - 5:,} more" if len(ids) > 5 else "")

@@ -59,7 +59,7 @@ def locate_table(path: Path, table: OdTable, locator: Locator) -> LocatedTable:
     cells = Cells(from_place[rows].astype(np.int32), to_place[rows].astype(np.int32), table.trips[rows], slice_start)
     size = f"It holds {total:,.12g} trips among {len(table.zone_ids):,} zones."
     if repeats := (np.diff([slices[rows], cells.from_place, cells.to_place]) == 0).all(axis=0).sum():
-        size += f" {repeats:,} cells repeat a pair, and are added to it."
+        size += f" Cells that repeat a pair are added to it: {repeats:,}."
     return LocatedTable(cells, span_s, total, lost, table.findings + Findings([size]) + locator.findings)
 
 

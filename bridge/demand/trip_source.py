@@ -59,8 +59,8 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
     timed = usable[(duration_s > 0) & (duration_s <= LONGEST_RIDE_S)]
     if 0 < len(timed) < len(usable):
         findings.notes.append(
-            f"{len(usable) - len(timed):,} trips have no duration, or one over {LONGEST_RIDE_S // HOUR_S} hours. "
-            "They count as trips, and calibration does not use them."
+            f"Trips with no duration, or one over {LONGEST_RIDE_S // HOUR_S} hours, are kept but not used for "
+            f"calibration: {len(usable) - len(timed):,}."
         )
     recorded = Recorded(cut.time_s[timed], from_place[timed], to_place[timed], rows.duration_s[timed])
     trips_read = len(cut.keep) + sum(file.left_out.values())

@@ -105,4 +105,4 @@ def test_private_trips_have_their_own_count(lay_file):
 def test_a_repeated_pair_is_added_and_noted(lay_file):
     laid = lay_file(TABLE + "west,east,5\n")
     assert Counter(laid.pairs)["west", "east"] == 305
-    assert "1 cells repeat a pair" in laid.notes
+    assert "repeat a pair are added to it: 1." in laid.notes

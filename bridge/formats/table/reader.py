@@ -55,7 +55,7 @@ class TableFile(Header):
         findings, left_out = self.storage.findings + Findings(), {}
         for reason, cause in [("too_many_cells", "has more cells than the header"), ("cut_off", "is cut off")]:
             if found := [line for line, why in broken if why == reason]:
-                fault = f"{self.path}, line {found[0]}: the row {cause}"
+                fault = f"{self.path.name}, line {found[0]}: the row {cause}"
                 if reason == "too_many_cells" and not count_broken:
                     raise InputError(f"{fault}. Put quotation marks round a cell that holds the separator.")
                 left_out[reason] = len(found)

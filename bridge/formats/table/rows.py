@@ -37,7 +37,7 @@ class Table(Header):
 
     def place(self, row: int) -> str:
         """How a message about this row begins: `trips.csv, line 12`."""
-        return f"{self.path}, {self.storage.line_word} {self.lines[row]}"
+        return f"{self.path.name}, {self.storage.line_word} {self.lines[row]}"
 
     def column(self, column: str | int) -> pa.ChunkedArray:
         return self.cells[self.position(column)]
