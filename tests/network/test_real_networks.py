@@ -11,6 +11,8 @@ from bridge.formats.networks.layers import read_polygons
 from bridge.formats.networks.recognise import find_network_files
 from bridge.formats.networks.sumo_network import read_sumo_network
 from bridge.formats.networks.sumo_taz import read_sumo_tazs
+from bridge.formats.networks.tntp import read_tntp
+from bridge.network.building.centroids import split_off_zones
 from bridge.network.zoning import make_zones
 from bridge.scenario.network_keys import ZoneKeys
 from tests.support.networks import load, said, tazs_of
@@ -52,7 +54,9 @@ def test_austin_keeps_its_speeds_and_capacities_and_parks_on_streets(real_data):
 def test_austins_centroids_are_found_without_their_mark(real_data, tmp_path):
     text = (real_data / "austin/Austin_sdb_net.txt").read_text()
     (tmp_path / "net.tntp").write_text(text.replace("<FIRST THRU NODE> 1118", "<FIRST THRU NODE> 1"))
-    assert load(tmp_path / "net.tntp", nodes=str(real_data / "austin/Austin_sdb_node.txt")).road_count == 13_576
+    stated = read_tntp(tmp_path / "net.tntp", real_data / "austin/Austin_sdb_node.txt")
+    roads, zones = split_off_zones(stated, find_centroids=True)
+    assert not stated.centroids and (len(roads), len(zones)) == (13_576, 1117)
 
 
 def test_manhattan_is_connected_and_has_its_taxi_zones(real_data):
