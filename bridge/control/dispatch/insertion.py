@@ -149,15 +149,17 @@ def cheapest_insertion(
                     continue
 
                 delay_s = boards_s + onward_s(origin, stop_edge[vehicle, i]) - stop_s[vehicle, i] if j > i else 0.0
+                if not is_measured:
+                    measure_slack(vehicle)
+                    is_measured = True
+                if j > i and pickup_of[j - 1] < i and delay_s > slack_s[j - 1]:
+                    break  # the pickup alone breaks a promise
                 alights_s += delay_s
                 if alights_s - boards_s > ride_limit_s:
                     continue
                 added_s = alights_s + boarding_s - old_end_s
                 if j < count:
                     added_s = alights_s + onward_s(destination, stop_edge[vehicle, j]) - stop_s[vehicle, j]
-                if not is_measured:
-                    measure_slack(vehicle)
-                    is_measured = True
                 riders_s = alights_s - time_s[request] + others_delay_s(vehicle, i, j, delay_s, added_s)
                 if riders_s < np.inf and added_s + rider_weight * riders_s < best_cost_s - ROUNDING_S:
                     best, best_cost_s = (vehicle, i, j), added_s + rider_weight * riders_s
