@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bridge.cli.options import AsJson, Out, Sets
-from bridge.cli.terminal import print_json, print_rows, working
+from bridge.cli.terminal import print_json, print_rows, print_warnings, working
 
 if TYPE_CHECKING:
     from bridge.study.sweep import StudyResult
 
 _MOST_FAILURES_SHOWN = 10
+_MOST_WARNINGS_SHOWN = 5
 
 
 def sweep(
@@ -34,6 +35,8 @@ def sweep(
         except KeyboardInterrupt as error:
             error.add_note("The finished runs are kept. Give the same command again to resume.")
             raise
+    commonest = [] if dry_run else result.warnings.most_common(_MOST_WARNINGS_SHOWN)
+    print_warnings(f"In {count:,} of {len(result.runs):,} runs: {warning}" for warning, count in commonest)
     counts = {status: int((result.runs["status"] == status).sum()) for status in ("done", "failed", "pending")}
     if as_json:
         rows = json.loads(result.runs.to_json(orient="records", double_precision=15))

@@ -1,5 +1,6 @@
 """A study from start to end."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +27,8 @@ class StudyResult:
     """How many runs an earlier sweep had finished."""
     strays: list[str]
     """Folders under `runs/` that the study no longer lists."""
+    warnings: Counter[str]
+    """How many runs gave each."""
 
 
 def sweep(
@@ -50,25 +53,29 @@ def sweep(
     runs = list_runs(definition)
     folder = StudyFolder(Path(out) if out is not None else Path("runs") / definition.path.stem)
 
-    def table() -> pd.DataFrame:
-        return runs_table(definition, runs, [folder.state(run) for run in runs])
+    def as_it_stands(reused: int | None = None) -> StudyResult:
+        states = [folder.state(run) for run in runs]
+        done = sum(state["status"] == "done" for state in states)
+        warnings = Counter(warning for state in states for warning in state["summary"].get("warnings", []))
+        table = runs_table(definition, runs, states)
+        return StudyResult(folder.path, table, done if reused is None else reused, folder.strays(runs), warnings)
 
     if dry_run:
-        listed = table()
-        return StudyResult(folder.path, listed, int((listed["status"] == "done").sum()), folder.strays(runs))
+        return as_it_stands()
     with folder.claimed(about(definition, runs)):
-        lacking = [run for run in runs if folder.state(run)["status"] != "done"]
-        _write_table(table(), folder)
+        result = as_it_stands()
+        _write_table(result.runs, folder)
         try:
-            if lacking:
+            if lacking := [run for run, status in zip(runs, result.runs["status"], strict=True) if status != "done"]:
                 _run_lacking(lacking, len(runs), folder, jobs, scheduler, progress)
         finally:
-            _write_table(listed := table(), folder)
+            result = as_it_stands(result.reused)
+            _write_table(result.runs, folder)
         progress("Writing the report", None)
         from bridge.report.study_page import write_study_report
 
         write_study_report(folder.path)
-    return StudyResult(folder.path, listed, len(runs) - len(lacking), folder.strays(runs))
+    return result
 
 
 def _run_lacking(

@@ -186,6 +186,15 @@ def test_a_changed_input_is_run_again_and_the_runs_left_out_are_kept(clean, tmp_
     assert result.strays == sorted(clean.runs["run"][1:])
 
 
+def test_the_runs_warnings_reach_the_user(clean, tmp_path):
+    out = shutil.copytree(clean.folder, tmp_path / "copy")
+    for file in sorted(out.glob("runs/*/summary.json"))[:3]:
+        file.write_text(json.dumps(json.loads(file.read_text()) | {"warnings": ["Mind the gap."]}))
+    done = CliRunner().invoke(app, ["sweep", str(clean.study), "--out", str(out)])
+    assert "Warning: In 3 of 4 runs: Mind the gap." in done.stderr
+    assert "4 of 4 runs (4 from an earlier sweep)" in done.stdout
+
+
 def test_a_dry_run_lists_the_runs_and_writes_nothing(clean, tmp_path):
     done = CliRunner().invoke(app, ["sweep", str(clean.study), "--dry-run", "--out", str(tmp_path / "out")])
     assert [line.split() for line in done.stdout.splitlines()[1:]] == [[run, "pending"] for run in clean.runs["run"]]
