@@ -1,0 +1,66 @@
+"""Dandl and others: Table 2 at each city's middle fleet, and the fall in service over the week."""
+
+import pandas as pd
+
+from bridge.report.estimates import value_of_information
+from bridge.units import DAY_S, HOUR_S
+from papers.common import NONE, Finished, beside, interval, mean, table
+
+TABLE_2 = {  # by strategy, hours ahead and forecast: value of information, served %, empty %, wait in minutes
+    "Manhattan": {
+        ("AO", NONE, NONE): (0.0, 20.6, 9.9, 6.3),
+        ("ST", NONE, "perfect"): (1.64, 47.7, 12.6, 6.3),
+        ("ST-MTL", "3", "perfect"): (4.34, 93.9, 16.8, 5.3),
+        ("ST-MTL", "3", "online"): (4.51, 96.9, 17.9, 5.0),
+        ("ST-MTQ", "3", "perfect"): (4.47, 96.6, 21.9, 5.2),
+        ("ST-MTQ", "3", "online"): (4.49, 97.1, 22.9, 5.2),
+    },
+    "Austin": {  # the paper's Chicago
+        ("AO", NONE, NONE): (0.0, 34.8, 6.5, 5.1),
+        ("ST", NONE, "perfect"): (0.05, 36.7, 15.1, 5.0),
+        ("ST-MTL", "3", "perfect"): (1.54, 87.6, 18.7, 4.4),
+        ("ST-MTL", "3", "online"): (1.60, 90.4, 21.5, 4.3),
+        ("ST-MTQ", "1", "perfect"): (1.60, 91.5, 25.9, 4.1),
+        ("ST-MTQ", "1", "online"): (1.60, 91.7, 26.6, 4.1),
+    },
+}
+_SETTINGS = ["strategy", "hours", "forecast"]
+_FIGURES = ["Value of information", "Served (%)", "Empty (%)", "Wait (min)"]
+
+
+def blocks(study: Finished) -> dict[str, str]:
+    runs = study.runs
+    city, strategy = (runs["case"].str.split(", ").str[part] for part in (0, 1))
+    hours = runs["reposition.mid.horizon_s"].map(lambda horizon_s: f"{int(horizon_s) / HOUR_S:g}")
+    runs = runs.assign(
+        strategy=strategy,
+        hours=hours.where(strategy.str.contains("MT"), NONE),
+        forecast=runs["forecast.method"].where(strategy != "AO", NONE),
+    )
+    cities = {name: runs[city == name] for name in TABLE_2}
+    with study.picture(len(cities)) as panels:
+        for axes, (name, own) in zip(panels, cities.items(), strict=True):
+            for label, group in own[own["hours"].isin([NONE, "3"]) & (own["forecast"] != "online")].groupby("strategy"):
+                axes.plot(_served_by_day(study, group), marker="o", markersize=3, label=label)
+            axes.set(title=name, xlabel="Day", ylabel="Served (%)", ylim=(0, 102))
+    tables = {name.lower(): _table(name, own) for name, own in cities.items()}
+    return tables | {"week": study.link("The served share on each day of the week")}
+
+
+def _table(city: str, runs: pd.DataFrame) -> str:
+    baseline, rows = runs[runs["strategy"] == "AO"], []
+    for settings, group in runs.groupby(_SETTINGS, sort=False):
+        ours = (
+            interval(value_of_information(group, baseline), 2),
+            *(mean(values, 1) for values in (100 * group["served_share"], 100 * group["empty_share"])),
+            mean(group["mean_wait_s"] / 60, 1),
+        )
+        figures = zip(ours, TABLE_2[city].get(settings, [None] * 4), (2, 1, 1, 1), strict=True)
+        rows.append([*settings, *(beside(*figure) for figure in figures), mean(group["profit"])])
+    title = f"{city}, {runs['fleet'].iloc[0]:,.0f} vehicles"
+    return table([title, "Hours ahead", "Forecast", *_FIGURES, "Profit"], rows, 3)
+
+
+def _served_by_day(study: Finished, runs: pd.DataFrame) -> pd.Series:
+    requests = pd.concat([study.run_table(run, "requests") for run in runs["run"]], ignore_index=True)
+    return 100 * (requests["status"] == "served").groupby(requests["time"] // DAY_S + 1).mean()
