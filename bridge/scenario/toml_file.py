@@ -55,6 +55,8 @@ def _decode(raw: bytes, path: Path) -> str:
 def _cure(line: str) -> str:
     if re.search("[“”„‘’]", line):
         return 'Replace the curly quotes with straight ones (").'
+    if "\xa0" in line:
+        return "Replace the no-break spaces, which come with text copied from a web page, with plain ones."
     if "\\" in line:
         return "Write a Windows path with forward slashes, or between single quotes."
     if re.search(r"=\s*\d+,\d", line):

@@ -65,6 +65,8 @@ def _explain(detail: ErrorDetails, settings: Mapping[str, Any]) -> tuple[str, st
     if key not in all_keys():
         return key, f"{key}: {rule}."
     offer = suggestion(str(detail["input"]), re.findall('"(.+?)"', rule)) if detail["type"] == "literal_error" else ""
+    if detail["type"] in ("int_type", "float_type", "bool_type") and isinstance(detail["input"], str):
+        rule += ", written without quotes"
     shown = json.dumps(detail["input"], default=str, ensure_ascii=False)[:80]
     return key, f"{key} = {shown} is not possible: {rule}.{offer}"
 

@@ -89,11 +89,12 @@ def test_a_fault_names_the_file_that_holds_it(tmp_path):
         ("seed = 1", "network.file is missing"),
         ("seed = 1\n[time]\nstart = “07:00”", "line 3.*curly quotes"),
         ('[network]\nfile = "C:\\Users\\city.xml"', "line 2.*forward slashes"),
+        ("seed =\xa01", "line 1.*no-break spaces"),
         ("[economics]\nfare = 1,5", "line 2.*decimal point"),
         (SMALLEST.encode("cp1252"), "line 2.*UTF-8"),
         ("#" * 1_000_001, "larger than"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_bad_file_gets_its_cause_and_cure(tmp_path, text, message):
     with pytest.raises(InputError, match=message):

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from measure import bridge_cost, median, summary_of, sumo_cost
+from measure import bridge_cost, cost_of, median, summary_of, sumo_cost
 from taxi_device import against_taxi_device
 
 _A_MINUTE = {"time.start": "12:00", "time.end": "12:01"}
@@ -32,10 +32,7 @@ def against_replay(scenario: str, repeats: int, folder: Path) -> None:
         bridge_cost("run", scenario, folder)
     else:  # too long to run twice: a short run compiles the code, and `check` reads the day
         bridge_cost("run", scenario, folder, _A_MINUTE)
-        from bridge import pipeline
-        from bridge.scenario.load import load_scenario
-
-        pipeline.check(load_scenario(scenario))
+        cost_of([sys.executable, "-m", "bridge", "check", scenario])
     pairs = [
         (bridge_cost("run", scenario, folder), sumo_cost(folder / "sumo" / "replay.sumocfg")) for _ in range(repeats)
     ]
@@ -44,7 +41,8 @@ def against_replay(scenario: str, repeats: int, folder: Path) -> None:
     print(
         f"{scenario}: {ours.wall_s:.1f} s and {ours.peak_mb:,.0f} MB; replay {replay.wall_s:.1f} s; "
         f"ratio {ours.wall_s / replay.wall_s:.2f}. {summary['requests']:,} requests, {summary['served_share']:.1%} "
-        f"served, {summary['late_share']:.2%} picked up late; report {(folder / 'report.html').stat().st_size / 1e6:.1f} MB."
+        f"served, {summary['late_share']:.2%} picked up late; "
+        f"report {(folder / 'report.html').stat().st_size / 1e6:.1f} MB."
     )
 
 
@@ -95,7 +93,8 @@ def week(folder: Path) -> None:
     result = bridge.run("bloomington", {"time.days": 7}, repositioner=Watched, out=folder)
     tables_mb = sum((folder / name).stat().st_size for name in ("requests.csv", "legs.csv", "map.npz")) / 1e6
     print(
-        f"a week of bloomington ({result.summary['requests']:,} requests): {', '.join(f'{mb:.0f}' for mb in resident_mb)} "
+        f"a week of bloomington ({result.summary['requests']:,} requests): "
+        f"{', '.join(f'{mb:.0f}' for mb in resident_mb)} "
         f"MB at the end of each day; its tables and routes take {tables_mb / 7:.0f} MB a day on disk."
     )
 

@@ -39,7 +39,8 @@ def against_taxi_device(folder: Path) -> None:
     rides = [ride.attrib for ride in ElementTree.parse(sumo / "taxi.xml").iter("ride")]
     waits_s = [float(ride["waitingTime"]) for ride in rides if float(ride["arrival"]) >= 0]
     print(
-        f"taxi device: {theirs.wall_s:.1f} s, {len(waits_s) / REQUESTS:.1%} served, mean wait {np.mean(waits_s):.0f} s. "
+        f"taxi device: {theirs.wall_s:.1f} s, {len(waits_s) / REQUESTS:.1%} served, "
+        f"mean wait {np.mean(waits_s):.0f} s. "
         f"Ours: {ours.wall_s:.1f} s, {result.summary['served_share']:.1%} served, mean wait "
         f"{result.summary['mean_wait_s']:.0f} s. Ratio {theirs.wall_s / ours.wall_s:.1f}."
     )
