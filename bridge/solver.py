@@ -17,6 +17,7 @@ from scipy import sparse
 from bridge.arrays import Floats, Ints
 from bridge.errors import SolverError
 
+Basis = highspy.HighsBasis
 _WARM_OPTIONS: dict[str, str | int] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 
 
@@ -143,17 +144,18 @@ class Model:
 class WarmModel:
     """A linear model that stays in HiGHS, so that each solve starts from the basis of the last.
 
-    `like` is a solved model with as many variables and constraints, whose basis this one starts from.
+    `basis` comes from a solved model with as many variables and constraints.
     """
 
-    def __init__(self, model: Model, like: "WarmModel | None" = None) -> None:
+    def __init__(self, model: Model, basis: Basis | None = None) -> None:
         self._highs = model._load()
         for option, value in _WARM_OPTIONS.items():
             self._highs.setOptionValue(option, value)
-        if like is not None:
-            basis = like._highs.getBasis()
-            basis.alien = False
+        if basis is not None:
             self._highs.setBasis(basis)
+
+    def basis(self) -> Basis:
+        return self._highs.getBasis()
 
     def variables(self, cost: Floats, terms: Callable[[Variables], Iterable[tuple[Constraints, Sums]]]) -> Variables:
         """Add variables after all others. `terms` says what they add to each block of constraints."""

@@ -20,6 +20,8 @@ SPARE_REWARD = 1e-5
 """Makes a vehicle that has no work a spare one, which would otherwise stand in any zone at all."""
 _FIRST_NEIGHBOURS = 3
 _FEW_ARCS = 5000
+_STALE_LOSS = 1.0
+"""An arc is stale once it would lose this share of its cost."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +115,7 @@ class DayModel:
 
     def _solve(self, size: int | None, given: Ints | None) -> Schedule:
         solution, bound, start_worth = self._model.solve(), np.inf, np.zeros(self.grid.zones)
+        reached = -np.inf
         while True:
             worth = np.append(solution.prices(self._balance), 0.0)[self._node]
             paying = paying_moves(worth, self._node, self._may_leave, self.grid.move_steps, self.grid.move_cost)
@@ -124,6 +127,9 @@ class DayModel:
                 if not len(new) or self._stop.reached(solution.objective, bound):
                     break
             self._progress("Planning", None)
+            if len(self._moves) > _FEW_ARCS and self._spaces is None and solution.objective > reached + 1e-6:
+                self._drop_stale_moves(solution)  # only after a gain, so that arcs cannot come and go for ever
+            reached = solution.objective
             self._add_moves(new)
             solution = self._model.solve()
         if np.abs(solution.values - np.rint(solution.values)).max() > 1e-5:
@@ -187,14 +193,23 @@ class DayModel:
         return (((step * zones + zone) * zones)[:, None] + nearest[zone]).ravel()
 
     def _add_moves(self, keys: Ints) -> None:
+        tails, heads, cost = self._arcs(keys)
+        self._model.variables(-cost, lambda moves: [(self._balance, self._net_outflow(moves, tails, heads))])
+        self._moves = np.concatenate([self._moves, keys])
+
+    def _drop_stale_moves(self, solution: Solution) -> None:
+        """Every simplex step reads every arc, so those that are far from paying go. They can come back."""
+        tails, heads, cost = self._arcs(self._moves)
+        worth = np.append(solution.prices(self._balance), 0.0)
+        stale = worth[heads] - worth[tails] < (1 - _STALE_LOSS) * cost - 1e-4
+        self._model.drop(self._first_move + np.flatnonzero(stale))
+        self._moves = self._moves[~stale]
+
+    def _arcs(self, keys: Ints) -> tuple[Ints, Ints, Floats]:
         grid = self.grid
         step, origin, target = np.unravel_index(keys, (grid.steps, grid.zones, grid.zones))
-        tails = self._node[origin, step]
         heads = self._node[target, np.minimum(step + grid.move_steps[origin, target], grid.steps)]
-        self._model.variables(
-            -grid.move_cost[origin, target], lambda moves: [(self._balance, self._net_outflow(moves, tails, heads))]
-        )
-        self._moves = np.concatenate([self._moves, keys])
+        return self._node[origin, step], heads, grid.move_cost[origin, target]
 
     def _net_outflow(self, arcs: Variables, tails: Ints, heads: Ints) -> Sums:
         return arcs.sum_by(tails, self._nodes) - arcs.sum_by(heads, self._nodes)

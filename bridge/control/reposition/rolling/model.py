@@ -3,18 +3,19 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from bridge.arrays import Floats, Ints
+from bridge.control.reposition.rolling.arcs import Arcs
 from bridge.control.reposition.rolling.areas import Areas
 from bridge.control.reposition.rolling.outlook import Outlook
 from bridge.control.reposition.rolling.safety import Tiers
-from bridge.control.reposition.rolling.tune import T
-from bridge.solver import Model, Solution, Sums, Variables, WarmModel
+from bridge.solver import Basis, Constraints, Model, Solution, Sums, WarmModel
 
-_TIE_BREAK = 0.02
-"""Relocations cost this share more, and those of the first step twice that: what can wait is better decided later."""
+_ROUNDS = 2
+"""Arcs that would still pay after these wait for the next period."""
+_STALE_LOSS = 0.5
+"""An arc leaves the model once it would lose this share of its cost."""
 
 
 class Answer(NamedTuple):
@@ -40,42 +41,43 @@ class RollingModel:
     """Keeps the basis, and the relocation arcs that have nearly paid, from one period to the next."""
 
     def __init__(self) -> None:
-        self._last: WarmModel | None = None
+        self._basis: Basis | None = None
         self._arcs = np.zeros(0, dtype=np.int64)
-        """Keys into [step, from area, to area]."""
-        self._layout: object = None
+        self._cover_count = 0
 
-    def solve(self, areas: Areas, outlook: Outlook, tiers: Tiers, spaces: int | None, rounds: int) -> Answer:
+    def solve(self, areas: Areas, outlook: Outlook, tiers: Tiers, spaces: int | None) -> Answer:
         times_s, model = outlook.times_s, Model(maximise=True)
         if areas.cover is None:
             service = _at_lots(model, outlook, tiers, spaces, overflow_cost=2 * areas.cost.max())
         else:
             service = _within_reach(model, outlook, tiers, areas)
-        arcs = _Arcs(areas, times_s, self._arcs)
+        arcs = Arcs(areas, times_s, self._arcs)
         moves = model.variables(-arcs.cost)
         balance = model.equal(service.outflow + arcs.outflow(moves), service.supply.ravel())
-        layout = None if areas.cover is None else areas.cover.nnz
-        warm = WarmModel(model, self._last if layout == self._layout else None)
-        self._last = None  # should this solve fail, the next starts afresh
-        keys = self._arcs
-        for round_ in range(rounds):
-            solution = warm.solve()
-            worth = solution.prices(balance).reshape(service.supply.shape).copy()
-            new = _Arcs(areas, times_s, np.setdiff1d(_paying(worth, times_s, areas.time_s, areas.cost), keys))
-            if round_ == rounds - 1 or not len(new.keys):
-                break
-            warm.variables(-new.cost, lambda added, new=new: [(balance, new.outflow(added))])
-            keys = np.concatenate([keys, new.keys])
+        cover_count = 0 if areas.cover is None else areas.cover.nnz
+        warm = WarmModel(model, self._basis if cover_count == self._cover_count else None)
 
-        arcs = _Arcs(areas, times_s, keys)
-        first = len(solution.values) - len(keys)
-        flow = solution.values[first:]
-        stale = arcs.gain(worth) < -T["prune"] * arcs.cost - 1e-4
+        for rounds_left in reversed(range(_ROUNDS)):
+            solution = warm.solve()
+            worth = solution.prices(balance).reshape(service.supply.shape)
+            new = arcs.missing(worth)
+            _add(warm, balance, new)
+            if not rounds_left or not len(new.keys):
+                break
+            arcs = Arcs(areas, times_s, np.concatenate([arcs.keys, new.keys]))
+
+        first = len(solution.values) - len(arcs.keys)
+        stale = arcs.gain(worth) < -_STALE_LOSS * arcs.cost - 1e-4
         warm.drop(first + np.flatnonzero(stale))
-        warm.variables(-new.cost, lambda added: [(balance, new.outflow(added))])
-        self._last, self._layout, self._arcs = warm, layout, np.concatenate([keys[~stale], new.keys])
+        self._basis, self._cover_count = warm.basis(), cover_count
+        self._arcs = np.concatenate([arcs.keys[~stale], new.keys])
+        flow = solution.values[first:]
         now = (arcs.step == 0) & (flow > 1e-6)
         return Answer(arcs.origin[now], arcs.target[now], flow[now], worth, service.served(solution))
+
+
+def _add(warm: WarmModel, balance: Constraints, arcs: Arcs) -> None:
+    warm.variables(-arcs.cost, lambda moves: [(balance, arcs.outflow(moves))])
 
 
 def _at_lots(model: Model, outlook: Outlook, tiers: Tiers, spaces: int | None, overflow_cost: float) -> Service:
@@ -131,60 +133,3 @@ def _within_reach(model: Model, outlook: Outlook, tiers: Tiers, areas: Areas) ->
 
 def _arriving(outlook: Outlook) -> Floats:
     return outlook.returns + outlook.due.sum(axis=2) + outlook.queued
-
-
-class _Arcs:
-    """Relocations. One that ends within a step is shared between the nodes on either side, by how near it is."""
-
-    def __init__(self, areas: Areas, times_s: Floats, keys: Ints) -> None:
-        times = len(times_s)
-        self.keys, self._nodes = keys, len(areas) * times
-        self.step, self.origin, self.target = np.unravel_index(keys, (times, len(areas), len(areas)))
-        self.cost = T["movecost"] * areas.cost[self.origin, self.target] * (1 + _TIE_BREAK * (1 + (self.step == 0)))
-        place = np.interp(
-            times_s[self.step] + areas.time_s[self.origin, self.target] * (1 - T["early"]), times_s, np.arange(times)
-        )
-        before = np.minimum(place.astype(np.int64), times - 2)
-        self._tail, self._head, self._late = (
-            self.origin * times + self.step,
-            self.target * times + before,
-            place - before,
-        )
-
-    def outflow(self, moves: Variables) -> Sums:
-        arriving = moves.sum_by(self._head, self._nodes, 1 - self._late)
-        return moves.sum_by(self._tail, self._nodes) - arriving - moves.sum_by(self._head + 1, self._nodes, self._late)
-
-    def gain(self, worth: Floats) -> Floats:
-        worth = worth.ravel()
-        return (1 - self._late) * worth[self._head] + self._late * worth[self._head + 1] - worth[self._tail] - self.cost
-
-
-def _paying(worth, times_s, time_s, cost):
-    return _paying_(worth, times_s, time_s * (1 - T["early"]), cost * T["movecost"])
-
-
-@numba.njit(cache=True, nogil=True)
-def _paying_(worth: Floats, times_s: Floats, time_s: Floats, cost: Floats) -> Ints:
-    """For each node, the relocation out and the relocation in that gain most for their length."""
-    areas, times = worth.shape
-    chosen, score = np.full((2, areas, times), -1), np.zeros((2, areas, times))
-    floor = 0.01 * cost.mean() + 1e-6
-    for origin in range(areas):
-        for target in range(areas):
-            before = 0
-            for step in range(times - 1):
-                end_s = min(times_s[step] + time_s[origin, target], times_s[-1])
-                while times_s[before + 1] < end_s:
-                    before += 1
-                late = (end_s - times_s[before]) / (times_s[before + 1] - times_s[before])
-                there = (1 - late) * worth[target, before] + late * worth[target, before + 1]
-                gain = there - worth[origin, step] - cost[origin, target] * (1 + _TIE_BREAK * (1 + (step == 0)))
-                if gain > 0.1 * floor and target != origin:
-                    rank, key = gain / (cost[origin, target] + floor), (step * areas + origin) * areas + target
-                    if rank > score[0, origin, step]:
-                        score[0, origin, step], chosen[0, origin, step] = rank, key
-                    if rank > score[1, target, before]:
-                        score[1, target, before], chosen[1, target, before] = rank, key
-    keys = chosen.ravel()
-    return keys[keys >= 0]

@@ -7,11 +7,13 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.control.reposition.rolling.areas import Areas
-from bridge.control.reposition.rolling.tune import T
 from bridge.control.view import Status, View
 
 SLICES = 10
 """Known arrivals are timed to this share of a step."""
+_STEPS, _SHORT_STEPS = 6, 2
+_HORIZON_IN_CROSSINGS, _HORIZON_IN_RIDES = 4 / 3, 3
+"""The horizon must let a vehicle cross the region, or drive out and back, and then take a rider."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +27,26 @@ class Beliefs:
     """As [area, step]."""
 
     def worth_at(self, times_s: Floats) -> Floats:
-        place = np.interp(times_s, self.times_s, np.arange(len(self.times_s)))
-        before = np.minimum(place.astype(int), len(self.times_s) - 2)
-        return self.worth[:, before] * (before + 1 - place) + self.worth[:, before + 1] * (place - before)
+        """As [area, time]."""
+        return between(self.times_s, self.worth, times_s)
+
+    def worth_of(self, area: Ints, time_s: Floats) -> Floats:
+        """Of each area at the time beside it."""
+        before, late = place_among(self.times_s, time_s)
+        return (1 - late) * self.worth[area, before] + late * self.worth[area, before + 1]
+
+
+def place_among(known_s: Floats, times_s: Floats) -> tuple[Ints, Floats]:
+    """For each time, the known time before it, and how far it lies towards the next, from 0 to 1."""
+    place = np.interp(times_s, known_s, np.arange(len(known_s)))
+    before = np.minimum(place.astype(np.int64), len(known_s) - 2)
+    return before, place - before
+
+
+def between(known_s: Floats, values: Floats, times_s: Floats) -> Floats:
+    """Interpolate every row of `values`."""
+    before, late = place_among(known_s, times_s)
+    return np.ascontiguousarray((1 - late) * values[:, before] + late * values[:, before + 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +69,16 @@ class Outlook:
 def step_times_s(view: View, areas: Areas) -> Floats:
     """The first steps last one period each. Later ones grow, so that a fixed number reach the horizon."""
     keys = view.scenario.reposition
-    steps, fine = T["steps"], T["fine"]
-    horizon_s = keys.rolling.horizon_s or max(T["horizon"] * areas.time_s.mean(), steps * keys.period_s)
+    steps = _STEPS
+    rides_s = view.requests.direct_s
+    derived_s = max(
+        _HORIZON_IN_CROSSINGS * areas.time_s.mean(), _HORIZON_IN_RIDES * rides_s.sum() / max(len(rides_s), 1)
+    )
+    horizon_s = keys.rolling.horizon_s or max(derived_s, steps * keys.period_s)
     periods = horizon_s / keys.period_s
     if periods <= steps:
         return keys.period_s * np.arange(max(np.ceil(periods), 2) + 1)
-    growth = np.maximum(np.arange(steps) - fine + 1, 0) ** 2
+    growth = np.maximum(np.arange(steps) - _SHORT_STEPS + 1, 0) ** 2
     return keys.period_s * np.append(0, np.cumsum(1 + (periods - steps) * growth / growth.sum()))
 
 
@@ -90,14 +113,13 @@ def _by_slice(area: Ints, time_s: Floats, areas: int, times_s: Floats) -> Floats
 
 
 def _recent_service(view: View, areas: Areas, window_s: float) -> tuple[float, float]:
-    """The mean drive to a rider, and how many requests share a busy vehicle."""
+    """The mean wait for a vehicle that fetches its rider, and how many requests share a loaded one."""
     made = view.requests
     recent = slice(int(made.time_s.searchsorted(made.time_s.dtype.type(view.now_s - window_s))), None)
     waits_s = made.pickup_s[recent] - made.time_s[recent]
     pickup_s = 0.0 if areas.cover is None or np.isnan(waits_s).all() else float(np.nanmean(waits_s))
-    vehicles = made.vehicle[recent][np.isin(made.status[recent], (Status.ASSIGNED, Status.RIDING))]
-    pools = view.scenario.fleet.seats > 1 and len(vehicles)
-    return pickup_s, len(vehicles) / len(np.unique(vehicles)) if pools else 1.0
+    carrying = made.vehicle[recent][made.status[recent] == Status.RIDING]
+    return pickup_s, len(carrying) / len(np.unique(carrying)) if len(carrying) else 1.0
 
 
 @numba.njit(cache=True, nogil=True)

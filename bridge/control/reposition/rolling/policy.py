@@ -1,6 +1,6 @@
 """One period of `rolling`: look ahead, solve, and send whole vehicles."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from bridge.control.reposition.rolling.areas import Areas, areas_of
 from bridge.control.reposition.rolling.model import Answer, RollingModel
 from bridge.control.reposition.rolling.outlook import Beliefs, look_ahead, step_times_s
 from bridge.control.reposition.rolling.safety import safety_tiers
-from bridge.control.reposition.rolling.tune import T
+from bridge.control.reposition.rolling.top_up import TopUp
 from bridge.control.view import View
 
 _FIRST_SOLVES = 3
@@ -22,9 +22,11 @@ class Rolling:
         self._model = RollingModel()
         self._areas: Areas | None = None
         self._beliefs: Beliefs | None = None
+        self._top_up: TopUp | None = None
 
     def reposition(self, view: View) -> Iterator[Order]:
-        if not view.fleet.idle.any():
+        self._top_up = None
+        if not (view.fleet.idle | view.fleet.relocating).any():
             return
         areas = self._areas = areas_of(view, self._areas)
         times_s = step_times_s(view, areas)
@@ -32,18 +34,19 @@ class Rolling:
         beliefs = self._beliefs or Beliefs(view.now_s + times_s, np.zeros(shape), np.ones(shape)[:, 1:].copy())
         for _ in range(1 if self._beliefs else _FIRST_SOLVES):
             outlook = look_ahead(view, areas, times_s, beliefs)
-            answer = self._model.solve(
-                areas, outlook, safety_tiers(outlook, areas), view.scenario.plan.spaces, T["rounds"]
-            )
+            answer = self._model.solve(areas, outlook, safety_tiers(outlook, areas), view.scenario.plan.spaces)
             riders = outlook.requests + outlook.queued
             share = np.divide(answer.served, riders, out=np.ones_like(riders), where=riders > 0).clip(0, 1)
-            worth = beliefs.worth_at(view.now_s + times_s)
-            d = T["damp"]
-            beliefs = Beliefs(
-                view.now_s + times_s, d * worth + (1 - d) * answer.worth, d * beliefs.served_share + (1 - d) * share
-            )
+            worth = (beliefs.worth_at(view.now_s + times_s) + answer.worth) / 2  # halfway, or they would oscillate
+            beliefs = Beliefs(view.now_s + times_s, worth, (beliefs.served_share + share) / 2)
         self._beliefs = beliefs
         yield from _send(view, areas, answer, whole_vehicles(answer, outlook.idle))
+        if areas.cover is None:
+            self._top_up = TopUp(view, areas, outlook, beliefs)
+            yield from self._top_up.orders(view)
+
+    def follow_up(self, view: View) -> Iterable[Order]:
+        return self._top_up.orders(view) if self._top_up and view.now_s >= self._top_up.next_s else ()
 
 
 def whole_vehicles(answer: Answer, idle: Ints) -> Ints:
@@ -65,7 +68,7 @@ def whole_vehicles(answer: Answer, idle: Ints) -> Ints:
     for flow in np.argsort(sent - answer.vehicles, kind="stable").tolist():
         if (
             answer.vehicles[flow] - sent[flow] > 1e-6
-            and owed_out[answer.from_area[flow]] + owed_in[answer.to_area[flow]] >= 2 * T["thr"]
+            and owed_out[answer.from_area[flow]] + owed_in[answer.to_area[flow]] >= 1
         ):
             add(flow, 1)
     return sent
@@ -82,4 +85,4 @@ def _send(view: View, areas: Areas, answer: Answer, counts: Ints) -> Iterator[Mo
             rows = rows[np.argsort(view.router.pairs(fleet.edge[idle[rows]], lot)[0], kind="stable")]
         area_of_idle[rows[: counts[flow]]] = -1
         for vehicle in idle[rows[: counts[flow]]].tolist():
-            yield Move(vehicle, lot, bool(T["lock"]))
+            yield Move(vehicle, lot)

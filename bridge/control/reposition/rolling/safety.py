@@ -13,11 +13,12 @@ import numpy as np
 from bridge.arrays import Floats
 from bridge.control.reposition.rolling.areas import Areas
 from bridge.control.reposition.rolling.outlook import Outlook
-from bridge.control.reposition.rolling.tune import T
 
-TIER_FLOORS = np.array(T.get("tiers", [0.6, 0.3, 0.13, 0.05, 0.015, 0.003]))
+_TIER_FLOORS = np.geomspace(0.5, 0.005, 6)
 """Vehicles whose chances lie between two of these share a variable."""
 _MANY_EVENTS = 60
+_UNCORRECTED_SHARE = 0.3
+"""Later decisions make up for the rest of the variance that builds up within an area's lead time."""
 
 
 class Tiers(NamedTuple):
@@ -39,8 +40,8 @@ def safety_tiers(outlook: Outlook, areas: Areas) -> Tiers:
     begin_s, end_s = outlook.times_s[:-1], outlook.times_s[1:]
     uncorrected_s = begin_s[:, None] - areas.lead_s[:, None, None]
     overlap = (np.minimum(end_s, begin_s[:, None]) - np.maximum(begin_s, uncorrected_s)).clip(min=0) / (end_s - begin_s)
-    variance = T["noise"] * np.einsum("ase,ae->as", overlap, requests + returns)
-    vehicles, saved = _tiers(requests, returns, due, variance, TIER_FLOORS)
+    variance = _UNCORRECTED_SHARE * np.einsum("ase,ae->as", overlap, requests + returns)
+    vehicles, saved = _tiers(requests, returns, due, variance, _TIER_FLOORS)
     share = np.divide(own, riders, out=np.zeros_like(own), where=riders > 0)
     chance = np.divide(saved, vehicles, out=np.zeros_like(saved), where=vehicles > 0)
     arriving = returns + due.sum(axis=2) + riders - requests

@@ -1,0 +1,99 @@
+"""Between two solves, single vehicles are sent or turned towards lots that are about to run out.
+
+The model's prices say what a vehicle is worth once a shortage could be put right. Until then a lot is on its own, and
+its stock is a birth-and-death process, in which every known arrival has its true time. That gives the worth of one
+vehicle more or fewer at each moment. A vehicle goes where it gains more than the drive costs.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from bridge.arrays import Floats, Ints
+from bridge.control.orders import Move
+from bridge.control.reposition.rolling.areas import Areas
+from bridge.control.reposition.rolling.outlook import Beliefs, Outlook, between
+from bridge.control.reposition.rolling.transfers import best_transfers
+from bridge.control.view import View
+
+_MOMENTS_A_PERIOD = 10
+_MOST_MOMENTS_A_LEAD_TIME = 30
+_MOMENTS_BETWEEN_CHECKS = 2
+_PERIODS_TO_RECOVER = 2
+"""A lot is on its own for its lead time and this many periods: one to be noticed, and one for vehicles to come free."""
+_SOLVES_AHEAD = 3
+_LEAST_GAIN_IN_RIDES = 0.03
+"""Smaller gains are within the error of the prices."""
+
+
+class TopUp:
+    """For riders who take a vehicle from their own lot. An area is then a zone."""
+
+    def __init__(self, view: View, areas: Areas, outlook: Outlook, prices: Beliefs) -> None:
+        self._areas, self._outlook, self._prices, self._solved_s = areas, outlook, prices, view.now_s
+        period_s = view.scenario.reposition.period_s
+        self._moment_s = max(period_s / _MOMENTS_A_PERIOD, float(np.median(areas.lead_s)) / _MOST_MOMENTS_A_LEAD_TIME)
+        alone_s = np.minimum(areas.lead_s + _PERIODS_TO_RECOVER * period_s, outlook.times_s[-1])
+        self._alone = np.ceil(alone_s / self._moment_s).astype(np.int64)
+        self._times_s = self._moment_s * np.arange(self._alone.max() + 1)
+        self._returns = self._by_moment(outlook.returns, self._times_s)
+        self._solves_s = view.now_s + period_s * np.arange(1, _SOLVES_AHEAD + 1)
+        self._elsewhere = np.column_stack([_worth_elsewhere(areas, prices, time_s) for time_s in self._solves_s])
+        self.next_s = view.now_s
+
+    def orders(self, view: View) -> Iterator[Move]:
+        fleet, scenario, areas, outlook = view.fleet, view.scenario, self._areas, self._outlook
+        self.next_s = view.now_s + math.ceil(_MOMENTS_BETWEEN_CHECKS * self._moment_s)
+        since_s = self._times_s + view.now_s - self._solved_s
+        requests = self._by_moment(outlook.requests, since_s)
+        ride_worth = between(outlook.times_s[:-1], outlook.ride_worth, since_s)
+        price = self._prices.worth_at(view.now_s + self._times_s)
+        elsewhere = np.zeros_like(price)
+        solves = np.rint((self._solves_s - view.now_s) / self._moment_s).astype(np.int64)
+        elsewhere[:, solves[solves < len(since_s)]] = self._elsewhere[:, solves < len(since_s)]
+
+        zone = view.zones.of_edge[fleet.free_edge]
+        moment = np.where(fleet.idle, 0, self._moments(fleet.free_s - view.now_s))
+        patience_s = view.requests.time_s[view.waiting] + scenario.service.max_wait_s - view.now_s
+        queue = view.requests.from_zone[view.waiting], self._moments(patience_s - self._moment_s / 2)
+        due = self._count(zone, moment) - self._count(*queue)
+
+        moving = np.flatnonzero(fleet.relocating & (fleet.stop_count == 0))
+        drive_s, drive_m = view.router.matrix(fleet.edge[moving], view.zones.lot_edge)
+        drive_s = drive_s + (fleet.ready_s[moving] - view.now_s)[:, None]
+        turn_cost = areas.cost_per_m * drive_m
+        far_worth = self._prices.worth_of(zone[moving], fleet.free_s[moving])
+        least_gain = _LEAST_GAIN_IN_RIDES * float(
+            np.average(outlook.ride_worth[:, 0], weights=outlook.requests[:, 0] + 1e-9)
+        )
+        transfers = best_transfers(
+            requests, self._returns, due, ride_worth, elsewhere, price, self._alone, self._moment_s,
+            areas.time_s, areas.cost,
+            zone[moving].astype(np.int64), moment[moving], far_worth,
+            np.ascontiguousarray(drive_s, dtype=float), np.ascontiguousarray(turn_cost, dtype=float),
+            max(least_gain, 1e-6), len(zone) if scenario.plan.spaces is None else scenario.plan.spaces,
+        )  # fmt: skip
+        for source, target in transfers.tolist():
+            parked = source < len(areas)
+            vehicle = np.flatnonzero(fleet.idle & (zone == source))[0] if parked else moving[source - len(areas)]
+            yield Move(int(vehicle), int(view.zones.lot_edge[target]))
+
+    def _moments(self, from_now_s: Floats) -> Ints:
+        """Moment 0 is for vehicles that stand, and the one after the last for all that is later."""
+        return np.clip(np.rint(from_now_s / self._moment_s), 1, len(self._times_s)).astype(np.int64)
+
+    def _count(self, lot: Ints, moment: Ints) -> Ints:
+        shape = len(self._areas), len(self._times_s) + 1
+        return np.bincount(lot * shape[1] + moment, minlength=shape[0] * shape[1]).reshape(shape)
+
+    def _by_moment(self, by_step: Floats, times_s: Floats) -> Floats:
+        so_far = np.pad(by_step.cumsum(axis=1), ((0, 0), (1, 0)))
+        return np.ascontiguousarray(np.diff(between(self._outlook.times_s, so_far, times_s)))
+
+
+def _worth_elsewhere(areas: Areas, prices: Beliefs, time_s: float) -> Floats:
+    """What a vehicle would be worth if it left each lot at this time for the best other one."""
+    gain = prices.worth_of(np.arange(len(areas)), time_s + areas.time_s) - areas.cost
+    np.fill_diagonal(gain, 0)
+    return gain.max(axis=1)

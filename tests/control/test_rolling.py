@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+
+from bridge.control.reposition.rolling.model import Answer
+from bridge.control.reposition.rolling.policy import whole_vehicles
+from bridge.control.reposition.rolling.safety import chance_needed
+from bridge.control.reposition.rolling.transfers import marginal_worth
+from tests.support.cities import grid_city, random_trips, run_without_traffic
+
+ROLLING = {"reposition.policy": "rolling", "reposition.period_s": 120, "forecast.method": "perfect"}
+LOTS = {"service.stops": "lots"}
+
+
+def drawn_leads(requests, returns, due, rng, draws=20_000):
+    """How far the requests get ahead of the arrivals, in steps drawn event by event."""
+    slots = 400
+    events = rng.poisson(requests / slots, (draws, slots)) - rng.poisson(returns / slots, (draws, slots))
+    events[:, slots // len(due) // 2 :: slots // len(due)] -= due
+    return events.cumsum(axis=1).max(axis=1)
+
+
+@pytest.mark.parametrize(
+    ("requests", "returns", "due"),
+    [(0.3, 0, [0] * 10), (4, 3, [0] * 10), (5, 0, [3] + [0] * 9), (5, 0, [0] * 9 + [3]), (2, 1, [0, -2] + [0] * 8),
+     (50, 25, [2] * 10)],
+)  # fmt: skip
+def test_the_chance_that_a_vehicle_is_needed_agrees_with_drawn_steps(requests, returns, due):
+    chance = chance_needed(float(requests), float(returns), np.array(due, dtype=float))
+    leads = drawn_leads(requests, returns, due, np.random.default_rng(0), draws=5000)
+    assert chance == pytest.approx([(leads >= x).mean() for x in range(1, len(chance) + 1)], abs=0.05)
+    assert (leads > len(chance)).mean() < 0.005
+
+
+def test_a_vehicle_is_worth_its_chance_of_a_rider_and_otherwise_its_price():
+    more, fewer, due = np.zeros(41), np.zeros(41), np.array([1] + [0] * 40)
+    marginal_worth(np.full(40, 1 / 40), np.zeros(40), due, np.full(41, 10.0), np.zeros(41), 2.0, more, fewer)
+    one_rider, two_riders = 1 - np.exp(-1), 1 - 2 * np.exp(-1)
+    assert fewer[0] == pytest.approx(2 + 8 * one_rider, abs=0.05)
+    assert more[[0, 40]] == pytest.approx([2 + 8 * two_riders, 2], abs=0.05)
+
+
+def test_rounding_keeps_the_totals_and_sends_only_vehicles_that_stand():
+    flows = np.array([0, 0, 0, 1, 2]), np.array([3, 4, 5, 4, 3]), np.array([0.3, 0.4, 0.3, 2.6, 0.1])
+    sent = whole_vehicles(Answer(*flows, None, None), idle=np.array([5, 2, 5, 0, 0, 0]))
+    assert sent.tolist() == [0, 1, 0, 2, 0]
+
+
+def one_way_city(folder, settings):
+    usual = {"zones.count": 6, "fleet.size": 25, "economics.vehicle_cost": 1.0}
+    return grid_city(folder, random_trips(90, one_way=True), usual | settings)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        LOTS,
+        LOTS | {"service.max_wait_s": 120},
+        LOTS | {"dispatch.policy": "nearest", "service.max_wait_s": 60},
+        LOTS | {"forecast.method": "recent"},
+        LOTS | {"reposition.period_s": 20},
+        LOTS | {"economics.empty_cost": 0.0},
+        {"service.max_wait_s": 120},
+        {"service.max_wait_s": 120, "dispatch.policy": "batch"},
+        {"service.max_wait_s": 120, "dispatch.policy": "insertion", "fleet.seats": 4},
+    ],
+    ids=str,
+)
+def test_it_brings_vehicles_back_against_a_one_way_flow(tmp_path, settings):
+    city = one_way_city(tmp_path, ROLLING | settings)
+    rolling, idle = run_without_traffic(city).summary, run_without_traffic(city, {"reposition.policy": "none"}).summary
+    assert rolling["served"] > 1.3 * idle["served"] and rolling["profit"] > idle["profit"]
+
+
+@pytest.mark.parametrize("settings", [LOTS, {"service.max_wait_s": 120}], ids=str)
+def test_it_makes_no_drive_that_costs_more_than_the_fare(tmp_path, settings):
+    run = run_without_traffic(one_way_city(tmp_path, ROLLING | settings | {"economics.empty_cost": 50.0}))
+    assert run.summary["relocations"] == 0
+
+
+def test_it_clears_a_lot_that_is_over_its_spaces(tmp_path):
+    city = grid_city(tmp_path, [(1790, "a0b0", "d2e2")], ROLLING | LOTS | {"fleet.size": 8})
+    assert run_without_traffic(city).summary["relocations"] == 0
+    legs = run_without_traffic(city, {"plan.spaces": 3}).legs
+    parked_at = legs[legs.purpose == "reposition"].groupby("vehicle").to_edge.last()
+    assert len(parked_at) == 5 and parked_at.value_counts().max() <= 3
+
+
+@pytest.mark.parametrize("stops", ["lots", "doors"])
+@pytest.mark.parametrize("settings", [{"zones.count": 1}, {"fleet.size": 0}, {"demand.count": 0}], ids=str)
+def test_it_does_nothing_where_there_is_nothing_to_do(tmp_path, stops, settings):
+    run = run_without_traffic(one_way_city(tmp_path, ROLLING | settings | {"service.stops": stops}))
+    assert run.summary["relocations"] == 0
+
+
+def test_it_does_not_know_the_requests_to_come(tmp_path):
+    city = one_way_city(tmp_path, ROLLING | LOTS | {"forecast.method": "recent"})
+    whole, cut = run_without_traffic(city), run_without_traffic(city, trips=lambda day: day[day.time_s < 900])
+    early = [
+        sorted(run.legs.query("depart_s < 900")[["depart_s", "vehicle", "from_edge"]].to_numpy().tolist())
+        for run in (whole, cut)
+    ]
+    assert early[0] == early[1] and whole.legs.query("depart_s < 900").purpose.eq("reposition").any()
