@@ -16,7 +16,7 @@ from bridge.simulation.traffic import pace_at
 from bridge.units import QUARTER_HOUR_S, clock_shift_s
 
 DRIVE_PREFIX = "sav"
-COLOURS = {Purpose.TRIP: (0, 114, 178), Purpose.PICKUP: (230, 159, 0), Purpose.REPOSITION: (204, 0, 102)}
+COLOURS = {Purpose.TRIP: (0, 114, 178), Purpose.PICKUP: (0, 158, 115), Purpose.REPOSITION: (230, 159, 0)}
 TYPE_IDS = [f"{DRIVE_PREFIX}-{purpose.name.lower()}" for purpose in Purpose]
 DEPARTURE = {"departLane": "best", "departPos": "0", "departSpeed": "max"}
 
