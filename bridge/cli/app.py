@@ -1,11 +1,12 @@
 """The command line, and its exit statuses: 0 done, 1 failed, 2 bad input, 130 interrupted."""
 
 import functools
+import gc
 import os
 import signal
 import sys
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any
 
 import typer
 
@@ -58,11 +59,15 @@ for _name, _command in _COMMANDS.items():
     app.command(_name)(_without_tracebacks(_command))
 
 
-def main() -> NoReturn:
+def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop saves the tables, like Ctrl-C
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Our arrays are too small for threads to pay, and a study's runs must not fight over the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app(prog_name="python -m bridge" if sys.argv[0].endswith("__main__.py") else "sav-bridge")
-    raise AssertionError("typer exits by itself")
+    # The libraries' many objects live until the end. Searching them for garbage slows the imports and the exit.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="python -m bridge" if sys.argv[0].endswith("__main__.py") else "sav-bridge")
+    finally:
+        gc.freeze()
