@@ -34,7 +34,7 @@ def test_a_zone_without_an_earlier_pickup_is_covered_from_its_neighbour():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_agrees_with_brute_force(seed):
+def test_agrees_with_brute_force_to_within_its_gap(seed):
     rng = np.random.default_rng(seed)
     demand, idle, travel_s = rng.uniform(0, 25, 3), rng.permutation([0, 1, 2]), random_travel_s(rng, 3)
     relocating, touring = rng.integers(0, 2, (2, 3))
@@ -53,4 +53,8 @@ def test_agrees_with_brute_force(seed):
         )
         return -best_cover.fun - ((10 + travel_s / 60) * x).sum()
 
-    assert worth(as_matrix(cover(areas, EXACT), 3)) == pytest.approx(max(map(worth, every_flow(idle))), abs=1e-3)
+    best = max(map(worth, every_flow(idle)))
+    for gap in (0.0, 0.001, 0.5):
+        moves = as_matrix(cover(areas, CoverageKeys(gap=gap)), 3)
+        assert (moves.sum(axis=1) <= idle).all()
+        assert best * (1 - gap) - 1e-3 <= worth(moves) <= best + 1e-3

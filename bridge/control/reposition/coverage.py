@@ -19,6 +19,9 @@ from bridge.control.view import View
 from bridge.scenario.policy_keys import CoverageKeys
 from bridge.solver import Model
 
+_STAY_COST = 1e-5
+"""Next to nothing. It keeps vehicles that cover nothing out of x_ii, so that rounding can draw on them."""
+
 
 class Areas(NamedTuple):
     demand: Floats
@@ -54,17 +57,45 @@ def past_pickups(view: View, zone: int, count: int) -> Ints:
 
 
 def cover(areas: Areas, keys: CoverageKeys) -> Flows:
+    """The linear relaxation bounds the optimum. Its rounded moves are taken if they come within the gap of it."""
+    is_allowed = areas.is_target | np.eye(len(areas.idle), dtype=bool)  # (6)
+    i, j = np.nonzero((areas.idle > 0)[:, None] & is_allowed)
+    relaxed, bound = _solve(areas, keys, i, j)
+    roundings = [_rounded(relaxed, i, j, areas.idle, up_from) for up_from in (0.5, 1e-6)]
+    worths = [_solve(areas, keys, i[x > 0], j[x > 0], fixed=x[x > 0])[1] for x in roundings]
+    x, worth = roundings[int(np.argmax(worths))], max(worths)
+    if worth < bound - keys.gap * abs(bound):
+        x = np.rint(_solve(areas, keys, i, j, whole=True)[0]).astype(np.int64)
+    return positive_flows(i, j, x)
+
+
+def _solve(
+    areas: Areas, keys: CoverageKeys, i: Ints, j: Ints, whole: bool = False, fixed: Ints | None = None
+) -> tuple[Floats, float]:
+    """The moves on the pairs (i, j), and the objective."""
     zones, minutes, p = len(areas.demand), areas.travel_s / 60, keys.requests_per_vehicle
     covering, covered = np.nonzero((areas.travel_s <= areas.radius_s) & (areas.demand > 0))  # (5)
-    i, j = np.nonzero((areas.idle > 0)[:, None] & (areas.is_target | np.eye(zones, dtype=bool)))  # (6)
+    cover_worth = keys.cover_weight * areas.demand[covered] - keys.approach_weight * minutes[covering, covered]
+    under_way = areas.relocating + keys.touring_share * areas.touring
 
     model = Model(maximise=True)
-    x = model.variables(cost=-(keys.move_weight + minutes[i, j]) * (i != j), whole=True)
-    c = model.variables(
-        cost=keys.cover_weight * areas.demand[covered] - keys.approach_weight * minutes[covering, covered]
-    )
+    x = model.variables(cost=-np.where(i == j, _STAY_COST, keys.move_weight + minutes[i, j]), whole=whole)
+    c = model.variables(cost=cover_worth)
     model.at_most(x.sum_by(i, zones), areas.idle)  # (2)
     model.at_most(c.sum_by(covered, zones), areas.demand)  # (3)
-    under_way = areas.relocating + keys.touring_share * areas.touring
     model.at_most(c.sum_by(covering, zones) - p * x.sum_by(j, zones), p * under_way)  # (4)
-    return positive_flows(i, j, model.solve(keys.gap).whole(x))
+    if fixed is not None:
+        model.equal(x.sum_by(np.arange(len(i)), len(i)), fixed)
+    solution = model.solve(keys.gap, lean=not whole)
+    return solution[x], solution.objective
+
+
+def _rounded(x: Floats, i: Ints, j: Ints, idle: Ints, up_from: float) -> Ints:
+    """Round up while a zone has idle vehicles left, the largest fractions first. The rest stay."""
+    rounded = np.floor(x + 1e-6).astype(np.int64)
+    fraction, left = x - rounded, idle - np.bincount(i, rounded, len(idle)).astype(np.int64)
+    for pair in np.argsort(-fraction, kind="stable")[: (fraction > up_from).sum()]:
+        if left[i[pair]] > 0:
+            rounded[pair] += 1
+            left[i[pair]] -= 1
+    return rounded + left[i] * (i == j)
