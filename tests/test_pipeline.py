@@ -8,7 +8,7 @@ import pytest
 import bridge
 from bridge.errors import BridgeError
 from tests.support.audit import faults
-from tests.support.cities import grid_city, random_trips
+from tests.support.cities import grid_city, random_trips, run_without_traffic
 
 
 def sound_run(scenario, out, overrides=None, **options):
@@ -122,3 +122,20 @@ def test_the_fleets_share_of_driving(tmp_path):
     fleet_km, traffic = summary["loaded_km"] + summary["empty_km"], summary["traffic"]
     assert (traffic["private_trips"], traffic["private_unfinished"]) == (3, 0)
     assert traffic["fleet_share"] == pytest.approx(fleet_km / (fleet_km + 6), abs=0.002)
+
+
+def test_the_nights_between_days_count_in_no_figure(tmp_path):
+    # A request a minute for an hour, on two days alike. Each keeps a vehicle loaded for 50 s.
+    trips = [(day_s + 60 * minute, "a0b0", "b0c0") for day_s in (0, 86_400) for minute in range(60)]
+    scenario = grid_city(tmp_path, trips, {"time.end": "01:00", "zones.count": 1, "fleet.size": 10})
+    foreseen = {}
+
+    class Asking:
+        def reposition(self, view):
+            foreseen[view.now_s] = view.forecast.departures(view.now_s + 1, view.now_s + 1801).sum()
+
+    run = run_without_traffic(scenario, {"time.days": 2}, repositioner=Asking)
+    assert (foreseen[3600], foreseen[86_400 + 900]) == (0, 30)
+    assert run.summary["utilisation"] == pytest.approx(50 / 60 / 10, rel=0.05)
+    # Only the very first quarter hour, of eight, is a surprise to `recent`: 14 requests too few.
+    assert run.record.forecast_error["departures_rmse"] == pytest.approx((14**2 / 8) ** 0.5, abs=0.01)

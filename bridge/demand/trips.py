@@ -6,6 +6,7 @@ from typing import Protocol
 from scipy import sparse
 
 from bridge.arrays import Bools, Floats, Ints, Texts
+from bridge.units import DAY_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,19 @@ class Period:
     start_s: int
     end_s: int
     """When requests stop on the last day."""
+    night_s: int = 0
+    """In a run of several days, the time without requests between one day's end and the next day's start."""
+
+    def open_s(self, time_s: float) -> float:
+        """The seconds from `start_s` to `time_s`, without the nights. Negative in the warm-up."""
+        if time_s < self.start_s:
+            return time_s - self.start_s
+        days, rest_s = divmod(time_s - self.start_s, DAY_S)
+        return days * (DAY_S - self.night_s) + min(rest_s, DAY_S - self.night_s)
+
+    def time_after(self, open_s: float) -> float:
+        """The inverse of `open_s`."""
+        return self.start_s + open_s + max(open_s // (DAY_S - self.night_s), 0) * self.night_s
 
 
 @dataclass(frozen=True, eq=False)

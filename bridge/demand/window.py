@@ -40,7 +40,8 @@ class Window:
 
     @property
     def period(self) -> Period:
-        return Period(self.start_s - self.warm_up_s, self.start_s, self.on_day(self.days - 1)[1])
+        night_s = DAY_S - (self.end_s - self.start_s) if self.days > 1 else 0
+        return Period(self.start_s - self.warm_up_s, self.start_s, self.on_day(self.days - 1)[1], night_s)
 
     def on_day(self, day: int) -> tuple[int, int]:
         return self.start_s + day * DAY_S, self.end_s + day * DAY_S

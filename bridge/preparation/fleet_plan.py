@@ -75,7 +75,7 @@ def fleet_plan(inputs: Inputs, skims: Skims, policies: OwnPolicies, progress: Pr
             raise record.failure
         requests = requests_table(record.requests, trips.ids, inputs.network, inputs.zones, 0)
         legs = legs_table(record.legs, inputs.network, 0)
-        figures = service_figures(requests, legs, len(start_edge), variant, demand.period.start_s, demand.period.end_s)
+        figures = service_figures(requests, legs, len(start_edge), variant, demand.period)
         return Outcome(figures["profit"], figures["served_share"])
 
     def solve() -> Plan:

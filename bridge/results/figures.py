@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bridge.demand.trips import Period
 from bridge.planning.plan import Plan
 from bridge.scenario.schema import Scenario
-from bridge.units import HOUR_S
+from bridge.units import DAY_S, HOUR_S
 
 LATE_S = 60
 """A rider counts as picked up late this long after the longest wait."""
@@ -18,12 +19,15 @@ def _mean(values: pd.Series, digits: int) -> float | None:
 
 
 def service_figures(
-    requests: pd.DataFrame, legs: pd.DataFrame, fleet: int, scenario: Scenario, start_s: int, end_s: int
+    requests: pd.DataFrame, legs: pd.DataFrame, fleet: int, scenario: Scenario, period: Period
 ) -> dict[str, Any]:
-    """Counts the requests made and the legs begun from `start_s` on. A mean of nothing is None."""
-    money = scenario.economics
+    """Counts the requests made and the legs begun from the period's start on. A mean of nothing is None."""
+    money, start_s = scenario.economics, period.start_s
     carrying = legs[legs.purpose == "trip"]
-    loaded_s = (carrying.arrive_s.clip(start_s, end_s) - carrying.depart_s.clip(start_s, end_s)).sum()
+    days = [
+        (time_s, min(time_s + DAY_S - period.night_s, period.end_s)) for time_s in range(start_s, period.end_s, DAY_S)
+    ]
+    loaded_s = sum((carrying.arrive_s.clip(*day) - carrying.depart_s.clip(*day)).sum() for day in days)
     requests, legs = requests[requests.time >= start_s], legs[legs.depart_s >= start_s]
     is_served = requests.status == "served"
     served = requests[is_served]
@@ -55,7 +59,7 @@ def service_figures(
         "pickup_km": round(metres["pickup"] / 1000, 3),
         "reposition_km": round(metres["reposition"] / 1000, 3),
         "relocations": int((legs.purpose == "reposition").sum()),
-        "utilisation": round(float(loaded_s) / (fleet * (end_s - start_s)), 5) if fleet else None,
+        "utilisation": round(float(loaded_s) / (fleet * period.open_s(period.end_s)), 5) if fleet else None,
         "revenue": round(revenue, 2),
         "lost_fares": round(float(fares[~is_served].sum()), 2),
         "costs": {name: round(cost, 2) for name, cost in costs.items()},

@@ -37,16 +37,17 @@ def run_figures(
     record = run.record
     times_s = {"begin_s": period.begin_s, "start_s": period.start_s, "end_s": period.end_s, "stopped_s": record.ended_s}
     times_s = {name: int(time_s) + run.shift_s for name, time_s in times_s.items()}
-    counted = times_s["start_s"], times_s["end_s"]
+    shifted = Period(times_s["begin_s"], times_s["start_s"], times_s["end_s"], period.night_s)
+    others = run.others_on_the_road
     return {
         "complete": record.failure is None,
         "error": record.failure and (str(record.failure) or "The run was interrupted."),
         "period": times_s,
-        **service_figures(requests, legs, len(record.start_edge), scenario, *counted),
+        **service_figures(requests, legs, len(record.start_edge), scenario, shifted),
         "teleports": run.teleports,
         "hindsight_profit": hindsight and round(float(hindsight.profit), 2),
         "hindsight": hindsight and plan_figures(hindsight),
-        "traffic": None if run.trips is None else traffic_figures(run.trips, *counted, run.others_on_the_road),
+        "traffic": None if run.trips is None else traffic_figures(run.trips, shifted.start_s, shifted.end_s, others),
         "forecast_error": record.forecast_error,
         "solver_failures": record.solver_failures,
         "warnings": _warnings(run),

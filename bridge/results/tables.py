@@ -119,7 +119,7 @@ def read_csv(path: Path) -> pd.DataFrame:
     kinds = dict.fromkeys((*_NAME_COLUMNS, "status", "purpose"), "str")
     kinds |= dict.fromkeys(("pickup_s", "dropoff_s", "arrive_s", "direct_s", "direct_m", "distance_m"), "float64")
     kinds |= dict.fromkeys(("x", "y", "time_s"), "float64")
-    frame = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""])  # type: ignore[arg-type]
+    frame = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""])
     for name in frame.columns.intersection(list(_NAME_COLUMNS)):
         if frame[name].str.startswith("'").any():
             frame[name] = frame[name].map(from_text, na_action="ignore")

@@ -82,7 +82,7 @@ class _Run:
         can_stop = setup.network.can_stop.copy()
         can_stop[setup.zones.lot_edge] = True
         self._vehicles = Vehicles(scenario, setup.start_edge, can_stop, self._riders, router, link, self._now_s)
-        self._fleet = Fleet(*map(read_only, self._vehicles.fleet))
+        self._fleet = Fleet._make(map(read_only, self._vehicles.fleet))
         self._forecast = make_forecast(scenario, setup.demand, setup.network, setup.zones, router, trips)
         self._score = ForecastScore(self._forecast, self._period)
         self._rng = stream("policies", scenario.seed)

@@ -31,8 +31,8 @@ class Courses(NamedTuple):
 
 def new_courses(vehicles: int, width: int = 64) -> Courses:
     length, place, heading = np.zeros(vehicles, np.int64), np.zeros(vehicles, np.int64), np.full(vehicles, -1)
-    tables = (np.zeros((vehicles, width), dtype) for dtype in (np.int32, np.int32, np.float64, np.float64))
-    return Courses(length, place, heading, *tables)
+    edge, leave_s = np.zeros((vehicles, width), np.int32), np.zeros((vehicles, width))
+    return Courses(length, place, heading, edge, np.zeros_like(edge), leave_s, np.zeros_like(leave_s))
 
 
 def widened(courses: Courses, width: int) -> Courses:

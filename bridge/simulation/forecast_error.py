@@ -9,31 +9,34 @@ from bridge.units import QUARTER_HOUR_S
 
 
 class ForecastScore:
-    """Notes the forecast by zone at the start of each quarter hour, and compares it with what came."""
+    """Notes the forecast by zone at the start of each quarter hour with requests, and compares it with what came."""
 
     def __init__(self, forecast: Forecast, period: Period) -> None:
-        self._forecast, self._period = forecast, period
-        self._foreseen: dict[str, list[Floats]] = {"departures": [], "arrivals": []}
+        self._forecast = forecast
+        self._quarters_s = {
+            time_s
+            for time_s in range(period.start_s, period.end_s - QUARTER_HOUR_S + 1, QUARTER_HOUR_S)
+            if period.open_s(time_s + QUARTER_HOUR_S) - period.open_s(time_s) == QUARTER_HOUR_S
+        }
+        self._foreseen: dict[int, tuple[Floats, Floats]] = {}
 
     def note(self, now_s: int) -> None:
-        until_s = now_s + QUARTER_HOUR_S
-        since_start_s = now_s - self._period.start_s
-        if since_start_s >= 0 and since_start_s % QUARTER_HOUR_S == 0 and until_s <= self._period.end_s:
-            self._foreseen["departures"].append(self._forecast.departures(now_s, until_s))
-            self._foreseen["arrivals"].append(self._forecast.arrivals(now_s, until_s))
+        if now_s in self._quarters_s:
+            quarter = now_s, now_s + QUARTER_HOUR_S
+            self._foreseen[now_s] = self._forecast.departures(*quarter), self._forecast.arrivals(*quarter)
 
     def errors(self, requests: Requests, ended_s: int) -> dict[str, float | None]:
         """The root mean square error in requests, over zones and quarter hours."""
         came = {
-            "departures": (requests.time_s, requests.from_zone),
-            "arrivals": (requests.time_s + requests.direct_s, requests.to_zone),
+            "departures_rmse": (requests.time_s, requests.from_zone),
+            "arrivals_rmse": (requests.time_s + requests.direct_s, requests.to_zone),
         }
-        errors: dict[str, float | None] = {}
-        for name, (time_s, zone) in came.items():
-            error = np.array(self._foreseen[name][: max(ended_s - self._period.start_s, 0) // QUARTER_HOUR_S], float)
-            quarter = ((time_s - self._period.start_s) // QUARTER_HOUR_S).astype(int)
-            scored = (quarter >= 0) & (quarter < len(error))
-            if error.size:
-                np.subtract.at(error, (quarter[scored], zone[scored]), 1)
-            errors[f"{name}_rmse"] = round(float(np.sqrt(np.mean(error**2))), 3) if error.size else None
+        starts_s = np.array([time_s for time_s in self._foreseen if time_s + QUARTER_HOUR_S <= ended_s])
+        errors: dict[str, float | None] = dict.fromkeys(came)
+        for side, (name, (time_s, zone)) in enumerate(came.items() if len(starts_s) else ()):
+            error = np.array([self._foreseen[start_s][side] for start_s in starts_s], dtype=float)
+            quarter = np.searchsorted(starts_s, time_s, side="right") - 1
+            scored = (quarter >= 0) & (time_s < starts_s[quarter] + QUARTER_HOUR_S)
+            np.subtract.at(error, (quarter[scored], zone[scored]), 1)
+            errors[name] = round(float(np.sqrt(np.mean(error**2))), 3)
         return errors

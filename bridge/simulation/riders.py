@@ -33,7 +33,7 @@ class Riders:
             pickup_s=np.full(count, np.nan),
             dropoff_s=np.full(count, np.nan),
         )
-        self._windows = [read_only(column) for column in self.state]
+        self._windows: list[np.ndarray] = [read_only(column) for column in self.state]
         self.count = 0
         self.made = Requests(*(window[:0] for window in self._windows))
         """Read-only: the requests made so far."""

@@ -105,5 +105,5 @@ def run_without_traffic(scenario, overrides=None, dispatcher=None, repositioner=
     if record.failure:
         raise record.failure
     requests, legs = requests_table(record.requests, day.ids, network, zones, 0), legs_table(record.legs, network, 0)
-    summary = service_figures(requests, legs, len(edges), scenario, demand.period.start_s, demand.period.end_s)
+    summary = service_figures(requests, legs, len(edges), scenario, demand.period)
     return SimpleNamespace(requests=requests, legs=legs, summary=summary, record=record, setup=setup, trips=day)

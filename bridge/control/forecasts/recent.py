@@ -1,6 +1,7 @@
 """The next horizon repeats the last one (de Souza et al. 2020; the naive forecast of Pouls et al.).
 
 The rates are taken from as far back as the question reaches ahead, and from at least a quarter hour.
+The nights between days count neither way.
 """
 
 import numpy as np
@@ -30,6 +31,9 @@ class Recent(Forecaster):
 
     def _look_back(self, from_s: float, to_s: float) -> tuple[tuple[float, float], float]:
         """The window that is counted, and the length of the question over the length of that window."""
-        known_until_s = self.now_s + 1
-        window_s = max(min(to_s - known_until_s, known_until_s - self._period.begin_s), QUARTER_HOUR_S)
-        return (known_until_s - window_s, known_until_s), max(min(to_s, self._period.end_s) - from_s, 0) / window_s
+        period, known_until_s = self._period, self.now_s + 1
+        known_s = period.open_s(known_until_s)
+        window_s = min(period.open_s(to_s) - known_s, known_s - period.open_s(period.begin_s))
+        window_s = max(window_s, QUARTER_HOUR_S)
+        asked_s = max(period.open_s(min(to_s, period.end_s)) - period.open_s(from_s), 0)
+        return (period.time_after(known_s - window_s), known_until_s), asked_s / window_s

@@ -72,7 +72,7 @@ class SumoFolder:
             [quoteattr(f"'{edge_id}", {'"': "&quot;"})[2:-1] for edge_id in self._network.edge_ids], object
         )
         departure = " ".join(f'{name}="{value}"' for name, value in DEPARTURE.items())
-        start, routes = legs.route_start.tolist(), {}
+        start, routes = legs.route_start.tolist(), dict[int, str]()
         first_legs = np.unique(legs.drive, return_index=True)[1]
         for leg, drive in enumerate(legs.drive.tolist()):
             part = " ".join(names[legs.route_edges[start[leg] : start[leg + 1]]].tolist())
