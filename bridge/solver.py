@@ -8,17 +8,21 @@ values = model.solve()[moves]
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from bridge.arrays import Floats, Ints
 from bridge.errors import SolverError
 
 Basis = highspy.HighsBasis
-_WARM_OPTIONS: dict[str, str | int] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+_Options = dict[str, Any]
+_DEVEX = 1  # steepest edge costs more to set up for each new basis than it saves
+_WARM_OPTIONS: _Options = {"presolve": "off", "simplex_dual_edge_weight_strategy": _DEVEX}
+_LEAN_OPTIONS: _Options = {"presolve": "off", "mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
 
 
 @dataclass(frozen=True)
@@ -117,12 +121,14 @@ class Model:
         self._rows.append((replace(sums, rows=sums.rows + first), *_spread(sums.count, lower, upper)))
         return Constraints(np.arange(first, first + sums.count))
 
-    def solve(self, gap: float = 1e-6, max_nodes: int = 1000) -> Solution:
+    def solve(self, gap: float = 1e-6, max_nodes: int = 1000, lean: bool = False) -> Solution:
+        """`lean` skips preparations that cost a small integer model more than its search does."""
         if not self._column_count:
             if any((low > 0).any() or (high < 0).any() for _, low, high in self._rows):
                 raise SolverError("HiGHS found no solution: Infeasible.")
             return Solution(np.zeros(0), 0.0, 0.0, np.zeros(sum(sums.count for sums, _, _ in self._rows)))
         highs = self._load()
+        _set(highs, _LEAN_OPTIONS if lean else {})
         highs.setOptionValue("mip_rel_gap", gap)
         highs.setOptionValue("mip_max_nodes", max_nodes)
         return _run(highs, any(whole.any() for _, _, whole in self._columns))
@@ -149,8 +155,7 @@ class WarmModel:
 
     def __init__(self, model: Model, basis: Basis | None = None) -> None:
         self._highs = model._load()
-        for option, value in _WARM_OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        _set(self._highs, _WARM_OPTIONS)
         if basis is not None:
             self._highs.setBasis(basis)
 
@@ -163,7 +168,7 @@ class WarmModel:
         placed = [replace(sums, rows=block.rows[sums.rows]) for block, sums in terms(Variables(np.arange(count)))]
         matrix = _matrix(placed, (self._highs.getNumRow(), count))
         self._highs.addCols(
-            count, cost, np.zeros(count), np.full(count, np.inf),
+            count, cost.astype(float), np.zeros(count), np.full(count, np.inf),
             matrix.nnz, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
         )  # fmt: skip
         return Variables(np.arange(first, first + count))
@@ -187,6 +192,17 @@ class WarmModel:
             self._highs.clearSolver()
             return _run(self._highs, whole=False)
 
+    def estimate(self, iterations: int) -> Solution:
+        """Values and prices near the best, by a first-order method. They need not be feasible, and leave no basis."""
+        _set(self._highs, {"solver": "hipdlp", "pdlp_iteration_limit": iterations})
+        self._highs.run()
+        found = self._highs.getSolution()
+        objective = self._highs.getInfo().objective_function_value
+        solution = Solution(np.array(found.col_value), objective, np.inf, np.array(found.row_dual))
+        self._highs.clearSolver()
+        self._highs.setOptionValue("solver", "simplex")
+        return solution
+
     def solve_whole(self, lower: ArrayLike, upper: ArrayLike, max_nodes: int = 1000) -> Solution:
         """Solve a copy in which every variable is whole, and lies between these bounds as well as its own."""
         linear = self._highs.getLp()
@@ -207,7 +223,12 @@ def _quiet_highs() -> highspy.Highs:
     return highs
 
 
-def _spread(count: int, lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
+def _set(highs: highspy.Highs, options: _Options) -> None:
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+
+
+def _spread(count: int, lower: ArrayLike, upper: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     return np.full(count, lower, dtype=float), np.full(count, upper, dtype=float)
 
 

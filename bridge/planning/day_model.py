@@ -3,15 +3,13 @@
 Relocation arcs are nearly all of the model and few are used, so they are added as their reduced costs call for them.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-import pandas as pd
 
 from bridge.arrays import Bools, Floats, Ints, apportion
 from bridge.planning.grid import Grid, Rides
 from bridge.planning.pricing import paying_moves, raised
-from bridge.planning.stopping import Stop
+from bridge.planning.schedule import Schedule
+from bridge.planning.stopping import Stop, gap_between
 from bridge.progress import Progress, silent
 from bridge.scenario.plan_keys import SMALL_MODEL_NODES
 from bridge.solver import Model, Solution, Sums, Variables, WarmModel
@@ -20,42 +18,10 @@ SPARE_REWARD = 1e-5
 """Makes a vehicle that has no work a spare one, which would otherwise stand in any zone at all."""
 _FIRST_NEIGHBOURS = 3
 _FEW_ARCS = 5000
+_SCOUTING_ROUNDS, _SCOUTING_ITERATIONS = 20, 600
+_LEAST_ROUGH_FLOW = 0.01
 _STALE_LOSS = 1.0
 """An arc is stale once it would lose this share of its cost."""
-
-
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """A solution. `value` and `bound` hold fares, driving and any bonus, but not the cost of the vehicles."""
-
-    grid: Grid
-    rides: Rides
-    vehicles: Ints
-    served: Ints
-    moves: Ints
-    """Keys into [step, from zone, to zone]."""
-    relocated: Ints
-    value: float
-    bound: float
-    """No plan under the same terms is better than one of this value with these vehicles."""
-    start_worth: Floats
-    """If the start was given: from any start `v`, the value is at most `bound + start_worth @ (v - vehicles)`."""
-
-    def move_ends(self) -> tuple[Ints, ...]:
-        return np.unravel_index(self.moves, (self.grid.steps, self.grid.zones, self.grid.zones))
-
-    def profit(self, first_step: int = 0) -> float:
-        step, origin, target = self.move_ends()
-        earned = (self.rides.margin * self.served)[self.rides.step >= first_step].sum()
-        spent = (self.grid.move_cost[origin, target] * self.relocated)[step >= first_step].sum()
-        return float(earned - spent - self.grid.scenario.economics.vehicle_cost * self.vehicles.sum())
-
-    def flows(self) -> pd.DataFrame:
-        keys, rides = ["step", "from_zone", "to_zone"], self.rides
-        trips = dict(zip(keys, rides, strict=False), demand=rides.demand, served=self.served, relocated=0)
-        moves = dict(zip(keys, self.move_ends(), strict=True), demand=0, served=0, relocated=self.relocated)
-        both = pd.concat([pd.DataFrame(trips), pd.DataFrame(moves)]).astype(np.int64)
-        return both.groupby(keys, as_index=False).sum()
 
 
 class DayModel:
@@ -78,6 +44,7 @@ class DayModel:
         self._node = _next_kept_node(self._kept)
         self._tails, self._heads = self._node[rides.from_zone, rides.step], self._node[rides.to_zone, rides.free_step]
         self._nodes = int(self._kept.sum())
+        self._unscouted = bool(stop.gap) and self._nodes > SMALL_MODEL_NODES
         zone, step = np.nonzero(self._kept)
         room = np.inf if spaces is None else spaces
 
@@ -114,12 +81,11 @@ class DayModel:
         return self._solve(None, vehicles)
 
     def _solve(self, size: int | None, given: Ints | None) -> Schedule:
-        solution, bound, start_worth = self._model.solve(), np.inf, np.zeros(self.grid.zones)
+        bound, start_worth = self._scout(size, given) if self._unscouted else (np.inf, np.zeros(self.grid.zones))
+        solution, self._unscouted = self._model.solve(), False
         reached = -np.inf
         while True:
-            worth = np.append(solution.prices(self._balance), 0.0)[self._node]
-            paying = paying_moves(worth, self._node, self._may_leave, self.grid.move_steps, self.grid.move_cost)
-            new = np.setdiff1d(paying, self._moves)
+            worth, new = self._price(solution)
             if self._stop.gap or not len(new) or self._stop.out_of_time:
                 bound, start_worth = min(
                     (bound, start_worth), self._bound(solution, worth, size, given), key=lambda pair: pair[0]
@@ -127,8 +93,8 @@ class DayModel:
                 if not len(new) or self._stop.reached(solution.objective, bound):
                     break
             self._progress("Planning", None)
-            if len(self._moves) > _FEW_ARCS and self._spaces is None and solution.objective > reached + 1e-6:
-                self._drop_stale_moves(solution)  # only after a gain, so that arcs cannot come and go for ever
+            if len(self._moves) > _FEW_ARCS and solution.objective > reached + 1e-6:
+                self._drop_moves(self._stale(solution))  # only after a gain, so that arcs cannot come and go for ever
             reached = solution.objective
             self._add_moves(new)
             solution = self._model.solve()
@@ -143,6 +109,31 @@ class DayModel:
             self.grid, self.rides, vehicles, solution.whole(self._served), self._moves[used], relocated[used],
             solution.objective + fleet_cost, bound + fleet_cost, start_worth,
         )  # fmt: skip
+
+    def _scout(self, size: int | None, given: Ints | None) -> tuple[float, Floats]:
+        """Find a large model's arcs from rough solutions, each a small part of the cost of an exact one.
+
+        Rough prices give a true bound all the same. Returns the best, as `_bound` does.
+        """
+        best: tuple[float, Floats] = np.inf, np.zeros(self.grid.zones)
+        for count in range(_SCOUTING_ROUNDS):
+            self._progress("Planning", count / _SCOUTING_ROUNDS)
+            rough = self._model.estimate(_SCOUTING_ITERATIONS + 100 * count)
+            worth, new = self._price(rough)
+            best = min(best, self._bound(rough, worth, size, given), key=lambda pair: pair[0])
+            last = count == _SCOUTING_ROUNDS - 1 or self._stop.out_of_time
+            if last or gap_between(rough.objective, best[0]) <= self._stop.gap / 2:
+                self._drop_moves(rough.values[self._first_move :] < _LEAST_ROUGH_FLOW)
+                break
+            self._drop_moves(self._stale(rough))
+            self._add_moves(new)
+        return best
+
+    def _price(self, solution: Solution) -> tuple[Floats, Ints]:
+        """A vehicle's worth as [zone, step], and the relocations that would pay and are not in the model."""
+        worth = np.append(solution.prices(self._balance), 0.0)[self._node]
+        paying = paying_moves(worth, self._node, self._may_leave, self.grid.move_steps, self.grid.move_cost)
+        return worth, np.setdiff1d(paying, self._moves)
 
     def _bound(self, solution: Solution, worth: Floats, size: int | None, given: Ints | None) -> tuple[float, Floats]:
         """The Lagrangian bound on the full model, at the nearest prices at which no relocation pays."""
@@ -197,13 +188,16 @@ class DayModel:
         self._model.variables(-cost, lambda moves: [(self._balance, self._net_outflow(moves, tails, heads))])
         self._moves = np.concatenate([self._moves, keys])
 
-    def _drop_stale_moves(self, solution: Solution) -> None:
+    def _stale(self, solution: Solution) -> Bools:
         """Every simplex step reads every arc, so those that are far from paying go. They can come back."""
         tails, heads, cost = self._arcs(self._moves)
         worth = np.append(solution.prices(self._balance), 0.0)
-        stale = worth[heads] - worth[tails] < (1 - _STALE_LOSS) * cost - 1e-4
-        self._model.drop(self._first_move + np.flatnonzero(stale))
-        self._moves = self._moves[~stale]
+        return worth[heads] - worth[tails] < (1 - _STALE_LOSS) * cost - 1e-4
+
+    def _drop_moves(self, unwanted: Bools) -> None:
+        if self._spaces is None:  # a full lot needs its ways out
+            self._model.drop(self._first_move + np.flatnonzero(unwanted))
+            self._moves = self._moves[~unwanted]
 
     def _arcs(self, keys: Ints) -> tuple[Ints, Ints, Floats]:
         grid = self.grid
@@ -218,5 +212,5 @@ class DayModel:
 def _next_kept_node(kept: Bools) -> Ints:
     """As [zone, step], the number of the zone's first kept node from that step on, or -1 where none is left."""
     kept = np.pad(kept, ((0, 0), (0, 1)))
-    before = np.cumsum(kept).reshape(kept.shape) - kept
+    before: Ints = np.cumsum(kept).reshape(kept.shape) - kept
     return np.where(before < before[:, -1:], before, -1)

@@ -6,7 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from bridge.arrays import Ints
-from bridge.planning.day_model import DayModel, Schedule
+from bridge.planning.day_model import DayModel
+from bridge.planning.schedule import Schedule
 from bridge.planning.stopping import gap_between
 
 

@@ -7,8 +7,9 @@ master model over those bounds proposes the next start, near the best one so far
 import numpy as np
 
 from bridge.arrays import Floats, Ints
-from bridge.planning.day_model import DayModel, Schedule
+from bridge.planning.day_model import DayModel
 from bridge.planning.placement import Placement
+from bridge.planning.schedule import Schedule
 from bridge.planning.stopping import Stop, gap_between
 from bridge.progress import Progress
 from bridge.solver import Model, Solution, Sums, Variables
@@ -49,7 +50,7 @@ class ManyDays:
             bound = min(bound, self._master(cuts, size)[0].objective)
             if self._stop.reached(self._earned(best), bound) or len(tried) >= MAX_ROUNDS:
                 break
-            centre = best[0].vehicles
+            centre = best[0].vehicles.astype(float)
             radius = np.ceil(reach * np.sqrt(centre + 1))
             solution, start = self._master(cuts, size, centre - radius, centre + radius)
             trial = _rounded(solution[start])

@@ -5,6 +5,7 @@ import pytest
 
 from bridge.errors import InputError
 from bridge.network.places import Skims
+from bridge.planning import day_model
 from bridge.planning.plan import Outcome
 from bridge.planning.planner import make_plan
 from tests.support.planning import (
@@ -80,9 +81,10 @@ def test_the_paper_plans_on_averaged_departures():
     assert plan.flows.to_numpy().tolist() == [[1, 0, 1, 2, 2, 0]]
 
 
-@pytest.mark.parametrize("settings", [{}, {"fleet.size": 30}, {"plan.spaces": 1}], ids=str)
-def test_a_large_model_keeps_within_the_gap_that_it_reports(settings):
-    skims, day, steps = random_case(0, zones=210, steps=48, count=500)
+@pytest.mark.parametrize("settings", [{}, {"fleet.size": 30}, {"fleet.size": 300}, {"plan.spaces": 1}], ids=str)
+def test_a_large_model_keeps_within_the_gap_that_it_reports(settings, monkeypatch):
+    monkeypatch.setattr(day_model, "SMALL_MODEL_NODES", 10)
+    skims, day, steps = random_case(0, zones=40, steps=14, count=200)
     exact = plan_for(settings | {"plan.gap": 0.0}, skims, day, steps)
     rough = plan_for(settings | {"plan.gap": 0.05}, skims, day, steps)
     assert rough.profit == pytest.approx(replayed_profit(rough, scenario_with(settings), skims, steps))

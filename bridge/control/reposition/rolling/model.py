@@ -127,7 +127,7 @@ def _within_reach(model: Model, outlook: Outlook, tiers: Tiers, areas: Areas) ->
     return Service(
         outflow,
         np.column_stack([outlook.idle, _arriving(outlook)]),
-        lambda solution: np.bincount(rider_cell, solution[fetches], cells).reshape(count, steps),
+        lambda solution: np.bincount(rider_cell, solution[fetches], cells).astype(float).reshape(count, steps),
     )
 
 

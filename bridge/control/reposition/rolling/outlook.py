@@ -105,7 +105,7 @@ def look_ahead(view: View, areas: Areas, times_s: Floats, beliefs: Beliefs) -> O
     return Outlook(times_s, idle, coming - queue, queue.sum(axis=2), requests, returns, ride_worth)
 
 
-def _by_slice(area: Ints, time_s: Floats, areas: int, times_s: Floats) -> Floats:
+def _by_slice(area: Ints, time_s: Floats | Ints, areas: int, times_s: Floats) -> Floats:
     steps, soon = len(times_s) - 1, time_s < times_s[-1]
     slices = np.interp(time_s[soon], times_s, SLICES * np.arange(steps + 1)).astype(np.int64)
     cells = area[soon] * steps * SLICES + np.minimum(slices, steps * SLICES - 1)

@@ -39,7 +39,9 @@ class TopUp:
         self._times_s = self._moment_s * np.arange(self._alone.max() + 1)
         self._returns = self._by_moment(outlook.returns, self._times_s)
         self._solves_s = view.now_s + period_s * np.arange(1, _SOLVES_AHEAD + 1)
-        self._elsewhere = np.column_stack([_worth_elsewhere(areas, prices, time_s) for time_s in self._solves_s])
+        self._elsewhere = np.column_stack(
+            [_worth_elsewhere(areas, prices, time_s) for time_s in self._solves_s.tolist()]
+        )
         self.next_s = view.now_s
 
     def orders(self, view: View) -> Iterator[Move]:
