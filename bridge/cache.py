@@ -16,7 +16,7 @@ import platformdirs
 from filelock import FileLock
 from pydantic import BaseModel
 
-from bridge.errors import InputError
+from bridge.errors import BridgeError
 
 Value = TypeVar("Value")
 
@@ -86,16 +86,17 @@ def cached_folder(kind: str, key: object, build: Callable[[Path], None], code: S
         return entry
     try:
         entry.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(entry.with_suffix(".lock")):
+            if not _is_sealed(entry):
+                shutil.rmtree(entry, ignore_errors=True)
+                entry.mkdir()
+                build(entry)
+                (entry / _SEAL).write_text(json.dumps(_checksums(entry)))
     except OSError as error:
-        raise InputError(
-            f"The cache folder {entry.parent} cannot be made: {error.strerror}. Set BRIDGE_CACHE to a writable folder."
+        raise BridgeError(
+            f"{error.filename or entry} could not be used while filling the cache: {error.strerror or error}. "
+            "Free some space, or set BRIDGE_CACHE to a writable folder."
         ) from error
-    with FileLock(entry.with_suffix(".lock")):
-        if not _is_sealed(entry):
-            shutil.rmtree(entry, ignore_errors=True)
-            entry.mkdir()
-            build(entry)
-            (entry / _SEAL).write_text(json.dumps(_checksums(entry)))
     return entry
 
 

@@ -1,17 +1,17 @@
 """One run from start to end: scenario → network → zones → demand → plan → simulation ⇄ control → results → report."""
 
-import threading
 import time
-from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bridge.concurrency import aside, interruption_held
 from bridge.control.policies import check_combination
 from bridge.demand.background import background_routes
+from bridge.demand.background_file import route_file_warnings
 from bridge.errors import SolverError
 from bridge.network.load import load_network
 from bridge.network.places import Skims
@@ -24,19 +24,18 @@ from bridge.preparation.placement import start_edges
 from bridge.progress import Progress, silent
 from bridge.report.run_page import write_run_report
 from bridge.results import tables
-from bridge.results.folder import RunFolder, check_out, new_folder, opened
+from bridge.results.folder import RunFolder, new_folder, opened
 from bridge.results.gis import check_gis, write_gis
 from bridge.results.run import Result, RunMap
 from bridge.results.summary import run_figures, summarise
-from bridge.scenario.files import input_files
+from bridge.scenario.files import input_files, locate
 from bridge.scenario.load import scenario_text
 from bridge.scenario.schema import Scenario
 from bridge.simulation.clock import Setup
 from bridge.simulation.sumo.connection import Transport
-from bridge.simulation.sumo.options import users_options
-from bridge.simulation.sumo.session import simulate_in_sumo
-
-Value = TypeVar("Value")
+from bridge.simulation.sumo.options import FILE_LISTS, check_options, users_options
+from bridge.simulation.sumo.session import SumoRun, simulate_in_sumo
+from bridge.units import clock_shift_s
 
 
 def run(
@@ -60,34 +59,28 @@ def run(
     vehicles = np.bincount(zones.of_edge[start_edge], minlength=len(zones))
     background = background_routes(inputs.readable, network, inputs.source, demand.period, progress)
 
-    with opened(out or new_folder(name)) as folder:
-        _save_scenario(folder, scenario)
-        best = (
-            _aside(lambda: hindsight(scenario, skims, day.trips, vehicles, demand.period))
-            if skims and at_lots
-            else None
+    with opened(out or new_folder(name)) as folder, folder.filling("sumo") as sumo_path:
+        folder.save_scenario(scenario_text(scenario))
+        best = aside(
+            lambda: hindsight(scenario, skims, day.trips, vehicles, demand.period) if skims and at_lots else None
         )
         setup = Setup(scenario, network, inputs.router, zones, demand, inputs.pace, plan, start_edge)
-        driven = simulate_in_sumo(setup, day.trips, controllers, background, transport, folder.claim("sumo"), progress)
-        record = driven.record
+        driven = simulate_in_sumo(setup, day.trips, controllers, background, transport, sumo_path, progress)
+        driven, yardstick = _with_hindsight(driven, best, inputs)
 
-        requests = tables.requests_table(record.requests, day.trips.ids, network, zones, driven.shift_s)
-        legs = tables.legs_table(record.legs, network, driven.shift_s)
-        yardstick = _outcome(best, inputs) if best and not record.failure else None
-        figures = run_figures(driven, requests, legs, scenario, demand.period, yardstick)
-        summary = summarise(inputs.figures(day), inputs.generated, inputs.findings, plan, figures)
-        result = _save_tables(folder, summary, inputs, vehicles, skims, plan, requests, legs)
-        run_map = RunMap.of(network, zones, record)
-        folder.write_map(run_map)
-        if scenario.output.gis != "none":
-            folder.claim("gis")
-            write_gis(result, run_map, scenario.output.gis)
-        _note_time(summary, began)
-        if scenario.output.report:
-            folder.claim("report.html")
-            write_run_report(result, run_map, scenario)
-        _note_time(summary, began)
-        folder.finish(summary)
+        with interruption_held():
+            progress("Writing the results", None)
+            driven = driven.settled()
+            record, shift_s = driven.record, driven.folder.shift_s
+            requests = tables.requests_table(record.requests, day.trips.ids, network, zones, shift_s)
+            legs = tables.legs_table(record.legs, network, shift_s)
+            figures = run_figures(driven, requests, legs, scenario, demand.period, yardstick)
+            summary = summarise(inputs.figures(day), inputs.generated, inputs.findings, plan, figures)
+            result = _save_tables(folder, summary, inputs, vehicles, skims, plan, requests, legs)
+            _note_time(summary, began)
+            _save_pictures(folder, result, RunMap.of(network, zones, record), scenario)
+            _note_time(summary, began)
+            folder.finish(summary)
     if record.failure:
         record.failure.add_note(f"What happened until then is in {folder.path}")
         raise record.failure
@@ -101,7 +94,7 @@ def plan(scenario: Scenario, out: Path | None = None, name: str = "plan", progre
     skims = planning_skims(inputs)
     made = fleet_plan(inputs, skims, OwnPolicies(), progress)
     with opened(out or new_folder(name)) as folder:
-        _save_scenario(folder, inputs.scenario)
+        folder.save_scenario(scenario_text(inputs.scenario))
         figures = {"fleet": int(made.vehicles.sum()), "requests": inputs.counted_requests(day)}
         summary = summarise(inputs.figures(day), inputs.generated, inputs.findings, made, figures)
         result = _save_tables(folder, summary, inputs, made.vehicles, skims, made, pd.DataFrame(), pd.DataFrame())
@@ -141,41 +134,39 @@ def _checked_inputs(
 ) -> Inputs:
     """What can be refused is refused here, before the long work and before an earlier run is replaced."""
     check_combination(scenario)
-    users_options(scenario.sumo.options)
+    check_options(scenario.sumo.options)
     if transport:
         transport.check(scenario)
     if out:
-        check_out(out, input_files(scenario).values())
+        RunFolder(out).check(input_files(scenario).values())
     inputs = read_inputs(scenario, progress, shares_roads=bool(transport and transport.attach))
+    if isinstance(scenario.traffic.background, str):
+        inputs.findings.warnings += route_file_warnings(locate(scenario.traffic.background), inputs.demand.period)
+    if clock_shift_s(inputs.demand.period.begin_s) and users_options(scenario.sumo.options).keys() & FILE_LISTS:
+        inputs.findings.warnings.append("The times in the files of sumo.options count from the warm-up's own midnight.")
     if scenario.output.gis != "none":
         check_gis(scenario.output.gis, inputs.network.projection)
     return inputs
 
 
-def _aside(work: Callable[[], Value]) -> Future[Value]:
-    """Start `work` on the other core. An interrupted run does not wait for it."""
-    future: Future[Value] = Future()
-
-    def settle() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=settle, daemon=True).start()
-    return future
-
-
-def _outcome(best: Future[Plan], inputs: Inputs) -> Plan | None:
+def _with_hindsight(driven: SumoRun, best: Future[Plan | None], inputs: Inputs) -> tuple[SumoRun, Plan | None]:
     try:
-        return best.result()
+        return driven, None if driven.record.failure else best.result()
     except SolverError as error:
         inputs.findings.warnings.append(f"There is no hindsight profit. {error}")
-        return None
+        return driven, None
+    except KeyboardInterrupt as interruption:
+        return driven.cut_short(interruption), None
 
 
-def _save_scenario(folder: RunFolder, scenario: Scenario) -> None:
-    folder.claim("scenario.toml").write_text(scenario_text(scenario), encoding="utf-8")
+def _save_pictures(folder: RunFolder, result: Result, run_map: RunMap, scenario: Scenario) -> None:
+    folder.write_map(run_map)
+    if scenario.output.gis != "none":
+        with folder.filling("gis"):
+            write_gis(result, run_map, scenario.output.gis)
+    if scenario.output.report:
+        folder.claim("report.html")
+        write_run_report(result, run_map, scenario)
 
 
 def _save_tables(

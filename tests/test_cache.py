@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bridge.cache import cached_folder, digest
+from bridge.errors import BridgeError
 
 
 @pytest.mark.parametrize(
@@ -37,3 +38,10 @@ def test_a_key_follows_content_and_not_names(tmp_path):
     assert digest(tmp_path / "a") == digest(tmp_path / "b") != digest(tmp_path / "c")
     keys = [("ab", "c"), ("a", "bc"), (["a"], "bc"), (1,), ("1",), (np.zeros(2),), (np.zeros((2, 1)),)]
     assert len({digest(key) for key in keys}) == len(keys)
+
+
+def test_a_cache_that_cannot_be_written_names_the_cure(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("BRIDGE_CACHE", str(tmp_path / "file"))
+    with pytest.raises(BridgeError, match="set BRIDGE_CACHE"):
+        cached_folder("test", 1, print, [])

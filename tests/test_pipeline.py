@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import bridge
-from bridge.errors import BridgeError
+from bridge.errors import BridgeError, InputError
 from tests.support.audit import faults
 from tests.support.cities import grid_city, random_trips, run_without_traffic
 
@@ -139,3 +139,50 @@ def test_the_nights_between_days_count_in_no_figure(tmp_path):
     assert run.summary["utilisation"] == pytest.approx(50 / 60 / 10, rel=0.05)
     # Only the very first quarter hour, of eight, is a surprise to `recent`: 14 requests too few.
     assert run.record.forecast_error["departures_rmse"] == pytest.approx((14**2 / 8) ** 0.5, abs=0.01)
+
+
+def test_drives_that_sumo_removes_fail_the_run(tmp_path):
+    (tmp_path / "sieve.add.xml").write_text(
+        '<additional><route id="r" edges="c0d0"/><calibrator id="sieve" edge="c0d0" pos="100">'
+        '<flow begin="0" end="9999" vehsPerHour="0" route="r"/></calibrator></additional>'
+    )
+    trips = [(time_s, "a0b0", "d0e0") for time_s in (0, 300)]
+    scenario = grid_city(tmp_path, trips, {"sumo.options": ["-a", "sieve.add.xml"]})
+    with pytest.raises(BridgeError, match=r"SUMO took 2 of the fleet's drives off the road .*sav0, by calibrator"):
+        bridge.run(scenario, out=tmp_path / "run")
+    assert not json.loads((tmp_path / "run" / "summary.json").read_text())["complete"]
+
+
+def test_private_cars_that_sumo_would_drop_are_refused_or_counted(tmp_path):
+    def run(departures, **overrides):
+        cars = "".join(f'\n<trip id="car{time}" depart="{time}" from="a1b1" to="d1e1"/>' for time in departures)
+        (tmp_path / "cars.rou.xml").write_text(f"<routes>{cars}</routes>")
+        scenario = grid_city(tmp_path, random_trips(9), {"traffic.background": "cars.rou.xml"})
+        return bridge.run(scenario, {"time": overrides}, out=tmp_path / "run").summary
+
+    summary = run([0, 100, 900], start="00:10")
+    assert summary["traffic"]["private_trips"] == 1
+    assert any(warning.startswith("2 vehicles or flows of cars.rou.xml") for warning in summary["warnings"])
+    with pytest.raises(InputError, match=r"line 3: the trip leaves at 00:01:40, after one at 00:15"):
+        run([900, 100])
+    with pytest.raises(InputError, match="warm-up begins before midnight"):
+        run([0], warm_up_s=60)
+
+
+class Lazy:
+    def __init__(self, exit_at_s):
+        self.exit_at_s = exit_at_s
+
+    def reposition(self, view):
+        if view.now_s == self.exit_at_s:
+            raise SystemExit
+
+
+def test_a_policy_from_python_cannot_fail_or_change_in_silence(tmp_path):
+    scenario = grid_city(tmp_path, random_trips(9))
+    with pytest.raises(InputError, match="exit_at_s"):
+        bridge.run(scenario, repositioner=Lazy, out=tmp_path / "run")
+    with pytest.raises(BridgeError, match=r"At 00:05 the policy .*Lazy.* raised SystemExit"):
+        bridge.run(scenario, repositioner=Lazy(300), out=tmp_path / "run")
+    with pytest.raises(InputError, match="arguments are not saved"):
+        bridge.run(tmp_path / "run" / "scenario.toml", out=tmp_path / "again")

@@ -27,7 +27,9 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         ("Profit", f"{summary['profit']:,.0f} (revenue {summary['revenue']:,.0f}, cost {summary['cost']:,.0f})"),
     ]
     if best := summary["hindsight"]:
-        share = f"; the run earned {summary['profit'] / best['profit']:.1%} of it" if best["profit"] > 0 else ""
+        share = " (by a model in which nobody waits or shares a ride)"
+        if scenario.service.max_wait_s == 0 and scenario.dispatch.policy != "insertion":
+            share = f"; the run earned {summary['profit'] / best['profit']:.1%} of it" if best["profit"] > 0 else ""
         rows.append(("With hindsight", f"profit {best['profit']:,.0f}, {best['served']:,} served{share}"))
     if (traffic := summary["traffic"]) and traffic["private_trips"]:
         delay = f"{traffic['delay_h']:,.0f} vehicle hours of delay"

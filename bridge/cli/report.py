@@ -33,17 +33,18 @@ def _study(folder: Path, gis: str | None) -> list[Path]:
 
 def _run(folder: Path, gis: str | None) -> list[Path]:
     from bridge.report.run_page import write_run_report
-    from bridge.results.folder import claim_again, read_map, read_result
+    from bridge.results.folder import read_map, read_result
     from bridge.results.gis import write_gis
+    from bridge.results.ownership import Ledger
     from bridge.scenario.load import load_scenario
 
     result = read_result(folder)
     if "served" not in result.summary:
         raise InputError(f"{folder} holds a plan, which has no report. Run its scenario.toml to get one.")
     run_map = read_map(folder)
-    claim_again(folder, "report.html")
+    Ledger(folder).claim("report.html")
     written = [write_run_report(result, run_map, load_scenario(folder / "scenario.toml"))]
     if gis:
-        claim_again(folder, "gis")
-        written += write_gis(result, run_map, gis)
+        with Ledger(folder).filling("gis"):
+            written += write_gis(result, run_map, gis)
     return written

@@ -119,6 +119,12 @@ def _make(section: str, keys: DispatchKeys | RepositionKeys) -> Any:
     own_class: Any = getattr(_import(module, setting), name, None)
     if not inspect.isclass(own_class):
         raise InputError(f'{setting}: {module} has no class "{name}". Put the name of your class after the colon.')
+    return instance_of(own_class, section, keys)
+
+
+def instance_of(own_class: type, section: str, keys: DispatchKeys | RepositionKeys) -> Any:
+    """A user's class, made with the section's options."""
+    setting, name = f'{section}.policy = "{keys.policy}"', own_class.__name__
     if not callable(getattr(own_class, section, None)):
         raise InputError(f"{setting}: {name} has no method {section}(self, view). Add one that yields orders.")
     try:
@@ -127,7 +133,7 @@ def _make(section: str, keys: DispatchKeys | RepositionKeys) -> Any:
         raise InputError(f"{setting}: {error}. Make {section}.options match the arguments of {name}.") from error
     try:
         return own_class(**keys.options)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise PolicyError(f"{setting}: making {name} raised {type(error).__name__}: {error}") from error
 
 
@@ -142,7 +148,7 @@ def _import(module: str, setting: str) -> ModuleType:
     importlib.invalidate_caches()
     try:
         return _run_file(file) if file else importlib.import_module(module)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
             raise InputError(
                 f'{setting}: no module "{error.name}" is installed or in {folder}. '

@@ -7,12 +7,11 @@ import numpy as np
 from bridge.arrays import Floats, Ints
 from bridge.errors import InputError
 from bridge.network.routing import Router
-from bridge.units import DAY_S, HOUR_S, QUARTER_HOUR_S
+from bridge.units import DAY_S, QUARTER_HOUR_S
 
 QUARTERS = DAY_S // QUARTER_HOUR_S
 LEAST_RIDES = 40
 """A quarter hour with fewer takes this many of the rides nearest to it in time."""
-_LONGEST_RIDE_S = 6 * HOUR_S
 _CREDIBLE_PACE = (0.2, 20.0)
 _ROUNDS = 4
 
@@ -59,7 +58,7 @@ def _credible_rides(source: Recorded, router: Router) -> tuple[Ints, Floats, Flo
     time_s, duration_s = time_s[timed], duration_s[timed]
     free_s = router.pairs(from_edge[timed], to_edge[timed])[0]
     ratio = duration_s / free_s
-    credible = (duration_s <= _LONGEST_RIDE_S) & (ratio >= _CREDIBLE_PACE[0]) & (ratio <= _CREDIBLE_PACE[1])
+    credible = (ratio >= _CREDIBLE_PACE[0]) & (ratio <= _CREDIBLE_PACE[1])
     if credible.mean() < 0.5:
         raise InputError(
             f"traffic.calibrate: the median ride in demand.file lasts {np.median(duration_s):,.0f} s, "

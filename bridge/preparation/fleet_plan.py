@@ -1,5 +1,6 @@
 """The plan for a scenario's inputs, solved once and then taken from the cache."""
 
+import importlib.metadata
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ _NEVER_SHAPE_A_PLAN = (
     "fleet.start",
 )
 _SHAPE_ONLY_TRIALS = ("dispatch.", "reposition.", "forecast.")
-_PLAN_CODE = ("solver.py", "solver/*.py", "planning/*.py", "demand/*.py", "formats/*.py", "preparation/*.py")
+_PLAN_CODE = ("*.py", "planning/*.py", "demand/*.py", "formats/**/*.py", "preparation/*.py")
 _TRIAL_CODE = ("control/**/*.py", "simulation/*.py", "results/figures.py")
 
 
@@ -85,5 +86,5 @@ def fleet_plan(inputs: Inputs, skims: Skims, policies: OwnPolicies, progress: Pr
     by_trials = scenario.plan.fleet_by == "simulation"
     if by_trials and ":" in scenario.dispatch.policy + scenario.reposition.policy:
         return solve()  # a user's class may have changed since the last run
-    key = (plan_settings(scenario), inputs.fingerprint(), skims, pd.__version__)
+    key = (plan_settings(scenario), inputs.fingerprint(), skims, pd.__version__, importlib.metadata.version("highspy"))
     return cached_value("plan", key, solve, _PLAN_CODE + _TRIAL_CODE * by_trials)

@@ -1,13 +1,17 @@
 """Policies that are passed from Python, in place of those that the scenario names."""
 
 import copy
+import inspect
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from bridge.control.policies import make_dispatcher, make_repositioner
+from bridge.control.policies import instance_of, make_dispatcher, make_repositioner
 from bridge.control.view import Dispatcher, Repositioner
 from bridge.errors import InputError
 from bridge.scenario.schema import Scenario
+
+_OBJECT = " (an object)"
 
 
 @dataclass(frozen=True)
@@ -27,20 +31,26 @@ class OwnPolicies:
                 kind = policy if isinstance(policy, type) else type(policy)
                 if not callable(getattr(policy, section, None)):
                     raise InputError(f"{kind.__qualname__} is no policy. Give it a method {section}(self, view).")
-                names[f"{section}.policy"] = f"{kind.__module__}:{kind.__qualname__}"
+                has_own_arguments = policy is not kind and inspect.signature(kind).parameters
+                names[f"{section}.policy"] = f"{kind.__module__}:{kind.__qualname__}{_OBJECT * bool(has_own_arguments)}"
         return names
 
     def made(self, scenario: Scenario, for_trial: bool = False) -> tuple[Dispatcher, Repositioner]:
         """A trial run gets copies, so that the real run meets each object as it was passed."""
 
-        def ready(policy: Any, options: dict[str, Any], by_name: Any) -> Any:
+        def ready(policy: Any, section: str, by_name: Callable[[Scenario], Any]) -> Any:
+            keys = getattr(scenario, section)
+            if policy is None and keys.policy.endswith(_OBJECT):
+                raise InputError(
+                    f"{section}.policy: this run was given an object of {keys.policy.removesuffix(_OBJECT)}, whose "
+                    f"arguments are not saved. Pass it again, or name its class and set {section}.options."
+                )
             if policy is None or isinstance(policy, str):
                 return by_name(scenario)
             if isinstance(policy, type):
-                return policy(**options)
+                return instance_of(policy, section, keys)
             return copy.deepcopy(policy) if for_trial else policy
 
-        return (
-            ready(self.dispatcher, scenario.dispatch.options, make_dispatcher),
-            ready(self.repositioner, scenario.reposition.options, make_repositioner),
+        return ready(self.dispatcher, "dispatch", make_dispatcher), ready(
+            self.repositioner, "reposition", make_repositioner
         )

@@ -92,6 +92,7 @@ def _relative(name: Any, folder: Path) -> Any:
     if not isinstance(name, str) or is_symbolic(name):
         return name
     is_near = Path(name).is_relative_to(folder.parent) or Path(name).is_relative_to(Path.cwd())
+    is_near &= Path(name).resolve().drive == folder.resolve().drive
     return Path(os.path.relpath(Path(name).resolve(), folder.resolve()) if is_near else name).as_posix()
 
 

@@ -5,24 +5,20 @@ import dataclasses
 import datetime
 import itertools
 import json
-import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from bridge.errors import BridgeError, InputError
 from bridge.network.projection import Projection
+from bridge.results.ownership import Ledger
 from bridge.results.run import FORMAT, Result, RunMap
 from bridge.results.tables import read_csv, write_csv
 
 TABLES = ("requests", "legs", "zones", "skims", "plan")
-_MARKER = ".sav-bridge-run"
-"""Lists what the run has written, so that the next run there replaces that and nothing else."""
-_LOCK = ".sav-bridge-lock"
 
 
 def new_folder(name: str) -> Path:
@@ -36,38 +32,7 @@ def new_folder(name: str) -> Path:
     raise AssertionError
 
 
-def check_out(path: Path, inputs: Iterable[Path]) -> None:
-    """Refuse a folder in which a run would destroy anything but an earlier run."""
-    if path.exists() and not path.is_dir():
-        raise InputError(f"--out {path} is a file. Name a new or empty folder.")
-    if path.is_dir() and not (path / _MARKER).exists() and any(file.name != _LOCK for file in path.iterdir()):
-        raise InputError(f"--out {path} holds files that are not a run of ours. Name a new or empty folder.")
-    for name, file in itertools.product(_written(path), inputs):
-        if file.resolve().is_relative_to((path / name).resolve()):
-            raise InputError(f"--out {path} would replace {file}, which this run reads. Name another folder.")
-
-
-def _written(path: Path) -> list[str]:
-    marker = path / _MARKER
-    names = marker.read_text(encoding="utf-8", errors="replace").split() if marker.is_file() else []
-    return [file.name for file in path.iterdir() if file.name in names] if names else []
-
-
-class RunFolder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._names: list[str] = []
-
-    def claim(self, name: str) -> Path:
-        """The path at which to write the file or folder `name`."""
-        if name not in self._names:
-            if (self.path / name).exists():
-                raise InputError(f"{self.path / name} is not from a run of ours. Move it, or name another --out.")
-            self._names.append(name)
-            with (self.path / _MARKER).open("a", encoding="utf-8") as marker:
-                marker.write(f"{name}\n")
-        return self.path / name
-
+class RunFolder(Ledger):
     def write_tables(self, tables: dict[str, pd.DataFrame]) -> None:
         for name, table in tables.items():
             if len(table.columns):
@@ -106,36 +71,10 @@ def _writing(path: Path) -> Iterator[None]:
 @contextlib.contextmanager
 def opened(path: Path) -> Iterator[RunFolder]:
     """The folder, cleared of an earlier run and kept from any other until the block ends."""
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(path / _LOCK, timeout=0)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"Another run is writing to {path}. Wait for it, or name another --out.") from None
-    except OSError as error:
-        raise InputError(
-            f"--out {path} cannot be used: {error.strerror}. Name a folder that you can write to."
-        ) from error
-    try:
-        with _writing(path):
-            for name in sorted(_written(path), key=lambda name: name != "summary.json"):
-                if (path / name).is_dir() and not (path / name).is_symlink():
-                    shutil.rmtree(path / name)
-                else:
-                    (path / name).unlink()
-            (path / _MARKER).write_text("")
-            yield RunFolder(path)
-    finally:
-        lock.release()
-        with contextlib.suppress(OSError):
-            (path / _LOCK).unlink()
-
-
-def claim_again(path: Path, name: str) -> None:
-    """Note a file that is added to a finished run, such as its report."""
-    if (path / _MARKER).is_file() and name not in _written(path):
-        with (path / _MARKER).open("a", encoding="utf-8") as marker:
-            marker.write(f"{name}\n")
+    folder = RunFolder(path)
+    with folder.locked(), _writing(path):
+        folder.clear()
+        yield folder
 
 
 def read_result(folder: Path) -> Result:

@@ -36,7 +36,7 @@ def run_figures(
 ) -> dict[str, Any]:
     record = run.record
     times_s = {"begin_s": period.begin_s, "start_s": period.start_s, "end_s": period.end_s, "stopped_s": record.ended_s}
-    times_s = {name: int(time_s) + run.shift_s for name, time_s in times_s.items()}
+    times_s = {name: int(time_s) + run.folder.shift_s for name, time_s in times_s.items()}
     shifted = Period(times_s["begin_s"], times_s["start_s"], times_s["end_s"], period.night_s)
     others = run.others_on_the_road
     return {
@@ -57,7 +57,7 @@ def run_figures(
 
 
 def _warnings(run: SumoRun) -> list[str]:
-    warnings = []
+    warnings = list(run.record.warnings)
     if run.record.solver_failures:
         warnings.append(f"HiGHS found no solution in {run.record.solver_failures} periods, which were skipped.")
     if run.teleports:
@@ -66,6 +66,6 @@ def _warnings(run: SumoRun) -> list[str]:
         )
     if run.others_on_the_road and run.trips is not None and not run.record.failure:
         warnings.append(f"{run.others_on_the_road:,} private vehicles had not arrived by the end, and are not counted.")
-    if run.shift_s:
+    if run.folder.shift_s:
         warnings.append("The warm-up begins before midnight, so the tables count from the midnight before it.")
     return warnings

@@ -2,6 +2,7 @@
 
 import datetime
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -16,6 +17,8 @@ from bridge.scenario.schema import Scenario
 from bridge.scenario.shipped import SCENARIOS, named_file
 from bridge.scenario.toml_file import read_toml
 from bridge.scenario.validation import validate
+
+_SUMO_INPUT = re.compile(r"(-[arg]|--additional(?:-files)?|--routes|--route-files|--gui-settings-file)(?:([= ])|$)")
 
 
 def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -56,6 +59,8 @@ def plain_settings(settings: Mapping[str, Any], base: Path) -> dict[str, Any]:
     """Dotted keys with TOML's own types, and files anchored at `base`."""
     plain = {key: _plain(value) for key, value in flatten(settings).items()}
     for key, value in plain.items():
+        if key == "sumo.options" and isinstance(value, list):
+            plain[key] = _anchored_options(value, base)
         if not isinstance(value, str):
             continue
         if key in file_keys() and not is_symbolic(value):
@@ -94,3 +99,20 @@ def _anchored(key: str, name: str, base: Path) -> str:
     if not name.strip() or any(character < " " for character in name):
         raise InputError(f"{key} = {name!r} is no file name. Write a path, with forward slashes on Windows too.")
     return os.path.normpath(base.absolute() / os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111
+
+
+def _anchored_options(words: list[Any], base: Path) -> list[Any]:
+    """SUMO's options, with the files that they load anchored like any other."""
+    anchored = []
+    for before, word in zip(["", *words], words, strict=False):
+        joined = _SUMO_INPUT.match(word) if isinstance(word, str) else None
+        if joined and joined[2]:
+            word = joined[0] + _anchored_list(word[joined.end() :], base)
+        elif isinstance(word, str) and _SUMO_INPUT.fullmatch(str(before)):
+            word = _anchored_list(word, base)
+        anchored.append(word)
+    return anchored
+
+
+def _anchored_list(names: str, base: Path) -> str:
+    return ",".join(_anchored("sumo.options", name, base) for name in names.split(","))

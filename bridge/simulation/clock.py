@@ -168,5 +168,6 @@ class _Run:
             ended_s=self._now_s,
             forecast_error=self._score.errors(requests, self._now_s),
             solver_failures=self._solver_failures,
+            warnings=getattr(self._forecast, "warnings", []),
             failure=failure,
         )

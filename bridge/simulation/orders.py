@@ -36,7 +36,7 @@ def _orders(name: str, decide: Callable[[View], Iterable[Order]], view: View) ->
         yield from decide(view) or ()
     except BridgeError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if isinstance(error.__cause__, KeyboardInterrupt):  # compiled code wraps it
             raise error.__cause__ from None
         place = traceback.extract_tb(error.__traceback__)[-1]

@@ -84,5 +84,6 @@ class Record:
     ended_s: int
     forecast_error: dict[str, float | None]
     solver_failures: int
+    warnings: list[str]
     failure: BaseException | None
     """Why the run was cut short, if it was."""

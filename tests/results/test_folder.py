@@ -45,6 +45,7 @@ def test_bad_input_leaves_the_old_run_whole(scenario, tmp_path):
     for overrides, message in (
         ({"demand.file": out / "requests.csv"}, "which this run reads"),
         ({"time.end": "00:00"}, "time"),
+        ({"sumo.options": ["--time-to-teleprot", "9"]}, "teleprot"),
     ):
         with pytest.raises(InputError, match=message):
             bridge.run(scenario, overrides, out=out)
@@ -67,3 +68,24 @@ def test_names_stay_text_in_a_spreadsheet(tmp_path):
 @given(st.text("'=+-@ a1(\t"))
 def test_guarding_a_name_can_be_undone(name):
     assert from_text(as_text(name)) == name
+
+
+def test_a_users_files_inside_our_folders_stay(scenario, tmp_path):
+    out = bridge.run(scenario, {"output.gis": "gpkg"}, out=tmp_path / "run").folder
+    mine = [out / "sumo" / "detectors.add.xml", out / "gis" / "project.qgz"]
+    for file in mine:
+        file.write_text("mine")
+    for _ in range(2):
+        bridge.run(scenario, out=out)
+    assert [file.read_text() for file in mine] == ["mine", "mine"]
+    assert list((out / "gis").iterdir()) == mine[1:]
+
+
+@pytest.mark.parametrize(("name", "message"), [("scenario.toml", "has been edited"), ("report.html", "not from a run")])
+def test_a_users_file_under_one_of_our_names_is_refused_at_once(scenario, tmp_path, name, message):
+    out = bridge.run(scenario, out=tmp_path / "run").folder
+    with (out / name).open("a") as file:
+        file.write("# mine")
+    with pytest.raises(InputError, match=message):
+        bridge.run(scenario, {"output.report": True}, out=out)
+    assert read_result(out).summary["complete"]

@@ -114,7 +114,7 @@ def test_a_released_vehicle_stops_at_the_end_of_its_edge_and_the_rider_walks_awa
 )
 def test_an_impossible_order_is_named_with_its_policy(tmp_path, orders, cause):
     scenario = grid_city(tmp_path, [(5, "b0c0", "d0e0"), (5, "b0c0", "c0d0"), (900, "b0c0", "c0d0")], ONE_VEHICLE)
-    with pytest.raises(PolicyError, match=rf"00:00:05 the policy .*Script gave the impossible order .*\(.*{cause}"):
+    with pytest.raises(PolicyError, match=rf"00:00:05 the policy .*Script.* gave the impossible order .*\(.*{cause}"):
         run_without_traffic(scenario, dispatcher=Script({}), repositioner=Script({5: orders}))
 
 

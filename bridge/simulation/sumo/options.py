@@ -1,11 +1,13 @@
 """SUMO's options: ours, and the user's on top of them."""
 
 import re
+import tempfile
 from pathlib import Path
 
-from bridge.errors import InputError
+from bridge.errors import BridgeError, InputError
 from bridge.network.graph import Network
 from bridge.scenario.schema import Scenario
+from bridge.sumo_programs import run_program
 
 FILE_LISTS = ("additional-files", "route-files")
 
@@ -29,6 +31,10 @@ _REFUSED = {
     "max-depart-delay": _LOSES_VEHICLES,
     "time-to-teleport.remove": _LOSES_VEHICLES,
     "random-depart-offset": _CHANGES_THE_RECORD,
+    "device.tripinfo.probability": _CHANGES_THE_RECORD,
+    "device.tripinfo.explicit": _CHANGES_THE_RECORD,
+    "tripinfo-output.write-unfinished": _CHANGES_THE_RECORD,
+    "tripinfo-output.write-undeparted": _CHANGES_THE_RECORD,
     "tripinfo-output": _CHANGES_THE_RECORD,
     "output-prefix": _CHANGES_THE_RECORD,
     "output-suffix": _CHANGES_THE_RECORD,
@@ -56,9 +62,22 @@ def users_options(words: list[str]) -> dict[str, str]:
     for name in options.keys() & FILE_LISTS:
         for file in options[name].split(","):
             if not Path(file).is_file():
-                raise InputError(f"sumo.options, --{name}: {Path(file).absolute()} does not exist. Give its full path.")
+                raise InputError(f"sumo.options, --{name}: {Path(file).absolute()} does not exist. Check the path.")
         options[name] = ",".join(str(Path(file).absolute()) for file in options[name].split(","))
     return options
+
+
+def check_options(words: list[str]) -> None:
+    """Have SUMO read the options, without simulating."""
+    if options := users_options(words):
+        with tempfile.TemporaryDirectory() as folder:
+            try:
+                given = [f"--{name}={value}" for name, value in options.items()]
+                run_program("sumo", [*given, "--save-configuration", "trial.sumocfg"], Path(folder))
+            except BridgeError as error:
+                if "system library" in str(error):
+                    raise
+                raise InputError(f"sumo.options: {error} `sumo --help` lists the options.") from error
 
 
 def our_options(scenario: Scenario, network: Network) -> dict[str, str]:

@@ -24,15 +24,40 @@ from bridge.simulation.sumo.window import Window
 @dataclass(frozen=True, eq=False)
 class SumoRun:
     record: Record
-    shift_s: int
-    """What SUMO's clock and the run's tables are ahead of the record."""
-    trips: pd.DataFrame | None
-    """SUMO's trip records. An attached SUMO keeps its own."""
+    folder: SumoFolder
+    is_attached: bool
+    ended_s: int
+    """When SUMO stopped, which may be after the fleet did."""
     teleports: int | None
     others_on_the_road: int | None
     """Both are None where SUMO was gone before it could be asked."""
     version: str
     sumo_s: float
+    trips: pd.DataFrame | None = None
+    """SUMO's trip records, once `settled`. An attached SUMO keeps its own."""
+
+    def cut_short(self, failure: BaseException) -> "SumoRun":
+        return dataclasses.replace(self, record=dataclasses.replace(self.record, failure=failure))
+
+    def settled(self) -> "SumoRun":
+        """Write the replay, and hold the record against SUMO's own."""
+        record, path = self.record, self.folder.tripinfo
+        self.folder.write_replay(record.legs, self.ended_s)
+        if self.is_attached or (record.failure and not path.exists()):
+            return self
+        trips, removed = read_tripinfo(path)
+        if not record.failure:
+            check_whole(path, record.legs, trips)
+        record = dataclasses.replace(record, legs=as_driven(record.legs, trips))
+        run = dataclasses.replace(self, record=record, trips=trips)
+        if not removed or record.failure:
+            return run
+        return run.cut_short(
+            BridgeError(
+                f"SUMO took {len(removed):,} of the fleet's drives off the road before they arrived (the first: "
+                f"{removed[0]}), so the tables are wrong. Take what removes vehicles out of sumo.options."
+            )
+        )
 
 
 def simulate_in_sumo(
@@ -68,11 +93,5 @@ def simulate_in_sumo(
         if not (transport.socket and isinstance(record.failure, KeyboardInterrupt)):  # a message may be half sent
             with contextlib.suppress(BridgeError):
                 teleports, others = link.teleports(), link.others_on_the_road()
-    progress("Writing the results", None)
-    folder.write_replay(record.legs, ended_s)
-    sumo_trips = read_tripinfo(folder.tripinfo) if folder.tripinfo.exists() else None
-    if sumo_trips is not None:
-        if not record.failure:
-            check_whole(folder.tripinfo, record.legs, sumo_trips)
-        record = dataclasses.replace(record, legs=as_driven(record.legs, sumo_trips))
-    return SumoRun(record, folder.shift_s, sumo_trips, teleports, others, version, loading_s + link.stepping_s)
+    sumo_s = loading_s + link.stepping_s
+    return SumoRun(record, folder, bool(transport.attach), ended_s, teleports, others, version, sumo_s)

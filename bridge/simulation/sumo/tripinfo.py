@@ -2,7 +2,6 @@
 
 import dataclasses
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -17,21 +16,25 @@ _TRIP = re.compile(
     rf'<tripinfo id="(?:{DRIVE_PREFIX}(\d+)|[^"]*)" depart="([^"]*)" (?:\w+="[^"]*" ){{3}}departDelay="([^"]*)" '
     r'(?:\w+="[^"]*" ){5}routeLength="([^"]*)" (?:\w+="[^"]*" ){3}timeLoss="([^"]*)"'.encode()
 )
+_ANY_REMOVED = re.compile(rb'vaporized="(?!teleport)(\w+)')  # a teleport past the last edge is an arrival
+_REMOVED = re.compile(rf'<tripinfo id="({DRIVE_PREFIX}\d+)".*'.encode() + _ANY_REMOVED.pattern)
 _CHUNK_BYTES = 1 << 24
 
 
-def read_tripinfo(path: Path) -> pd.DataFrame:
-    """A row for each vehicle that arrived. `drive` is -1 for those that are not ours. A cut-off file is fine."""
-    rows = np.concatenate([np.zeros((0, 1 + len(_FIELDS))), *_chunks(path)])
-    return pd.DataFrame(rows, columns=["drive", *_FIELDS.values()]).astype({"drive": int})
+def read_tripinfo(path: Path) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each vehicle that arrived, and our drives that SUMO removed instead. A cut-off file is fine.
 
-
-def _chunks(path: Path) -> Iterator[np.ndarray]:
+    `drive` is -1 for vehicles that are not ours.
+    """
+    rows, removed = [np.zeros(0)], []
     # An XML parser takes five times as long, and SUMO writes one element a line.
     with path.open("rb") as file:
         while text := file.read(_CHUNK_BYTES) + file.readline():
-            cells = [float(cell or -1) for trip in _TRIP.findall(text) for cell in trip]
-            yield np.array(cells).reshape(-1, 1 + len(_FIELDS))
+            rows.append(np.array([float(cell or -1) for trip in _TRIP.findall(text) for cell in trip]))
+            if _ANY_REMOVED.search(text):
+                removed += [f"{name.decode()}, by {cause.decode()}" for name, cause in _REMOVED.findall(text)]
+    table = pd.DataFrame(np.concatenate(rows).reshape(-1, 1 + len(_FIELDS)), columns=["drive", *_FIELDS.values()])
+    return table.astype({"drive": int}), removed
 
 
 def check_whole(path: Path, legs: Legs, trips: pd.DataFrame) -> None:
