@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bridge.arrays import Floats
-from bridge.cache import digest
+from bridge.cache import cached_value, digest
 from bridge.demand.calibration import quarter_hour_pace
 from bridge.demand.load import Source, read_demand
 from bridge.demand.trips import Day, Demand
@@ -86,9 +86,14 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     }
     scenario, readable = changed(scenario, settled), changed(readable, settled)
     demand = source.on_zones(readable, zones, router)
-    pace = quarter_hour_pace(source, router) if scenario.traffic.calibrate else None
+    pace = _calibrated_pace(source, network, router) if scenario.traffic.calibrate else None
     findings = (generated or Findings()) + network.findings + tazs.findings + source.findings
     return Inputs(scenario, readable, bool(generated), network, tazs, zones, router, source, demand, pace, findings)
+
+
+def _calibrated_pace(source: Source, network: Network, router: Router) -> Floats:
+    key, code = (source.recorded_rides(), network.sumo_file), ("demand/calibration.py", "network/**/*.py")
+    return cached_value("pace", key, lambda: quarter_hour_pace(source, router), code)
 
 
 def with_generated_files(scenario: Scenario, progress: Progress) -> tuple[Scenario, Findings | None]:
