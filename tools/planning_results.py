@@ -1,6 +1,6 @@
 """The tables of docs/planning.md, from runs in SUMO.
 
-python tools/planning_results.py methods|hindsight|sizing [--seeds N] [--set KEY=VALUE ...]
+python tools/planning_results.py methods|sizing [--seeds N] [--set KEY=VALUE ...]
 python tools/planning_results.py policies --scenario manhattan [--policies rolling none ...]
 
 Seeds count from 100, so that none is a day on which `rolling` was developed.
@@ -25,7 +25,6 @@ Settings = dict[str, Any]
 
 TABLES: dict[str, dict[str, Settings]] = {
     "methods": {method: {"plan.method": method} for method in ("sampled", "stochastic", "paper")},
-    "hindsight": {"rolling": {"reposition.policy": "rolling"}},
     "sizing": {by: {"plan.fleet_by": by} for by in ("model", "simulation")},
 }
 

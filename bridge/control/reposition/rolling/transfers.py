@@ -27,46 +27,53 @@ def marginal_worth(
     `due[0]` is the stock now. A vehicle that no rider has taken by the last moment is worth `price`, and
     at each moment it could leave and be worth `elsewhere`.
     """
-    last, expected = len(requests), requests.sum() - np.minimum(due, 0).sum()
-    depth = int(expected + 4 * math.sqrt(expected)) + 3  # vehicles deeper in the stock are never reached
-    worth = np.full((last + 1, depth + 2), price)  # of the x-th vehicle in stock
-    now, scratch = worth[last].copy(), worth[last].copy()
-    for moment in range(last - 1, -1, -1):
-        now[0] = scratch[0] = ride_worth[moment]
-        for x in range(1, depth + 1):
-            scratch[x] = now[min(max(x + due[moment + 1], 0), depth + 1)]
-        now, scratch = scratch, now
-        ticks = int(4 * (requests[moment] + returns[moment])) + 1
-        down, up = requests[moment] / ticks, returns[moment] / ticks
-        for _ in range(ticks):
-            for x in range(1, depth + 1):
-                scratch[x] = down * now[x - 1] + (1 - down - up) * now[x] + up * now[x + 1]
-            now, scratch = scratch, now
-        for x in range(1, depth + 2):
-            now[x] = max(now[x], elsewhere[moment])
-        scratch[-1] = now[-1]
-        worth[moment] = now
+    last, ahead, furthest = len(requests), 0.0, 0.0
+    for moment in range(last):
+        ahead = max(ahead, 0.0) + requests[moment] - returns[moment] + max(-due[moment + 1], 0)
+        furthest = max(furthest, ahead)
+        ahead -= max(due[moment + 1], 0)
+    depth = int(furthest + 3 * math.sqrt(requests.sum() + returns.sum())) + 3  # deeper vehicles are not reached
 
-    chance = np.zeros(depth + 2)  # of each stock
-    chance[0] = 1.0
+    worth = np.full((last + 1, depth + 2), price)  # of the x-th vehicle in stock
+    for moment in range(last - 1, -1, -1):
+        for x in range(depth + 2):
+            worth[moment, x] = worth[moment + 1, min(max(x + due[moment + 1], 0), depth + 1)]
+        worth[moment, 0] = ride_worth[moment]
+        ticks, down, up = _ticks(requests[moment], returns[moment])
+        for _ in range(ticks):
+            below = worth[moment, 0]
+            for x in range(1, depth + 1):
+                here = worth[moment, x]
+                worth[moment, x] = down * below + (1 - down - up) * here + up * worth[moment, x + 1]
+                below = here
+        for x in range(1, depth + 2 if elsewhere[moment] else 0):
+            worth[moment, x] = max(worth[moment, x], elsewhere[moment])
+
+    chance = np.zeros((last + 2, depth + 2))  # of each stock, before each moment's known arrivals
+    chance[0, 0] = 1.0
     for moment in range(last + 1):
-        scratch[:] = 0.0
+        gain = loss = 0.0
         for x in range(depth + 1):
-            scratch[min(max(x + due[moment], 0), depth)] += chance[x]
-        chance, scratch = scratch, chance
-        more[moment] = fewer[moment] = 0.0
-        for x in range(depth + 1):
-            more[moment] += chance[x] * worth[moment, x + 1]
-            fewer[moment] += chance[x] * worth[moment, x]
-        if moment < last:
-            ticks = int(4 * (requests[moment] + returns[moment])) + 1
-            down, up = requests[moment] / ticks, returns[moment] / ticks
-            for _ in range(ticks):
-                scratch[0] = (1 - up) * chance[0] + down * chance[1]
-                for x in range(1, depth + 1):
-                    scratch[x] = up * chance[x - 1] + (1 - down - up) * chance[x] + down * chance[x + 1]
-                scratch[depth] += up * chance[depth]
-                chance, scratch = scratch, chance
+            stock = min(max(x + due[moment], 0), depth)
+            chance[moment + 1, stock] += chance[moment, x]
+            gain += chance[moment, x] * worth[moment, stock + 1]
+            loss += chance[moment, x] * worth[moment, stock]
+        more[moment], fewer[moment] = gain, loss
+        ticks, down, up = _ticks(requests[moment], returns[moment]) if moment < last else (0, 0.0, 0.0)
+        for _ in range(ticks):
+            rising = 0.0  # the net flow of chance from the stock below
+            for x in range(depth):
+                onward = up * chance[moment + 1, x] - down * chance[moment + 1, x + 1]
+                chance[moment + 1, x] += rising - onward
+                rising = onward
+            chance[moment + 1, depth] += rising
+
+
+@numba.njit(cache=True, nogil=True)
+def _ticks(requests: float, returns: float) -> tuple[int, float, float]:
+    """Cut a moment into ticks that hold at most one event. Returns their number, and each kind's chance in one."""
+    ticks = int(3 * (requests + returns)) + 1
+    return ticks, requests / ticks, returns / ticks
 
 
 @numba.njit(cache=True, nogil=True)
@@ -82,7 +89,7 @@ def best_transfers(
 
     def appraise(lot: int) -> None:
         last = alone[lot]
-        if (requests[lot, :last] + returns[lot, :last]).max() <= _MOST_EVENTS_A_MOMENT:
+        if requests[lot, :last].sum() + returns[lot, :last].sum() <= _MOST_EVENTS_A_MOMENT * last:
             marginal_worth(
                 requests[lot, :last], returns[lot, :last], due[lot, : last + 1], ride_worth[lot], elsewhere[lot],
                 price[lot, last], more[lot], fewer[lot],
