@@ -61,6 +61,12 @@ def test_history_is_the_mean_of_its_days_even_of_empty_ones():
     assert history.arrivals(0, 900) == pytest.approx([2 / 3, 5 / 3])
 
 
+def test_fewer_like_days_than_were_asked_for_are_reported():
+    assert History([trips()] * 2, TWO_ZONES, 2).warnings == []
+    (warning,) = Online(History([trips()] * 2, TWO_ZONES, 6), TWO_ZONES, PERIOD, 900).warnings
+    assert "forecast.days is 6, but the forecast rests on 2" in warning
+
+
 def test_the_correction_weighs_the_latest_period_most_and_ignores_empty_history():
     recorded, usual = np.array([[20, 7], [10, 7], [10, 7], [0, 7]]), np.array([[10, 0]] * 4)
     assert correction(recorded, usual) == pytest.approx([1 + 0.6439 - 0.0321, 1], abs=1e-4)

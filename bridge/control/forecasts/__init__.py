@@ -23,6 +23,6 @@ def make_forecast(
     if keys.method == "expected":
         return Expected(demand, geography)
     if keys.method in ("history", "online"):
-        history = History(demand.earlier_days(keys.days), geography)
+        history = History(demand.earlier_days(keys.days), geography, keys.days)
         return history if keys.method == "history" else Online(history, geography, demand.period, keys.period_s)
     return Recent(geography, demand.period)

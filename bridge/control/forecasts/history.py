@@ -8,8 +8,17 @@ from bridge.demand.trips import Trips
 
 
 class History(Forecaster):
-    def __init__(self, days: list[Trips], geography: Geography) -> None:
-        self._days = [Tally(day, geography) for day in days]
+    def __init__(self, days: list[Trips], geography: Geography, days_asked: int = 0) -> None:
+        self._days, self._days_asked = [Tally(day, geography) for day in days], days_asked
+
+    @property
+    def warnings(self) -> list[str]:
+        if len(self._days) >= self._days_asked:
+            return []
+        return [
+            f"forecast.days is {self._days_asked}, but the forecast rests on {len(self._days)}: the demand file holds "
+            "no more like days. Add earlier weeks to it, or lower forecast.days."
+        ]
 
     def departures(self, from_s: float, to_s: float) -> Floats:
         return self._mean([day.departures(from_s, to_s) for day in self._days])

@@ -27,6 +27,10 @@ class Online(Forecaster):
     def __init__(self, history: History, geography: Geography, period: Period, period_s: int) -> None:
         self._history, self._geography, self._begin_s, self._period_s = history, geography, period.begin_s, period_s
 
+    @property
+    def warnings(self) -> list[str]:
+        return self._history.warnings
+
     def departures(self, from_s: float, to_s: float) -> Floats:
         return self._departure_factor() * self._history.departures(from_s, to_s)
 

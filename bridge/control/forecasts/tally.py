@@ -25,6 +25,11 @@ class Forecaster(ABC):
     now_s = 0
     seen: Requests | Trips | None = None
 
+    @property
+    def warnings(self) -> list[str]:
+        """For the run's summary."""
+        return []
+
     def observe(self, now_s: int, requests: Requests | Trips) -> None:
         self.now_s, self.seen = now_s, requests
 
