@@ -12,10 +12,10 @@ from bridge.control.reposition.rolling.outlook import Outlook
 from bridge.control.reposition.rolling.safety import Tiers
 from bridge.solver import Basis, Constraints, Model, Solution, Sums, WarmModel
 
-_ROUNDS = 2
+_ROUNDS = 3
 """Arcs that would still pay after these wait for the next period."""
-_STALE_LOSS = 0.5
-"""An arc leaves the model once it would lose this share of its cost."""
+_STALE_LOSS = 2
+"""An arc leaves the model once it would lose this many times its cost."""
 
 
 class Answer(NamedTuple):

@@ -19,7 +19,6 @@ from bridge.control.view import View
 
 _MOMENTS_A_PERIOD = 10
 _MOST_MOMENTS_A_LEAD_TIME = 30
-_MOMENTS_BETWEEN_CHECKS = 2
 _PERIODS_TO_RECOVER = 2
 """A lot is on its own for its lead time and this many periods: one to be noticed, and one for vehicles to come free."""
 _SOLVES_AHEAD = 3
@@ -46,7 +45,7 @@ class TopUp:
 
     def orders(self, view: View) -> Iterator[Move]:
         fleet, scenario, areas, outlook = view.fleet, view.scenario, self._areas, self._outlook
-        self.next_s = view.now_s + math.ceil(_MOMENTS_BETWEEN_CHECKS * self._moment_s)
+        self.next_s = view.now_s + math.ceil(self._moment_s)
         since_s = self._times_s + view.now_s - self._solved_s
         requests = self._by_moment(outlook.requests, since_s)
         ride_worth = between(outlook.times_s[:-1], outlook.ride_worth, since_s)
