@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from bridge.control.reposition.rolling import model
 from bridge.control.reposition.rolling.model import Answer
 from bridge.control.reposition.rolling.policy import whole_vehicles
 from bridge.control.reposition.rolling.safety import chance_needed
@@ -69,6 +70,14 @@ def test_it_brings_vehicles_back_against_a_one_way_flow(tmp_path, settings):
     city = one_way_city(tmp_path, ROLLING | settings)
     rolling, idle = run_without_traffic(city).summary, run_without_traffic(city, {"reposition.policy": "none"}).summary
     assert rolling["served"] > 1.3 * idle["served"] and rolling["profit"] > idle["profit"]
+
+
+@pytest.mark.parametrize("settings", [LOTS, {"service.max_wait_s": 120}], ids=str)
+def test_rough_solutions_earn_nearly_what_exact_ones_do(tmp_path, settings, monkeypatch):
+    city = one_way_city(tmp_path, ROLLING | settings)
+    exact = run_without_traffic(city).summary["profit"]
+    monkeypatch.setattr(model, "_MOST_AREAS_SOLVED_EXACTLY", 0)
+    assert run_without_traffic(city).summary["profit"] == pytest.approx(exact, rel=0.05)
 
 
 @pytest.mark.parametrize("settings", [LOTS, {"service.max_wait_s": 120}], ids=str)

@@ -14,6 +14,9 @@ from bridge.solver import Basis, Constraints, Model, Solution, Sums, WarmModel
 
 _ROUNDS = 3
 """Arcs that would still pay after these wait for the next period."""
+_MOST_AREAS_SOLVED_EXACTLY = 400
+"""Beyond this the simplex method takes too long, and one rough solution a period is rounded instead."""
+_ROUGH_ITERATIONS = 1000
 _STALE_LOSS = 2
 """An arc leaves the model once it would lose this many times its cost."""
 
@@ -57,8 +60,9 @@ class RollingModel:
         cover_count = 0 if areas.cover is None else areas.cover.nnz
         warm = WarmModel(model, self._basis if cover_count == self._cover_count else None)
 
-        for rounds_left in reversed(range(_ROUNDS)):
-            solution = warm.solve()
+        exactly = len(areas) <= _MOST_AREAS_SOLVED_EXACTLY
+        for rounds_left in reversed(range(_ROUNDS if exactly else 1)):
+            solution = warm.solve() if exactly else warm.estimate(_ROUGH_ITERATIONS)
             worth = solution.prices(balance).reshape(service.supply.shape)
             new = arcs.missing(worth)
             _add(warm, balance, new)
@@ -69,7 +73,7 @@ class RollingModel:
         first = len(solution.values) - len(arcs.keys)
         stale = arcs.gain(worth) < -_STALE_LOSS * arcs.cost - 1e-4
         warm.drop(first + np.flatnonzero(stale))
-        self._basis, self._cover_count = warm.basis(), cover_count
+        self._basis, self._cover_count = warm.basis() if exactly else None, cover_count
         self._arcs = np.concatenate([arcs.keys[~stale], new.keys])
         flow = solution.values[first:]
         now = (arcs.step == 0) & (flow > 1e-6)
