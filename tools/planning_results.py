@@ -70,7 +70,7 @@ def print_table(scenario: str, settings: Settings, cases: dict[str, Settings], s
             f"{runs.empty_km.mean():,.0f}",
             f"{runs.profit.mean():,.0f}",
             with_margin(runs.profit - first, "+,.0f") if name != next(iter(cases)) else "",
-            *([with_margin(share, ".1%"), f"{share.min():.1%}"] if share.notna().all() else ["", ""]),
+            *([with_margin(share, ".2%"), f"{share.min():.1%}"] if share.notna().all() else ["", ""]),
         ]
         print(f"| {' | '.join(cells)} |", flush=True)
 
