@@ -20,8 +20,11 @@ from bridge.errors import SolverError
 
 Basis = highspy.HighsBasis
 _Options = dict[str, Any]
-_DEVEX = 1  # steepest edge costs more to set up for each new basis than it saves
+_DEVEX, _STEEPEST_EDGE = 1, 2
 _WARM_OPTIONS: _Options = {"presolve": "off", "simplex_dual_edge_weight_strategy": _DEVEX}
+_FEW_ROWS_OPTIONS: _Options = {"simplex_dual_edge_weight_strategy": _STEEPEST_EDGE, "simplex_scale_strategy": 0}
+_FEW_ROWS = 1500
+"""With more, steepest edge costs more to set up for each new basis than it saves."""
 _LEAN_OPTIONS: _Options = {"presolve": "off", "mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
 
 
@@ -155,7 +158,7 @@ class WarmModel:
 
     def __init__(self, model: Model, basis: Basis | None = None) -> None:
         self._highs = model._load()
-        _set(self._highs, _WARM_OPTIONS)
+        _set(self._highs, _WARM_OPTIONS | (_FEW_ROWS_OPTIONS if self._highs.getNumRow() <= _FEW_ROWS else {}))
         if basis is not None:
             self._highs.setBasis(basis)
 

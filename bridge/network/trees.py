@@ -138,11 +138,13 @@ def measure_all(trees: Trees, sources: Ints, targets: Ints) -> tuple[Floats, Flo
     """As [target, source]."""
     time_s, distance_m = np.zeros((len(targets), len(sources))), np.zeros((len(targets), len(sources)))
     forks, pace = trees.fork_of_edge[sources], trees.pace[0]
+    columns = np.argsort(forks)  # so that each tree is read from front to back
     for row, target in enumerate(targets):
         slot = slot_towards(trees, target)
         times, distances = trees.time_s[slot], trees.distance_m[slot]
-        for column, fork in enumerate(forks):
+        for column in columns:
             if sources[column] != target:
+                fork = forks[column]
                 time_s[row, column], distance_m[row, column] = pace * times[fork], distances[fork]
     return time_s, distance_m
 

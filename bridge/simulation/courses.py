@@ -37,7 +37,8 @@ def new_courses(vehicles: int, width: int = 64) -> Courses:
 
 def widened(courses: Courses, width: int) -> Courses:
     more = ((0, 0), (0, width - courses.edge.shape[1]))
-    return Courses(*courses[:3], *(np.pad(table, more) for table in courses[3:]))
+    tables = {name: np.pad(getattr(courses, name), more) for name in ("edge", "arc", "leave_s", "driven_m")}
+    return courses._replace(**tables)
 
 
 @njit(cache=True, inline="always")

@@ -110,11 +110,8 @@ def test_a_study_that_is_killed_and_resumed_equals_a_clean_one(clean, tmp_path):
 @posix_only
 def test_ctrl_c_leaves_no_process_and_no_failure(clean, tmp_path):
     command = ["bridge", "sweep", clean.study, "--out", tmp_path, "--jobs", 1]
-    as_in_a_terminal = {  # a shell's background job, which this test may be, ignores SIGINT
-        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        "start_new_session": True,
-    }
-    with holding(clean.study, 0), started(*command, **as_in_a_terminal, stderr=subprocess.PIPE, text=True) as sweep:
+    as_in_a_terminal = {"start_new_session": True, "stderr": subprocess.PIPE, "text": True}
+    with holding(clean.study, 0), started(*command, **as_in_a_terminal) as sweep:
         wait_for(lambda: notes(clean.study), sweep)
         process = psutil.Process(sweep.pid)
         children = process.children(recursive=True)

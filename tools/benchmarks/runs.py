@@ -1,8 +1,9 @@
 """Whole runs against plain SUMO. Run it alone on the machine, with the real data sets at hand.
 
-python tools/benchmarks/runs.py [CASE ...]      # default: all of them
+python tools/benchmarks/runs.py [CASE ...] [--keep DIR]      # default: all of them
 """
 
+import argparse
 import sys
 import tempfile
 from collections.abc import Callable
@@ -110,10 +111,21 @@ CASES: dict[str, Callable[[Path], None]] = {
     "week": week,
 }
 
-if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(CASES):
-        sys.exit(f"There is no case {unknown.pop()}. Choose from: {', '.join(CASES)}")
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("cases", nargs="*", default=list(CASES), help=", ".join(CASES))
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep each case's files under this folder")
+    chosen = parser.parse_args()
+    if unknown := set(chosen.cases) - set(CASES):
+        parser.error(f"there is no case {unknown.pop()}")
     sys.stdout.reconfigure(line_buffering=True)
-    for name in sys.argv[1:] or CASES:
-        with tempfile.TemporaryDirectory() as scratch:
-            CASES[name](Path(scratch))
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in chosen.cases:
+            folder = (chosen.keep or Path(scratch)).absolute() / name
+            folder.mkdir(parents=True, exist_ok=True)
+            CASES[name](folder)
+
+
+if __name__ == "__main__":
+    main()

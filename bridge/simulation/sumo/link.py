@@ -14,6 +14,8 @@ from bridge.simulation.sumo.window import Window
 from bridge.units import clock
 
 _LENGTHS_COMPARED = 300
+_MOST_SHARED_ROUTES = 20_000
+"""SUMO never frees a named route. Past these, a drive starts on a shared route of one edge and then gets its own."""
 
 
 class SumoLink:
@@ -27,7 +29,7 @@ class SumoLink:
         self._vehicle_of_id: dict[str, int] = {}
         self._edges_forgotten: dict[int, int] = {}
         """At a diversion, meso drops the edges already driven from the route, and counts from 0 again."""
-        self._routes: set[str] = set()
+        self._routes: dict[bytes, str] = {}
         self.stepping_s = 0.0
         """The wall time spent in SUMO's steps."""
 
@@ -59,19 +61,24 @@ class SumoLink:
             api.simulationStep(float(begin_s))
 
     def set_off(self, vehicle: int, drive: int, purpose: int, edges: Ints) -> None:
-        sumo_id, edge_ids = f"{DRIVE_PREFIX}{drive}", self._edge_ids[edges].tolist()
+        sumo_id = f"{DRIVE_PREFIX}{drive}"
         self._id_of_vehicle[vehicle], self._vehicle_of_id[sumo_id] = sumo_id, vehicle
         self._edges_forgotten[vehicle] = 0
-        # SUMO never frees a named route, so each vehicle starts on a shared route of one edge and then gets its own.
-        route_id = f"{DRIVE_PREFIX}-{edge_ids[0]}"
         try:
-            if route_id not in self._routes:
-                self._api.route.add(route_id, edge_ids[:1])
-                self._routes.add(route_id)
+            is_shared = len(self._routes) < _MOST_SHARED_ROUTES or edges.tobytes() in self._routes
+            route_id = self._route_id(edges if is_shared else edges[:1])
             self._api.vehicle.add(sumo_id, route_id, TYPE_IDS[purpose], *self._departure)
-            self._api.vehicle.setRoute(sumo_id, edge_ids)
+            if not is_shared:
+                self._api.vehicle.setRoute(sumo_id, self._edge_ids[edges].tolist())
         except self._errors as error:
             raise self._connection.explain(error) from error
+
+    def _route_id(self, edges: Ints) -> str:
+        key = edges.tobytes()
+        if key not in self._routes:
+            self._routes[key] = f"{DRIVE_PREFIX}-route{len(self._routes)}"
+            self._api.route.add(self._routes[key], self._edge_ids[edges].tolist())
+        return self._routes[key]
 
     def diversion_place(self, vehicle: int, courses: Courses) -> int:
         try:
