@@ -1,7 +1,6 @@
 """What a policy sees. The arrays cannot be changed, and they follow each order that the policy yields."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
@@ -90,8 +89,7 @@ class Forecast(Protocol):
         """Departures as [from zone, to zone]."""
 
 
-@dataclass(frozen=True, eq=False)
-class View:
+class View(NamedTuple):
     now_s: int
     fleet: Fleet
     requests: Requests

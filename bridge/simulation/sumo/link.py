@@ -69,7 +69,7 @@ class SumoLink:
             route_id = self._route_id(edges if is_shared else edges[:1])
             self._api.vehicle.add(sumo_id, route_id, TYPE_IDS[purpose], *self._departure)
             if not is_shared:
-                self._api.vehicle.setRoute(sumo_id, self._edge_ids[edges].tolist())
+                self._api.vehicle.setRoute(sumo_id, self._edge_ids.take(edges).tolist())
         except self._errors as error:
             raise self._connection.explain(error) from error
 
@@ -77,7 +77,7 @@ class SumoLink:
         key = edges.tobytes()
         if key not in self._routes:
             self._routes[key] = f"{DRIVE_PREFIX}-route{len(self._routes)}"
-            self._api.route.add(self._routes[key], self._edge_ids[edges].tolist())
+            self._api.route.add(self._routes[key], self._edge_ids.take(edges).tolist())
         return self._routes[key]
 
     def diversion_place(self, vehicle: int, courses: Courses) -> int:
@@ -92,7 +92,7 @@ class SumoLink:
         try:
             place = self._place(vehicle)
             edges = courses.edge[vehicle, place : courses.length[vehicle]]
-            self._api.vehicle.setRoute(sumo_id, self._edge_ids[edges].tolist())
+            self._api.vehicle.setRoute(sumo_id, self._edge_ids.take(edges).tolist())
             self._edges_forgotten[vehicle] += place - self._place(vehicle)
             if self._window:
                 self._api.vehicle.setColor(sumo_id, list(COLOURS.values())[purpose])
