@@ -8,12 +8,15 @@ import numpy as np
 from bridge.arrays import Floats, Ints
 from bridge.control.reposition.rolling.areas import Areas
 from bridge.control.view import Status, View
+from bridge.units import HOUR_S
 
 SLICES = 10
 """Known arrivals are timed to this share of a step."""
 _STEPS, _SHORT_STEPS = 6, 2
 _HORIZON_IN_CROSSINGS, _HORIZON_IN_RIDES = 4 / 3, 3
 """The horizon must let a vehicle cross the region, or drive out and back, and then take a rider."""
+_HORIZON_IN_PAYBACKS, _LONGEST_PAYBACK_HORIZON_S = 10, 6 * HOUR_S
+"""Where margins are thin it must also be long against the time in which rides pay for that crossing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,16 +73,24 @@ def step_times_s(view: View, areas: Areas) -> Floats:
     """The first steps last one period each. Later ones grow, so that a fixed number reach the horizon."""
     keys = view.scenario.reposition
     steps = _STEPS
-    rides_s = view.requests.direct_s
-    derived_s = max(
-        _HORIZON_IN_CROSSINGS * areas.time_s.mean(), _HORIZON_IN_RIDES * rides_s.sum() / max(len(rides_s), 1)
-    )
-    horizon_s = keys.rolling.horizon_s or max(derived_s, steps * keys.period_s)
+    horizon_s = keys.rolling.horizon_s or max(derived_horizon_s(view, areas), steps * keys.period_s)
     periods = horizon_s / keys.period_s
     if periods <= steps:
         return keys.period_s * np.arange(max(np.ceil(periods), 2) + 1)
     growth = np.maximum(np.arange(steps) - _SHORT_STEPS + 1, 0) ** 2
     return keys.period_s * np.append(0, np.cumsum(1 + (periods - steps) * growth / growth.sum()))
+
+
+def derived_horizon_s(view: View, areas: Areas) -> float:
+    made, economics = view.requests, view.scenario.economics
+    ride_s, ride_m = (float(values.sum()) / max(len(values), 1) for values in (made.direct_s, made.direct_m))
+    margin = economics.base_fare + (economics.fare - economics.drive_cost) / economics.unit_m * ride_m
+    payback_s = ride_s * areas.cost.mean() / margin if margin > 0 else 0.0
+    return max(
+        _HORIZON_IN_CROSSINGS * areas.time_s.mean(),
+        _HORIZON_IN_RIDES * ride_s,
+        min(_HORIZON_IN_PAYBACKS * payback_s, _LONGEST_PAYBACK_HORIZON_S),
+    )
 
 
 def look_ahead(view: View, areas: Areas, times_s: Floats, beliefs: Beliefs) -> Outlook:
