@@ -37,5 +37,5 @@ class PlanKeys(Section):
 
 class RollingKeys(Section):
     horizon_s: int | None = Field(None, ge=1)
-    """How far ahead the model looks. Default: the longest of six periods, three mean rides, and 4/3 of the mean
-    time between zones."""
+    """How far ahead the model looks. Default: the longest of six periods, three mean rides, 4/3 of the mean
+    time between zones, and ten times as long as rides take to pay for that drive (up to six hours)."""

@@ -1,8 +1,11 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from bridge.control.reposition.rolling import model
 from bridge.control.reposition.rolling.model import Answer
+from bridge.control.reposition.rolling.outlook import derived_horizon_s
 from bridge.control.reposition.rolling.policy import whole_vehicles
 from bridge.control.reposition.rolling.safety import chance_needed
 from bridge.control.reposition.rolling.transfers import marginal_worth
@@ -84,6 +87,16 @@ def test_rough_solutions_earn_nearly_what_exact_ones_do(tmp_path, settings, monk
 def test_it_makes_no_drive_that_costs_more_than_the_fare(tmp_path, settings):
     run = run_without_traffic(one_way_city(tmp_path, ROLLING | settings | {"economics.empty_cost": 50.0}))
     assert run.summary["relocations"] == 0
+
+
+@pytest.mark.parametrize(("fare", "hours"), [(1.0, 0.5), (0.3, 1.25), (0.26, 6.0), (0.25, 0.5)])
+def test_the_horizon_grows_where_rides_take_long_to_pay_for_a_crossing(fare, hours):
+    """Rides are 4 km in 600 s and a crossing costs 0.15. At a fare of 0.3 a ride earns 0.2, so it takes 450 s."""
+    economics = SimpleNamespace(base_fare=0.0, fare=fare, drive_cost=0.25, unit_m=1000)
+    rides = SimpleNamespace(direct_s=np.array([500.0, 700.0]), direct_m=np.array([3000.0, 5000.0]))
+    view = SimpleNamespace(requests=rides, scenario=SimpleNamespace(economics=economics))
+    areas = SimpleNamespace(time_s=np.array([[0, 400], [400, 0]]), cost=np.array([[0, 0.3], [0.3, 0]]))
+    assert derived_horizon_s(view, areas) == pytest.approx(3600 * hours)
 
 
 def test_it_clears_a_lot_that_is_over_its_spaces(tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 import bridge
 from bridge.errors import BridgeError, InputError
+from bridge.simulation.sumo import link
 from bridge.sumo_programs import environment, explain_failure, program, run_program
 from tests.support.audit import faults
 from tests.support.cities import grid_city, grid_network, random_trips
@@ -32,6 +33,13 @@ def test_one_seed_gives_the_same_bytes_every_way(tmp_path, city):
     assert tables(bridge.run(first.folder / "scenario.toml", out=tmp_path / "saved")) == tables(first)
     if city == "demo":
         assert tables(bridge.run(scenario, {"seed": 4}, out=tmp_path / "other")) != tables(first)
+
+
+def test_sharing_routes_changes_no_drive(tmp_path, monkeypatch):
+    city = grid_city(tmp_path, random_trips(120), POOLED)
+    shared = bridge.run(city, out=tmp_path / "shared")
+    monkeypatch.setattr(link, "_MOST_SHARED_ROUTES", 5)
+    assert tables(bridge.run(city, out=tmp_path / "own")) == tables(shared)
 
 
 def test_a_moved_folder_replays_in_plain_sumo_with_the_same_arrivals(tmp_path):
