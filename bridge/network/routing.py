@@ -1,12 +1,16 @@
 """Fastest routes between the ends of edges, at the speeds that the controller knows."""
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bridge.arrays import Floats, Ints, read_only
+from bridge.concurrency import aside
 from bridge.network.graph import Network
 from bridge.network.places import Skims
-from bridge.network.trees import Trees, measure_all, measure_pairs, route_arcs
+from bridge.network.trees import Trees, grow_until, measure_all, measure_pairs, route_arcs
 
 TREE_MEMORY_BYTES = 1_000_000_000
 _BYTES_A_FORK = 9  # a time, a distance and an exit
@@ -41,6 +45,18 @@ class Router:
             time_s, distance_m = self.matrix(lot_edges, lot_edges)
             self._skims[key] = Skims(read_only(time_s.copy()), read_only(distance_m.copy()))
         return self._skims[key]
+
+    @contextlib.contextmanager
+    def preparing(self, targets: ArrayLike) -> Iterator[None]:
+        """Search towards `targets` on another core while the block runs. The block must not use the router."""
+        edges, halt = self._edges(targets), np.zeros(1, dtype=bool)
+        grow_until(self.trees, edges[:0], halt)  # loading compiled code takes the lock that the block may hold
+        growing = aside(lambda: grow_until(self.trees, edges, halt))
+        try:
+            yield
+        finally:
+            halt[0] = True
+            growing.result()
 
     def set_pace(self, pace: float) -> None:
         """Make every drive take `pace` times as long as the edge times say."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Bools, Floats, Ints
 
 
 class Trees(NamedTuple):
@@ -114,6 +114,15 @@ def slot_towards(trees: Trees, target: int) -> int:
     """The row that holds the tree towards `target`. Growing another tree may take the row over."""
     slot = trees.slot_of_edge[target]
     return slot if slot >= 0 else grow(trees, target)
+
+
+@njit(cache=True, nogil=True)
+def grow_until(trees: Trees, targets: Ints, halt: Bools) -> None:
+    """Grow the trees towards `targets` in turn, until another thread sets `halt[0]` or no slot is free."""
+    for target in targets:
+        if halt[0] or trees.edge_of_slot[trees.next_slot[0]] >= 0:
+            return
+        slot_towards(trees, target)
 
 
 @njit(cache=True, inline="always")

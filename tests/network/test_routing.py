@@ -9,6 +9,7 @@ from bridge.network.load import load_network
 from bridge.network.routing import Router
 from bridge.scenario.network_keys import NetworkKeys
 from tests.support.cities import grid_network
+from tests.support.commands import wait_until
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +58,15 @@ def test_routes_and_skims_follow_the_speeds(grid):
     assert router.skims(lots).time_s[0, 1] == 300
     router.set_edge_times(np.where(np.arange(len(grid)) == slow, 1000, grid.free_flow_s))
     assert (router.skims(lots).time_s[0, 1], router.skims(lots).distance_m[0, 1]) == (500, 2500)
+
+
+@pytest.mark.parametrize(("memory_bytes", "kept"), [(1, [7, 3]), (10**7, [7, 3, 5])])
+def test_preparing_fills_free_slots_and_changes_no_answer(grid, memory_bytes, kept):
+    router, edges = Router(grid, memory_bytes), np.arange(len(grid))
+    with router.preparing([7, 3, 7, 5]):
+        wait_until(lambda: router.trees.slot_of_edge[kept[-1]] >= 0, "the trees")
+    assert [edge for edge in router.trees.edge_of_slot if edge >= 0] == kept
+    np.testing.assert_array_equal(router.matrix(edges, kept), Router(grid).matrix(edges, kept))
 
 
 def test_an_edge_that_does_not_exist_is_refused(grid):

@@ -6,8 +6,10 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from bridge.arrays import Ints
 from bridge.control.view import Dispatcher, Repositioner
 from bridge.demand.trips import Trips
 from bridge.errors import BridgeError
@@ -74,8 +76,10 @@ def simulate_in_sumo(
     window = Window(setup.network, setup.zones) if transport.gui else None
     folder = SumoFolder(path, setup, background, window.write_files(path) if window else {})
     teleports = others = None
-    began = time.perf_counter()
-    with connect(transport, folder.configuration) as connection:
+    with contextlib.ExitStack() as until_the_end:
+        with setup.router.preparing(_busiest_stops(trips)):
+            began = time.perf_counter()
+            connection = until_the_end.enter_context(connect(transport, folder.configuration))
         link = SumoLink(connection, setup.network, folder.shift_s, window)
         with connection.explained():
             version = connection.api.getVersion()[1].removeprefix("SUMO ").lstrip("v")
@@ -95,3 +99,8 @@ def simulate_in_sumo(
                 teleports, others = link.teleports(), link.others_on_the_road()
     sumo_s = loading_s + link.stepping_s
     return SumoRun(record, folder, bool(transport.attach), ended_s, teleports, others, version, sumo_s)
+
+
+def _busiest_stops(trips: Trips) -> Ints:
+    edges, counts = np.unique(np.concatenate([trips.from_edge, trips.to_edge]), return_counts=True)
+    return edges[np.argsort(-counts, kind="stable")]
