@@ -41,7 +41,8 @@ def bridge_cost(
     command: str, scenario: object, out: Path, settings: dict[str, Any] | None = None, env: dict[str, str] | None = None
 ) -> Cost:
     sets = [word for key, value in (settings or {}).items() for word in ("--set", f"{key}={json.dumps(value)}")]
-    return cost_of([sys.executable, "-m", "bridge", command, scenario, "--out", out, *sets], os.environ | (env or {}))
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | (env or {})  # a warm cache holds Python's bytecode too
+    return cost_of([sys.executable, "-m", "bridge", command, scenario, "--out", out, *sets], env)
 
 
 def sumo_cost(configuration: Path, *options: object) -> Cost:

@@ -1,5 +1,6 @@
 """The same 1,000 requests and 200 vehicles in central Austin, served by us and by SUMO's own taxi device."""
 
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -28,15 +29,17 @@ def against_taxi_device(folder: Path) -> None:
         "service.max_wait_s": 1800,
         "output.report": False,
     }
-    ours = median([bridge_cost("run", "austin-real", folder / "run", settings) for _ in range(4)][1:])
+    our_run = partial(bridge_cost, "run", "austin-real", folder / "run", settings)
+    our_run()
     result = read_result(folder / "run")
 
     sumo, end_s = folder / "run" / "sumo", result.summary["period"]["stopped_s"]
-    _write_taxis_and_riders(sumo / "taxi.rou.xml", folder / "run", result.requests)
+    _write_taxis_and_riders(folder / "taxi.rou.xml", folder / "run", result.requests)
     device = ["--device.taxi.dispatch-algorithm", "greedy", "--device.taxi.idle-algorithm", "randomCircling"]
-    files = ["-r", sumo / "taxi.rou.xml", "--tripinfo-output", sumo / "taxi.xml"]
-    theirs = sumo_cost(sumo / "run.sumocfg", *device, *files, "--end", end_s)
-    rides = [ride.attrib for ride in ElementTree.parse(sumo / "taxi.xml").iter("ride")]
+    files = ["-r", folder / "taxi.rou.xml", "--tripinfo-output", folder / "taxi.xml"]
+    pairs = [(our_run(), sumo_cost(sumo / "run.sumocfg", *device, *files, "--end", end_s)) for _ in range(3)]
+    ours, theirs = (median(side) for side in zip(*pairs, strict=True))
+    rides = [ride.attrib for ride in ElementTree.parse(folder / "taxi.xml").iter("ride")]
     waits_s = [float(ride["waitingTime"]) for ride in rides if float(ride["arrival"]) >= 0]
     print(
         f"taxi device: {theirs.wall_s:.1f} s, {len(waits_s) / REQUESTS:.1%} served, "
