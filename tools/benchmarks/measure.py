@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from bridge.sumo_programs import environment, program
 @dataclass(frozen=True)
 class Cost:
     wall_s: float
+    cpu_s: float
     peak_mb: float
 
 
@@ -30,18 +31,24 @@ def cost_of(command: Sequence[object], env: dict[str, str] | None = None) -> Cos
         if status:
             log.seek(0)
             sys.exit(f"{' '.join(map(str, command))} failed:\n{log.read()[-2000:]}")
-    return Cost(wall_s, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+    return Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 
 
 def median(costs: Sequence[Cost]) -> Cost:
-    return Cost(statistics.median(cost.wall_s for cost in costs), max(cost.peak_mb for cost in costs))
+    wall_s, cpu_s, peak_mb = zip(*map(astuple, costs), strict=True)
+    return Cost(statistics.median(wall_s), statistics.median(cpu_s), max(peak_mb))
+
+
+def warm_environment() -> dict[str, str]:
+    """A warm cache holds Python's bytecode too."""
+    return os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 
 
 def bridge_cost(
     command: str, scenario: object, out: Path, settings: dict[str, Any] | None = None, env: dict[str, str] | None = None
 ) -> Cost:
     sets = [word for key, value in (settings or {}).items() for word in ("--set", f"{key}={json.dumps(value)}")]
-    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | (env or {})  # a warm cache holds Python's bytecode too
+    env = warm_environment() | (env or {})
     return cost_of([sys.executable, "-m", "bridge", command, scenario, "--out", out, *sets], env)
 
 

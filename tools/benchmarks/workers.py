@@ -2,16 +2,17 @@
 
 python tools/benchmarks/workers.py [STUDY_FILE] [--rounds N]
 
-The default study's runs keep to one core. A run at lots solves its hindsight on a second, which flatters the single worker.
+The default study's runs keep to one core. A run at lots solves its hindsight on a second, which helps a lone worker.
+Where two workers need more CPU time than one, the machine's cores slow each other down.
 """
 
 import argparse
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from measure import Cost, cost_of, warm_environment
 
 TARGET = 1.7
 MORNINGS = """
@@ -21,14 +22,9 @@ set = { "time.start" = "06:00", "time.end" = "10:00" }
 """
 
 
-def sweep_s(study: Path, out: Path, *options: str) -> float:
-    """The whole command's wall time, with its start, its table and its report."""
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "bridge", "sweep", str(study), "--out", str(out), *options]
-    done = subprocess.run(command, capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(done.stdout + done.stderr)
-    return time.perf_counter() - began
+def sweep_cost(study: Path, out: Path, *options: str) -> Cost:
+    """The whole command, with its start, its table and its report."""
+    return cost_of([sys.executable, "-m", "bridge", "sweep", study, "--out", out, *options], warm_environment())
 
 
 def main() -> None:
@@ -41,12 +37,16 @@ def main() -> None:
         study = arguments.study or folder / "mornings.toml"
         if not arguments.study:
             study.write_text(MORNINGS, encoding="utf-8")
-        sweep_s(study, folder / "warm", "--seeds", "1")  # fills the cache, so that neither side pays for it
+        sweep_cost(study, folder / "warm", "--seeds", "1")  # fills the cache, so that neither side pays for it
         speed_ups = []
         for turn in range(arguments.rounds):  # in turns, since a shared machine's speed drifts
-            one_s, two_s = (sweep_s(study, folder / f"{turn}-{jobs}", "--jobs", jobs) for jobs in ("1", "2"))
-            speed_ups.append(one_s / two_s)
-            print(f"one worker {one_s:.1f} s, two workers {two_s:.1f} s: {speed_ups[-1]:.2f}", flush=True)
+            one, two = (sweep_cost(study, folder / f"{turn}-{jobs}", "--jobs", jobs) for jobs in ("1", "2"))
+            speed_ups.append(one.wall_s / two.wall_s)
+            print(
+                f"one worker {one.wall_s:.1f} s ({one.cpu_s:.0f} s of CPU), "
+                f"two workers {two.wall_s:.1f} s ({two.cpu_s:.0f} s of CPU): {speed_ups[-1]:.2f}",
+                flush=True,
+            )
     print(f"median speed-up {statistics.median(speed_ups):.2f} (target {TARGET})")
 
 
