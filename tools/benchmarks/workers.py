@@ -2,7 +2,7 @@
 
 python tools/benchmarks/workers.py [STUDY_FILE] [--seeds N] [--rounds N]
 
-The default study's runs keep to one core. A run at lots solves its hindsight on a second, which helps a lone worker.
+The default study is at doors. A run at lots solves its hindsight on a second core, which helps a lone worker.
 Where two workers need more CPU time than one, the machine's cores slow each other down.
 """
 
