@@ -4,9 +4,9 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
 from bridge.arrays import Floats, Ints
+from bridge.compiled import compiled
 from bridge.network.graph import Network
 from bridge.network.routing import Router
 from bridge.network.trees import Trees, route_arcs
@@ -63,7 +63,7 @@ def _batches(to_edge: Ints, rng: np.random.Generator) -> list[Ints]:
     return [order[batch == number] for number in np.unique(batch)]
 
 
-@njit(cache=True)
+@compiled
 def _fastest_routes(trees: Trees, sources: Ints, targets: Ints) -> tuple[Ints, Ints]:
     """The edges of all the routes in a row, and where each route starts."""
     arcs = [route_arcs(trees, sources[trip], targets[trip]) for trip in range(len(sources))]

@@ -10,7 +10,7 @@ from bridge.arrays import Floats, Ints, read_only
 from bridge.concurrency import aside
 from bridge.network.graph import Network
 from bridge.network.places import Skims
-from bridge.network.trees import Trees, grow_until, measure_all, measure_pairs, route_arcs
+from bridge.network.trees import Trees, WaysTo, gather_ways, grow_until, measure_all, measure_pairs, route_arcs
 
 TREE_MEMORY_BYTES = 1_000_000_000
 _BYTES_A_FORK = 9  # a time, a distance and an exit
@@ -23,11 +23,14 @@ class Router:
         self.trees = _plant(network, memory_bytes)
         """For compiled code: `trees.travel_s(router.trees, source, target)`."""
         self._skims: dict[bytes, Skims] = {}
+        self._ways_to: dict[bytes, WaysTo] = {}
 
     def pairs(self, sources: ArrayLike, targets: ArrayLike) -> tuple[Floats, Floats]:
         """Seconds and metres from each source to the target beside it. Either side may be one edge."""
         paired = np.broadcast_arrays(self._edges(sources), self._edges(targets))
-        return measure_pairs(self.trees, paired[0].copy(), paired[1].copy())
+        time_s, distance_m = np.zeros((2, len(paired[0])))
+        measure_pairs(self.trees, paired[0].copy(), paired[1].copy(), time_s, distance_m)
+        return time_s, distance_m
 
     def matrix(self, sources: ArrayLike, targets: ArrayLike) -> tuple[Floats, Floats]:
         """Seconds and metres as [source, target]. Each new target costs a search; sources cost nothing."""
@@ -45,6 +48,13 @@ class Router:
             time_s, distance_m = self.matrix(lot_edges, lot_edges)
             self._skims[key] = Skims(read_only(time_s.copy()), read_only(distance_m.copy()))
         return self._skims[key]
+
+    def ways_to(self, lot_edges: Ints) -> WaysTo:
+        """For asking again and again from many sources. The same object is returned until the trees change."""
+        key = lot_edges.tobytes()
+        if key not in self._ways_to:
+            self._ways_to[key] = gather_ways(self.trees, self._edges(lot_edges))
+        return self._ways_to[key]
 
     @contextlib.contextmanager
     def preparing(self, targets: ArrayLike) -> Iterator[None]:
@@ -67,6 +77,7 @@ class Router:
         self.trees.edge_s[:] = edge_s
         self.trees.slot_of_edge[:] = self.trees.edge_of_slot[:] = -1
         self.trees.next_slot[0] = 0
+        self._ways_to.clear()
         self._skims.clear()
 
     def _edges(self, edges: ArrayLike) -> Ints:

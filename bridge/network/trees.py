@@ -7,9 +7,9 @@ forks are the junctions, which makes a tree two to three times smaller than one 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from bridge.arrays import Bools, Floats, Ints
+from bridge.compiled import compiled, inlined, lean
 
 
 class Trees(NamedTuple):
@@ -37,7 +37,17 @@ class Trees(NamedTuple):
     exit_taken: Ints
 
 
-@njit(inline="always")
+class WaysTo(NamedTuple):
+    """The trees towards some targets as [fork, target], so that one source's ways to all of them lie together."""
+
+    targets: Ints
+    fork_of_edge: Ints
+    pace: Floats
+    time_s: Floats
+    distance_m: Floats
+
+
+@inlined
 def _push(keys: Floats, forks: Ints, size: int, key: float, fork: int) -> None:
     while size > 0 and keys[(size - 1) >> 2] > key:
         parent = (size - 1) >> 2
@@ -46,7 +56,7 @@ def _push(keys: Floats, forks: Ints, size: int, key: float, fork: int) -> None:
     keys[size], forks[size] = key, fork
 
 
-@njit(inline="always")
+@inlined
 def _drop_first(keys: Floats, forks: Ints, size: int) -> None:
     """Refill the top of a four-way heap whose last entry is at `size`."""
     key, fork, hole = keys[size], forks[size], 0
@@ -62,7 +72,7 @@ def _drop_first(keys: Floats, forks: Ints, size: int) -> None:
     keys[hole], forks[hole] = key, fork
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def grow(trees: Trees, target: int) -> int:
     """Dijkstra's search backwards from `target`, into the oldest slot."""
     slot = trees.next_slot[0]
@@ -109,14 +119,14 @@ def grow(trees: Trees, target: int) -> int:
     return slot
 
 
-@njit(cache=True, inline="always")
+@inlined
 def slot_towards(trees: Trees, target: int) -> int:
     """The row that holds the tree towards `target`. Growing another tree may take the row over."""
     slot = trees.slot_of_edge[target]
     return slot if slot >= 0 else grow(trees, target)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def grow_until(trees: Trees, targets: Ints, halt: Bools) -> None:
     """Grow the trees towards `targets` in turn, until another thread sets `halt[0]` or no slot is free."""
     for target in targets:
@@ -125,24 +135,23 @@ def grow_until(trees: Trees, targets: Ints, halt: Bools) -> None:
         slot_towards(trees, target)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def travel_s(trees: Trees, source: int, target: int) -> float:
     if source == target:
         return 0.0
     return trees.pace[0] * trees.time_s[slot_towards(trees, target), trees.fork_of_edge[source]]
 
 
-@njit(cache=True, nogil=True)
-def measure_pairs(trees: Trees, sources: Ints, targets: Ints) -> tuple[Floats, Floats]:
-    time_s, distance_m = np.zeros(len(sources)), np.zeros(len(sources))
+@lean
+def measure_pairs(trees: Trees, sources: Ints, targets: Ints, time_s: Floats, distance_m: Floats) -> None:
+    """Into `time_s` and `distance_m`, which hold zeros."""
     for pair in range(len(sources)):
         if sources[pair] != targets[pair]:
             slot, fork = slot_towards(trees, targets[pair]), trees.fork_of_edge[sources[pair]]
             time_s[pair], distance_m[pair] = trees.pace[0] * trees.time_s[slot, fork], trees.distance_m[slot, fork]
-    return time_s, distance_m
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def measure_all(trees: Trees, sources: Ints, targets: Ints) -> tuple[Floats, Floats]:
     """As [target, source]."""
     time_s, distance_m = np.zeros((len(targets), len(sources))), np.zeros((len(targets), len(sources)))
@@ -158,17 +167,40 @@ def measure_all(trees: Trees, sources: Ints, targets: Ints) -> tuple[Floats, Flo
     return time_s, distance_m
 
 
-@njit(cache=True)
+def gather_ways(trees: Trees, targets: Ints) -> WaysTo:
+    time_s, distance_m = np.empty((2, len(targets), trees.time_s.shape[1]), trees.time_s.dtype)
+    for row, target in enumerate(targets.tolist()):
+        slot = slot if (slot := trees.slot_of_edge[target]) >= 0 else grow(trees, target)
+        time_s[row], distance_m[row] = trees.time_s[slot], trees.distance_m[slot]
+    return WaysTo(targets, trees.fork_of_edge, trees.pace, time_s.T.copy(), distance_m.T.copy())
+
+
+@inlined
+def measure_ways(ways: WaysTo, source: int, time_s: Floats, distance_m: Floats) -> None:
+    """From `source` to every target, into `time_s` and `distance_m`."""
+    pace, fork = ways.pace[0], ways.fork_of_edge[source]
+    targets, times, distances = ways.targets, ways.time_s[fork], ways.distance_m[fork]
+    for column in range(len(targets)):
+        is_away = targets[column] != source
+        time_s[column], distance_m[column] = is_away * pace * times[column], is_away * distances[column]
+
+
+@inlined
+def next_arc(trees: Trees, slot: int, edge: int) -> int:
+    """From the end of `edge` towards the target of the tree in `slot`."""
+    fork = trees.fork_of_edge[edge]
+    return trees.arc_start[fork] + trees.exit_taken[slot, fork]
+
+
+@compiled
 def route_arcs(trees: Trees, source: int, target: int) -> Ints:
     """The arcs of the fastest route from the end of `source` to the end of `target`."""
-    exit_taken = trees.exit_taken[slot_towards(trees, target)]
-    fork_of_edge, arc_start, arc_edge = trees.fork_of_edge, trees.arc_start, trees.arc_edge
-    count, edge = 0, source
+    slot, count, edge = slot_towards(trees, target), 0, source
     while edge != target:
-        edge = arc_edge[arc_start[fork_of_edge[edge]] + exit_taken[fork_of_edge[edge]]]
+        edge = trees.arc_edge[next_arc(trees, slot, edge)]
         count += 1
     arcs, edge = np.empty(count, np.int64), source
     for place in range(count):
-        arcs[place] = arc_start[fork_of_edge[edge]] + exit_taken[fork_of_edge[edge]]
-        edge = arc_edge[arcs[place]]
+        arcs[place] = next_arc(trees, slot, edge)
+        edge = trees.arc_edge[arcs[place]]
     return arcs

@@ -3,15 +3,15 @@
 `worth` is [zone, step]: what one more vehicle there would earn. Its last step is the end of the period, worth 0.
 """
 
-import numba
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
+from bridge.compiled import compiled
 
 TOLERANCE = 1e-6
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def paying_moves(worth: Floats, node: Ints, may_leave: Bools, move_steps: Ints, move_cost: Floats) -> Ints:
     """Relocations that gain more than they cost, as keys into [step, from zone, to zone], with repeats.
 
@@ -41,7 +41,7 @@ def paying_moves(worth: Floats, node: Ints, may_leave: Bools, move_steps: Ints, 
     return chosen[chosen >= 0]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def raised(worth: Floats, kept: Bools, move_steps: Ints, move_cost: Floats, free_parking: bool) -> Floats:
     """The least values, at or above those of the kept nodes, at which no relocation pays: a longest path."""
     zones, steps = kept.shape

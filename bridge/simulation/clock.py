@@ -85,7 +85,10 @@ class _Run:
         self._fleet = Fleet._make(map(read_only, self._vehicles.fleet))
         self._forecast = make_forecast(scenario, setup.demand, setup.network, setup.zones, router, trips)
         self._score = ForecastScore(self._forecast, self._period)
-        self._rng = stream("policies", scenario.seed)
+        self._same_in_every_view = (
+            self._forecast, router, setup.network, setup.zones, self._period, setup.plan, scenario,
+            stream("policies", scenario.seed),
+        )  # fmt: skip
         self._solver_failures = 0
 
     def to_the_end(self, progress: Progress) -> None:
@@ -126,22 +129,9 @@ class _Run:
             self._consult(reposition.policy, self._follow_up)
 
     def _consult(self, name: str, decide: Callable[[View], Iterable[Order]]) -> None:
-        setup, riders = self._setup, self._riders
-        view = View(
-            now_s=self._now_s,
-            fleet=self._fleet,
-            requests=riders.made,
-            waiting=np.array(sorted(riders.waiting), dtype=np.int64),
-            lost=riders.lost(),
-            forecast=self._forecast,
-            router=setup.router,
-            network=setup.network,
-            zones=setup.zones,
-            period=self._period,
-            plan=setup.plan,
-            scenario=setup.scenario,
-            rng=self._rng,
-        )
+        riders = self._riders
+        waiting = np.array(sorted(riders.waiting), dtype=np.int64)
+        view = View(self._now_s, self._fleet, riders.made, waiting, riders.lost(), *self._same_in_every_view)
         try:
             consult(name, decide, view, self._vehicles, riders)
         except SolverError:

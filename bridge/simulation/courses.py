@@ -7,11 +7,11 @@ drive's route, and put right now and then, and at each diversion.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from bridge.arrays import Floats, Ints
+from bridge.compiled import inlined, lean
 from bridge.control.view import Fleet
-from bridge.network.trees import Trees, route_arcs, travel_s
+from bridge.network.trees import Trees, next_arc, slot_towards, travel_s
 
 
 class Courses(NamedTuple):
@@ -22,6 +22,8 @@ class Courses(NamedTuple):
     place: Ints
     heading: Ints
     """Where a vehicle without stops is going, or -1."""
+    arrived_s: Ints
+    """When its last drive ended."""
     edge: Ints
     arc: Ints
     leave_s: Floats
@@ -29,19 +31,19 @@ class Courses(NamedTuple):
     """The time and the drive's distance at the end of each edge."""
 
 
-def new_courses(vehicles: int, width: int = 64) -> Courses:
-    length, place, heading = np.zeros(vehicles, np.int64), np.zeros(vehicles, np.int64), np.full(vehicles, -1)
+def new_courses(vehicles: int, now_s: int, width: int = 64) -> Courses:
+    length, place, heading, arrived_s = (np.full(vehicles, value) for value in (0, 0, -1, now_s))
     edge, leave_s = np.zeros((vehicles, width), np.int32), np.zeros((vehicles, width))
-    return Courses(length, place, heading, edge, np.zeros_like(edge), leave_s, np.zeros_like(leave_s))
+    return Courses(length, place, heading, arrived_s, edge, np.zeros_like(edge), leave_s, np.zeros_like(leave_s))
 
 
-def widened(courses: Courses, width: int) -> Courses:
-    more = ((0, 0), (0, width - courses.edge.shape[1]))
+def widened(courses: Courses) -> Courses:
+    more = ((0, 0), (0, courses.edge.shape[1] // 2))
     tables = {name: np.pad(getattr(courses, name), more) for name in ("edge", "arc", "leave_s", "driven_m")}
     return courses._replace(**tables)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _time_onwards(trees: Trees, courses: Courses, vehicle: int, first: int, time_s: float) -> None:
     """Time the edges from `first` on, for a vehicle that comes to the turn before it at `time_s`."""
     arcs, leave_s, pace = courses.arc[vehicle], courses.leave_s[vehicle], trees.pace[0]
@@ -51,7 +53,7 @@ def _time_onwards(trees: Trees, courses: Courses, vehicle: int, first: int, time
         leave_s[place] = time_s
 
 
-@njit(cache=True)
+@lean
 def time_stops(trees: Trees, courses: Courses, fleet: Fleet, vehicle: int, boarding_s: int) -> None:
     """Work out `stop_s`, `free_edge` and `free_s` anew."""
     edge, time_s, last = fleet.edge[vehicle], fleet.ready_s[vehicle], courses.length[vehicle] - 1
@@ -72,21 +74,23 @@ def time_stops(trees: Trees, courses: Courses, fleet: Fleet, vehicle: int, board
     fleet.free_edge[vehicle], fleet.free_s[vehicle] = edge, time_s
 
 
-@njit(cache=True)
+@lean
 def lay_course(
     trees: Trees, courses: Courses, fleet: Fleet, vehicle: int, kept: int, target: int, now_s: int, boarding_s: int
 ) -> int:
-    """Keep the first `kept` edges and go on to `target`. Returns the length; if that does not fit, nothing is laid."""
-    arcs = route_arcs(trees, courses.edge[vehicle, kept - 1] if kept else fleet.edge[vehicle], target)
-    length = kept + len(arcs)
-    if length > courses.edge.shape[1]:
-        return length
+    """Keep the first `kept` edges and go on to `target`. Returns the length, or -1 if `courses` are too narrow."""
+    edge = courses.edge[vehicle, kept - 1] if kept else fleet.edge[vehicle]
     driven_m = courses.driven_m[vehicle, kept - 1] if kept else 0.0
-    for place in range(kept, length):
-        arc = arcs[place - kept]
-        driven_m += trees.edge_m[trees.arc_edge[arc]] + (trees.arc_turn_m[arc] if place else 0.0)
-        courses.arc[vehicle, place], courses.edge[vehicle, place] = arc, trees.arc_edge[arc]
-        courses.driven_m[vehicle, place] = driven_m
+    slot, length = slot_towards(trees, target), kept
+    while edge != target:
+        if length == courses.edge.shape[1]:
+            return -1
+        arc = next_arc(trees, slot, edge)
+        edge = trees.arc_edge[arc]
+        driven_m += trees.edge_m[edge] + (trees.arc_turn_m[arc] if length else 0.0)
+        courses.arc[vehicle, length], courses.edge[vehicle, length] = arc, edge
+        courses.driven_m[vehicle, length] = driven_m
+        length += 1
     place = max(kept - 1, 0)
     if not kept:
         start_s = float(now_s)
@@ -101,29 +105,31 @@ def lay_course(
     return length
 
 
-@njit(cache=True)
+@lean
 def reckon(courses: Courses, fleet: Fleet, now_s: int) -> None:
     """Move every vehicle on to `now_s`. One that is overdue at the end of its route makes all its stops later."""
     length, places, leave_s, edges = courses.length, courses.place, courses.leave_s, courses.edge
     ready_s, free_s, edge, stop_s, stop_count = fleet.ready_s, fleet.free_s, fleet.edge, fleet.stop_s, fleet.stop_count
+    for vehicle in range(len(ready_s)):  # those that stand have a loop without branches, which is far faster
+        idle_s = max(now_s - ready_s[vehicle], 0.0) * (length[vehicle] == 0)
+        free_s[vehicle] = max(free_s[vehicle] + idle_s, now_s) if idle_s else free_s[vehicle]
+        ready_s[vehicle] = now_s if idle_s else ready_s[vehicle]
     for vehicle in range(len(ready_s)):
         if ready_s[vehicle] >= now_s:
             continue
-        due_s = ready_s[vehicle]
-        if length[vehicle]:
-            place = places[vehicle]
-            while place + 1 < length[vehicle] and leave_s[vehicle, place] < now_s:
-                place += 1
-            places[vehicle], edge[vehicle] = place, edges[vehicle, place]
-            due_s = max(due_s, leave_s[vehicle, place])
+        place = places[vehicle]
+        while place + 1 < length[vehicle] and leave_s[vehicle, place] < now_s:
+            place += 1
+        places[vehicle], edge[vehicle] = place, edges[vehicle, place]
+        due_s = max(ready_s[vehicle], leave_s[vehicle, place])
         late_s = max(now_s - due_s, 0.0)
         ready_s[vehicle] = max(due_s, now_s)
         free_s[vehicle] = max(free_s[vehicle] + late_s, now_s)
-        for stop in range(stop_count[vehicle]):
+        for stop in range(stop_count[vehicle] if late_s else 0):
             stop_s[vehicle, stop] += late_s
 
 
-@njit(cache=True)
+@lean
 def put_right(
     trees: Trees, courses: Courses, fleet: Fleet, vehicles: Ints, places: Ints, now_s: int, boarding_s: int
 ) -> None:

@@ -3,7 +3,6 @@
 import operator
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate
 from typing import Any
 
 from bridge.control.orders import Assign, Move, Order, Reject, Release
@@ -76,11 +75,8 @@ def _assign(order: Assign, vehicles: Vehicles, riders: Riders) -> None:
         raise _Impossible("the drop-off comes before the pickup")
     if count + 2 > fleet.stop_edge.shape[1]:
         raise _Impossible(f"a vehicle holds at most {fleet.stop_edge.shape[1]} stops")
-    loads = list(accumulate(fleet.stop_boarders[vehicle, :dropoff_at].tolist(), initial=fleet.aboard.item(vehicle)))
-    most = max(loads[pickup_at:]) + riders.state.passengers.item(request)
-    if most > vehicles.seats:
+    if (most := vehicles.assign(vehicle, request, pickup_at, dropoff_at)) > vehicles.seats:
         raise _Impossible(f"{most} passengers would ride in {vehicles.seats} seats")
-    vehicles.assign(vehicle, request, pickup_at, dropoff_at)
 
 
 def _request(value: int, riders: Riders, wanted: Status) -> int:

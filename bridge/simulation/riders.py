@@ -1,18 +1,33 @@
 """The requests, as the clock reveals them."""
 
 from bisect import bisect_right
+from operator import itemgetter
 
 import numpy as np
 
-from bridge.arrays import Ints, read_only
-from bridge.compiled import Shortcut
+from bridge.arrays import Floats, Ints, read_only
+from bridge.compiled import Shortcut, lean
 from bridge.control.view import Requests, Status
 from bridge.demand.trips import Trips
 from bridge.network.routing import Router
-from bridge.network.trees import measure_pairs
+from bridge.network.trees import Trees, measure_pairs
 
 _GIVEN = ("time_s", "from_edge", "to_edge", "from_zone", "to_zone", "passengers")
-_measure_pairs = Shortcut(measure_pairs)
+_FROM_EDGE, _TO_EDGE = _GIVEN.index("from_edge"), _GIVEN.index("to_edge")
+
+
+@lean
+def _copy_and_measure(
+    trees: Trees, coming: Ints, given: Ints, direct_s: Floats, direct_m: Floats, first: int, last: int
+) -> None:
+    for column in range(len(given)):
+        for request in range(first, last):
+            given[column, request] = coming[column, request]
+    new = slice(first, last)
+    measure_pairs(trees, given[_FROM_EDGE][new], given[_TO_EDGE][new], direct_s[new], direct_m[new])
+
+
+_reveal = Shortcut(_copy_and_measure)
 
 
 class Riders:
@@ -44,18 +59,13 @@ class Riders:
         first, last = self.count, bisect_right(self._times_s, now_s, self.count)
         if last == first:
             return
-        state, new = self.state, slice(first, last)
-        self._given[:, new] = self._coming[:, new]
-        state.direct_s[new], state.direct_m[new] = _measure_pairs.call(
-            self._router.trees, state.from_edge[new], state.to_edge[new]
+        _reveal.call(
+            self._router.trees, self._coming, self._given, self.state.direct_s, self.state.direct_m, first, last
         )
-        self.waiting.update(dict.fromkeys(range(first, last)))
-        self.made = Requests(*[window[:last] for window in self._windows])
+        for request in range(first, last):
+            self.waiting[request] = None
+        self.made = Requests._make(map(itemgetter(slice(last)), self._windows))
         self.count = last
-
-    def assign(self, request: int, vehicle: int) -> None:
-        del self.waiting[request]
-        self.state.status[request], self.state.vehicle[request] = Status.ASSIGNED, vehicle
 
     def release(self, request: int) -> None:
         self.waiting[request] = None

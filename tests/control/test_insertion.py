@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bridge.arrays import read_only
-from bridge.control.dispatch.insertion import ROUNDING_S, cheapest_insertion, longest_turn_s
+from bridge.control.dispatch.insertion import longest_turn_s
+from bridge.control.dispatch.insertion_search import ROUNDING_S, cheapest_insertion, new_scratch
 from bridge.control.view import Fleet, Requests
 from bridge.network.load import load_network
 from bridge.network.routing import Router
@@ -97,6 +98,7 @@ class Case:
             for stop, (values, time_s) in enumerate(zip(tour, self.timetable(vehicle, tour)[0], strict=True)):
                 for table, value in zip(tables, (*values, time_s), strict=True):
                     table[vehicle, stop] = value
+            self.fleet.free_s[vehicle] = self.timetable(vehicle, tour)[1]
 
     def inserted(self, tour, rider, i, j):
         party = self.requests.passengers[rider]
@@ -164,7 +166,8 @@ def test_fast_insertion_agrees_with_the_plain_one(uneven_grid, seed, rules, ride
     router.set_pace(1.25)
     case = Case(router, np.arange(16), seed, *rules)
     fleet, requests = Fleet(*map(read_only, case.fleet)), Requests(*map(read_only, case.requests))
-    found = cheapest_insertion(router.trees, fleet, requests, 0, *rules, rider_weight, longest_turn_s(uneven_grid))
+    costs = rider_weight, longest_turn_s(uneven_grid)
+    found = cheapest_insertion(router.trees, fleet, requests, 0, *rules, *costs, new_scratch(router.trees, fleet))
     costs_s = case.plain_costs_s(rider_weight)
     if costs_s:
         assert costs_s[found] == pytest.approx(min(costs_s.values()), abs=2 * ROUNDING_S)

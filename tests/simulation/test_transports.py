@@ -38,7 +38,7 @@ def test_one_seed_gives_the_same_bytes_every_way(tmp_path, city):
 def test_sharing_routes_changes_no_drive(tmp_path, monkeypatch):
     city = grid_city(tmp_path, random_trips(120), POOLED)
     shared = bridge.run(city, out=tmp_path / "shared")
-    monkeypatch.setattr(link, "_MOST_SHARED_ROUTES", 5)
+    monkeypatch.setattr(link, "_MOST_SHARED_ROUTES", {"doors": 50})
     assert tables(bridge.run(city, out=tmp_path / "own")) == tables(shared)
 
 

@@ -8,9 +8,9 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from bridge.arrays import Floats, Ints
+from bridge.compiled import compiled
 
 SINK = 0
 _FAR = 2**62
@@ -35,7 +35,7 @@ def cheapest_flow(supply: Ints, blocks: list[Arcs]) -> list[Ints]:
     return np.split(flow, np.cumsum([len(block.tail) for block in blocks[:-1]]))
 
 
-@njit(cache=True)
+@compiled
 def _arcs_by_tail(tail: Ints, node_count: int) -> tuple[Ints, Ints]:
     start = np.zeros(node_count + 1, np.int64)
     for node in tail:
@@ -48,7 +48,7 @@ def _arcs_by_tail(tail: Ints, node_count: int) -> tuple[Ints, Ints]:
     return start, arcs
 
 
-@njit(cache=True)
+@compiled
 def _solve(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> Ints:
     node_count = len(supply)
     start, leaving = _arcs_by_tail(tail, node_count)

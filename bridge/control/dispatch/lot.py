@@ -8,6 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bridge.arrays import Bools, Ints
+from bridge.compiled import lean
 from bridge.control.orders import Assign, Order, Reject
 from bridge.control.view import View
 
@@ -21,8 +23,15 @@ class Lot:
             is_stocked[fleet.edge[fleet.idle]] = True
             queue = queue[is_stocked[from_edge[queue]]]
         for request in queue.tolist():
-            parked = (fleet.idle & (fleet.edge == from_edge[request])).nonzero()[0]
-            if len(parked):
-                yield Assign(int(parked[0]), request)
+            if (vehicle := _first_parked(fleet.idle, fleet.edge, from_edge.item(request))) >= 0:
+                yield Assign(vehicle, request)
             elif not riders_wait:
                 yield Reject(request)
+
+
+@lean
+def _first_parked(idle: Bools, edge: Ints, lot_edge: int) -> int:
+    for vehicle in range(len(edge)):
+        if edge[vehicle] == lot_edge and idle[vehicle]:
+            return vehicle
+    return -1

@@ -62,6 +62,8 @@ def cover(areas: Areas, keys: CoverageKeys) -> Flows:
     i, j = np.nonzero((areas.idle > 0)[:, None] & is_allowed)
     relaxed, bound = _solve(areas, keys, i, j)
     roundings = [_rounded(relaxed, i, j, areas.idle, up_from) for up_from in (0.5, 1e-6)]
+    if np.array_equal(*roundings):
+        roundings.pop()
     worths = [_solve(areas, keys, i[x > 0], j[x > 0], fixed=x[x > 0])[1] for x in roundings]
     x, worth = roundings[int(np.argmax(worths))], max(worths)
     if worth < bound - keys.gap * abs(bound):

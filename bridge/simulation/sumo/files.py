@@ -3,11 +3,13 @@
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from xml.sax.saxutils import quoteattr
+from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from bridge.arrays import Floats
+from bridge.arrays import Floats, gather
 from bridge.network.graph import Network
 from bridge.simulation.clock import Setup
 from bridge.simulation.record import Legs, Purpose
@@ -19,6 +21,8 @@ DRIVE_PREFIX = "sav"
 COLOURS = {Purpose.TRIP: (0, 114, 178), Purpose.PICKUP: (0, 158, 115), Purpose.REPOSITION: (230, 159, 0)}
 TYPE_IDS = [f"{DRIVE_PREFIX}-{purpose.name.lower()}" for purpose in Purpose]
 DEPARTURE = {"departLane": "best", "departPos": "0", "departSpeed": "max"}
+_ESCAPES = {'"': "&quot;"}
+_DRIVES_AT_ONCE = 20_000
 
 
 def write_xml(path: Path, root: str, lines: Iterable[str]) -> str:
@@ -67,21 +71,26 @@ class SumoFolder:
         self._configure("replay.sumocfg", _merged(self._options, replay))
 
     def _drives(self, legs: Legs) -> Iterator[str]:
-        """Drives are numbered in order of departure, and the legs of one follow each other on its route."""
-        names = np.array(
-            [quoteattr(f"'{edge_id}", {'"': "&quot;"})[2:-1] for edge_id in self._network.edge_ids], object
-        )
+        """Many lines at a time. Drives are numbered in order of departure, and the legs of one follow each other."""
+        names = pa.array([escape(edge_id, _ESCAPES) for edge_id in self._network.edge_ids], pa.string())
         departure = " ".join(f'{name}="{value}"' for name, value in DEPARTURE.items())
-        start, routes = legs.route_start.tolist(), dict[int, str]()
-        first_legs = np.unique(legs.drive, return_index=True)[1]
-        for leg, drive in enumerate(legs.drive.tolist()):
-            part = " ".join(names[legs.route_edges[start[leg] : start[leg + 1]]].tolist())
-            routes[drive] = f"{routes[drive]} {part}".rstrip() if drive in routes else part
-        columns = (legs.drive[first_legs], legs.purpose[first_legs], legs.depart_s[first_legs] + self.shift_s)
-        for drive, purpose, depart_s in zip(*(column.tolist() for column in columns), strict=True):
-            yield (
-                f'<vehicle id="{DRIVE_PREFIX}{drive}" type="{TYPE_IDS[purpose]}" depart="{depart_s}" {departure}>'
-                f'<route edges="{routes[drive]}"/></vehicle>'
+        by_drive = np.argsort(legs.drive, kind="stable")
+        bounds = np.append(np.flatnonzero(np.diff(legs.drive[by_drive], prepend=-1)), len(by_drive))
+        edge_count = np.diff(legs.route_start)
+        for first in range(0, len(bounds) - 1, _DRIVES_AT_ONCE):
+            starts = bounds[first : first + _DRIVES_AT_ONCE + 1]
+            all_legs, first_legs = by_drive[starts[0] : starts[-1]], by_drive[starts[:-1]]
+            edges, leg_start = gather(legs.route_edges, legs.route_start[all_legs], edge_count[all_legs])
+            routes = pa.LargeListArray.from_arrays(leg_start[starts - starts[0]], names.take(edges))
+            columns = (legs.drive[first_legs], legs.purpose[first_legs], legs.depart_s[first_legs] + self.shift_s)
+            yield "\n    ".join(
+                [
+                    f'<vehicle id="{DRIVE_PREFIX}{drive}" type="{TYPE_IDS[purpose]}" depart="{depart_s}" {departure}>'
+                    f'<route edges="{route}"/></vehicle>'
+                    for drive, purpose, depart_s, route in zip(
+                        *(column.tolist() for column in columns), pc.binary_join(routes, " ").to_pylist(), strict=True
+                    )
+                ]
             )
 
     def _copy(self, source: Path, name: str) -> str:

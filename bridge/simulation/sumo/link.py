@@ -14,22 +14,26 @@ from bridge.simulation.sumo.window import Window
 from bridge.units import clock
 
 _LENGTHS_COMPARED = 300
-_MOST_SHARED_ROUTES = 20_000
-"""SUMO never frees a named route. Past these, a drive starts on a shared route of one edge and then gets its own."""
+_MOST_SHARED_ROUTES = {"lots": 20_000, "doors": 0}
+"""Past these, a drive's route is its own and is removed after it. Between doors, hardly any is driven twice."""
 
 
 class SumoLink:
     """A `Link`. SUMO's clock is ours plus `shift_s`."""
 
-    def __init__(self, connection: Connection, network: Network, shift_s: int, window: Window | None) -> None:
+    def __init__(
+        self, connection: Connection, network: Network, stops: str, shift_s: int, window: Window | None
+    ) -> None:
         self._connection, self._network, self._shift_s, self._window = connection, network, shift_s, window
-        self._api, self._errors, self._edge_ids = connection.api, connection.errors, network.edge_ids
+        self._api, self._errors, self._edge_ids = connection.api, connection.errors, network.edge_ids.tolist()
         self._departure = ("now", *DEPARTURE.values())
         self._id_of_vehicle: dict[int, str] = {}
         self._vehicle_of_id: dict[str, int] = {}
         self._edges_forgotten: dict[int, int] = {}
         """At a diversion, meso drops the edges already driven from the route, and counts from 0 again."""
-        self._routes: dict[bytes, str] = {}
+        self._shared_routes: dict[bytes, str] = {}
+        self._most_shared_routes = _MOST_SHARED_ROUTES[stops]
+        self._with_own_route: set[str] = set()
         self.stepping_s = 0.0
         """The wall time spent in SUMO's steps."""
 
@@ -65,20 +69,20 @@ class SumoLink:
         self._id_of_vehicle[vehicle], self._vehicle_of_id[sumo_id] = sumo_id, vehicle
         self._edges_forgotten[vehicle] = 0
         try:
-            is_shared = len(self._routes) < _MOST_SHARED_ROUTES or edges.tobytes() in self._routes
-            route_id = self._route_id(edges if is_shared else edges[:1])
+            route_id = self._shared_routes.get(edges.tobytes()) if self._shared_routes else None
+            if route_id is None:
+                route_id = sumo_id  # routes and vehicles have names of their own
+                self._api.route.add(route_id, self._named(edges))
+                if len(self._shared_routes) < self._most_shared_routes:
+                    self._shared_routes[edges.tobytes()] = route_id
+                else:
+                    self._with_own_route.add(route_id)
             self._api.vehicle.add(sumo_id, route_id, TYPE_IDS[purpose], *self._departure)
-            if not is_shared:
-                self._api.vehicle.setRoute(sumo_id, self._edge_ids.take(edges).tolist())
         except self._errors as error:
             raise self._connection.explain(error) from error
 
-    def _route_id(self, edges: Ints) -> str:
-        key = edges.tobytes()
-        if key not in self._routes:
-            self._routes[key] = f"{DRIVE_PREFIX}-route{len(self._routes)}"
-            self._api.route.add(self._routes[key], self._edge_ids.take(edges).tolist())
-        return self._routes[key]
+    def _named(self, edges: Ints) -> list[str]:
+        return list(map(self._edge_ids.__getitem__, edges.tolist()))
 
     def diversion_place(self, vehicle: int, courses: Courses) -> int:
         try:
@@ -92,7 +96,7 @@ class SumoLink:
         try:
             place = self._place(vehicle)
             edges = courses.edge[vehicle, place : courses.length[vehicle]]
-            self._api.vehicle.setRoute(sumo_id, self._edge_ids.take(edges).tolist())
+            self._api.vehicle.setRoute(sumo_id, self._named(edges))
             self._edges_forgotten[vehicle] += place - self._place(vehicle)
             if self._window:
                 self._api.vehicle.setColor(sumo_id, list(COLOURS.values())[purpose])
@@ -112,6 +116,9 @@ class SumoLink:
         try:
             self._api.simulationStep(float(now_s + self._shift_s + 1))
             arrived = self._api.simulation.getArrivedIDList()
+            for route_id in self._with_own_route.intersection(arrived):
+                self._with_own_route.remove(route_id)
+                self._api.route.remove(route_id)
         except self._errors as error:
             raise self._connection.explain(error) from error
         self.stepping_s += time.perf_counter() - began

@@ -80,7 +80,7 @@ def simulate_in_sumo(
         with setup.router.preparing(_busiest_stops(trips)):
             began = time.perf_counter()
             connection = until_the_end.enter_context(connect(transport, folder.configuration))
-        link = SumoLink(connection, setup.network, folder.shift_s, window)
+        link = SumoLink(connection, setup.network, setup.scenario.service.stops, folder.shift_s, window)
         with connection.explained():
             version = connection.api.getVersion()[1].removeprefix("SUMO ").lstrip("v")
             if transport.attach:

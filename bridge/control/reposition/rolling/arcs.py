@@ -1,9 +1,9 @@
 """The relocations of `rolling`'s model. They join it when their reduced costs call for them."""
 
-import numba
 import numpy as np
 
 from bridge.arrays import Floats, Ints
+from bridge.compiled import compiled
 from bridge.control.reposition.rolling.areas import Areas
 from bridge.control.reposition.rolling.outlook import place_among
 from bridge.solver import Sums, Variables
@@ -38,7 +38,7 @@ class Arcs:
         return Arcs(self._areas, self._times_s, np.setdiff1d(paying, self.keys))
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _paying(worth: Floats, times_s: Floats, time_s: Floats, cost: Floats) -> Ints:
     """For each node, the relocation out and the relocation in that gain most for their length."""
     areas, times = worth.shape

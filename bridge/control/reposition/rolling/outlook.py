@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
 from bridge.arrays import Floats, Ints
+from bridge.compiled import compiled
 from bridge.control.reposition.rolling.areas import Areas
 from bridge.control.view import Status, View
 from bridge.units import HOUR_S
@@ -133,7 +133,7 @@ def _recent_service(view: View, areas: Areas, window_s: float) -> tuple[float, f
     return pickup_s, len(carrying) / len(np.unique(carrying)) if len(carrying) else 1.0
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _follow_rides(
     first: Ints, to_zone: Ints, flow: Floats, step: int,
     times_s: Floats, area_of: Ints, ride_s: Floats, pickup_s: float, margin: Floats, riders_a_vehicle: float,

@@ -7,10 +7,10 @@ the requests are x ahead of the arrivals. In later steps the stock is itself unc
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from bridge.arrays import Floats
+from bridge.compiled import compiled
 from bridge.control.reposition.rolling.areas import Areas
 from bridge.control.reposition.rolling.outlook import Outlook
 
@@ -50,7 +50,7 @@ def safety_tiers(outlook: Outlook, areas: Areas) -> Tiers:
     )
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def chance_needed(requests: float, returns: float, due: Floats) -> Floats:
     """For x = 1, 2, ...: the chance that Poisson requests get x ahead of Poisson returns and the vehicles `due`."""
     slices, events = len(due), requests + returns
@@ -81,7 +81,7 @@ def chance_needed(requests: float, returns: float, due: Floats) -> Floats:
     return runs_out[1:-1]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _tiers(requests: Floats, returns: Floats, due: Floats, variance: Floats, floors: Floats) -> tuple[Floats, Floats]:
     """Each tier's vehicles and the riders that they save.
 

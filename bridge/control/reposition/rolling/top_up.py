@@ -36,7 +36,10 @@ class TopUp:
         alone_s = np.minimum(areas.lead_s + _PERIODS_TO_RECOVER * period_s, outlook.times_s[-1])
         self._alone = np.ceil(alone_s / self._moment_s).astype(np.int64)
         self._times_s = self._moment_s * np.arange(self._alone.max() + 1)
-        self._returns = self._by_moment(outlook.returns, self._times_s)
+        self._requests_so_far = _so_far(outlook.requests)
+        self._returns = self._by_moment(_so_far(outlook.returns), self._times_s)
+        usual_worth = float(np.average(outlook.ride_worth[:, 0], weights=outlook.requests[:, 0] + 1e-9))
+        self._least_gain = max(_LEAST_GAIN_IN_RIDES * usual_worth, 1e-6)
         self._solves_s = view.now_s + period_s * np.arange(1, _SOLVES_AHEAD + 1)
         self._elsewhere = np.column_stack(
             [_worth_elsewhere(areas, prices, time_s) for time_s in self._solves_s.tolist()]
@@ -47,7 +50,7 @@ class TopUp:
         fleet, scenario, areas, outlook = view.fleet, view.scenario, self._areas, self._outlook
         self.next_s = view.now_s + math.ceil(self._moment_s)
         since_s = self._times_s + view.now_s - self._solved_s
-        requests = self._by_moment(outlook.requests, since_s)
+        requests = self._by_moment(self._requests_so_far, since_s)
         ride_worth = between(outlook.times_s[:-1], outlook.ride_worth, since_s)
         price = self._prices.worth_at(view.now_s + self._times_s)
         elsewhere = np.zeros_like(price)
@@ -61,19 +64,14 @@ class TopUp:
         due = self._count(zone, moment) - self._count(*queue)
 
         moving = np.flatnonzero(fleet.relocating & (fleet.stop_count == 0))
-        drive_s, drive_m = view.router.matrix(fleet.edge[moving], view.zones.lot_edge)
-        drive_s = drive_s + (fleet.ready_s[moving] - view.now_s)[:, None]
-        turn_cost = areas.cost_per_m * drive_m
         far_worth = self._prices.worth_of(zone[moving], fleet.free_s[moving])
-        least_gain = _LEAST_GAIN_IN_RIDES * float(
-            np.average(outlook.ride_worth[:, 0], weights=outlook.requests[:, 0] + 1e-9)
-        )
         transfers = best_transfers(
             requests, self._returns, due, ride_worth, elsewhere, price, self._alone, self._moment_s,
             areas.time_s, areas.cost,
             zone[moving].astype(np.int64), moment[moving], far_worth,
-            np.ascontiguousarray(drive_s, dtype=float), np.ascontiguousarray(turn_cost, dtype=float),
-            max(least_gain, 1e-6), len(zone) if scenario.plan.spaces is None else scenario.plan.spaces,
+            fleet.edge[moving], fleet.ready_s[moving] - view.now_s,
+            view.router.ways_to(view.zones.lot_edge), areas.cost_per_m,
+            self._least_gain, len(zone) if scenario.plan.spaces is None else scenario.plan.spaces,
         )  # fmt: skip
         for source, target in transfers.tolist():
             parked = source < len(areas)
@@ -88,9 +86,12 @@ class TopUp:
         shape = len(self._areas), len(self._times_s) + 1
         return np.bincount(lot * shape[1] + moment, minlength=shape[0] * shape[1]).reshape(shape)
 
-    def _by_moment(self, by_step: Floats, times_s: Floats) -> Floats:
-        so_far = np.pad(by_step.cumsum(axis=1), ((0, 0), (1, 0)))
-        return np.ascontiguousarray(np.diff(between(self._outlook.times_s, so_far, times_s)))
+    def _by_moment(self, so_far: Floats, times_s: Floats) -> Floats:
+        return np.diff(between(self._outlook.times_s, so_far, times_s))
+
+
+def _so_far(by_step: Floats) -> Floats:
+    return np.pad(by_step.cumsum(axis=1), ((0, 0), (1, 0)))
 
 
 def _worth_elsewhere(areas: Areas, prices: Beliefs, time_s: float) -> Floats:

@@ -2,16 +2,17 @@
 
 import math
 
-import numba
 import numpy as np
 
 from bridge.arrays import Floats, Ints
+from bridge.compiled import compiled
+from bridge.network.trees import WaysTo, measure_ways
 
 _MOST_EVENTS_A_MOMENT = 10
 """Chance hardly matters to a lot that is busier than this, so it is left to the model."""
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def marginal_worth(
     requests: Floats,
     returns: Floats,
@@ -69,23 +70,25 @@ def marginal_worth(
             chance[moment + 1, depth] += rising
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _ticks(requests: float, returns: float) -> tuple[int, float, float]:
     """Cut a moment into ticks that hold at most one event. Returns their number, and each kind's chance in one."""
     ticks = int(3 * (requests + returns)) + 1
     return ticks, requests / ticks, returns / ticks
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def best_transfers(
     requests: Floats, returns: Floats, due: Ints, ride_worth: Floats, elsewhere: Floats, price: Floats,
     alone: Ints, moment_s: float,
-    time_s: Floats, cost: Floats, heading: Ints, arrival: Ints, far_worth: Floats, turn_s: Floats, turn_cost: Floats,
+    time_s: Floats, cost: Floats, heading: Ints, arrival: Ints, far_worth: Floats,
+    edge: Ints, ready_in_s: Floats, to_lots: WaysTo, cost_per_m: float,
     least_gain: float, spaces: int,
 ) -> Ints:  # fmt: skip
     """Rows of (source, lot), the most gainful first. The sources are the lots, and then the vehicles under way."""
     lots = len(alone)
     more, fewer = np.full(price.shape, -np.inf), np.full(price.shape, np.inf)
+    turn_s, turn_cost = np.empty(lots), np.empty(lots)
 
     def appraise(lot: int) -> None:
         last = alone[lot]
@@ -98,16 +101,21 @@ def best_transfers(
     def best_turn(source: int) -> tuple[float, int, int]:
         vehicle = source - lots
         if vehicle < 0:
-            own, drive_s, drive_cost = source, time_s[source], cost[source]
+            own = source
             loss = fewer[own, 0] if due[own, 0] else np.inf
+            for lot in range(lots):
+                turn_s[lot], turn_cost[lot] = time_s[own, lot], cost[own, lot]
         else:
-            own, drive_s, drive_cost = heading[vehicle], turn_s[vehicle], turn_cost[vehicle]
+            own = heading[vehicle]
             loss = fewer[own, arrival[vehicle]] if arrival[vehicle] <= alone[own] else far_worth[vehicle]
+            measure_ways(to_lots, edge[vehicle], turn_s, turn_cost)
+            for lot in range(lots):
+                turn_s[lot], turn_cost[lot] = turn_s[lot] + ready_in_s[vehicle], cost_per_m * turn_cost[lot]
         best = (0.0, 0, 0)
         for lot in range(lots if loss < np.inf else 0):
-            moment = max(int(drive_s[lot] / moment_s + 0.5), 1)
+            moment = max(int(turn_s[lot] / moment_s + 0.5), 1)
             if moment < alone[lot] and lot != own and due[lot, 0] < spaces:
-                gain = more[lot, moment] - drive_cost[lot] + drive_cost[own] - loss
+                gain = more[lot, moment] - turn_cost[lot] + turn_cost[own] - loss
                 if gain > best[0]:
                     best = (gain, lot, moment)
         return best
