@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
-from bridge.scenario.keys import all_keys, file_keys
+from bridge.scenario.keys import all_keys, file_keys, meanings
 
 PAGE = Path(__file__).parent.parent / "docs" / "scenario-keys.md"
 INTRODUCTION = """\
@@ -43,7 +43,7 @@ def _row(key: str, field: FieldInfo) -> str:
     values = ", ".join(dict.fromkeys(_values(field.annotation)))
     values = "time of day" if key in ("time.start", "time.end") else values
     values = values.replace("text", "file") if key in file_keys() else values
-    about = " ".join((field.description or "").split()).replace("|", "\\|")
+    about = meanings()[key].replace("|", "\\|")
     default = None if field.is_required() else field.get_default(call_default_factory=True)
     shown = "" if default in (None, "", [], {}) or "Default:" in about else f"`{json.dumps(default)}`"
     return f"| `{key.rpartition('.')[2]}` | {values} | {shown} | {about} |"

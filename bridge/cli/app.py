@@ -65,6 +65,8 @@ def main() -> None:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Our arrays are too small for threads to pay, and a study's runs must not fight over the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.platform == "linux":  # of the functions in SUMO's libraries and ours, few are ever called
+        sys.setdlopenflags(os.RTLD_LAZY)
     # The libraries' many objects live until the end. Searching them for garbage slows the imports and the exit.
     gc.set_threshold(100_000)
     try:

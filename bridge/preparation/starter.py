@@ -13,7 +13,7 @@ from bridge.demand.trips import Trips
 from bridge.preparation.inputs import Inputs, read_inputs
 from bridge.progress import Progress
 from bridge.scenario.files import is_symbolic
-from bridge.scenario.keys import all_keys, file_keys, settings_of
+from bridge.scenario.keys import all_keys, file_keys, meanings, settings_of
 from bridge.scenario.validation import validate
 from bridge.units import HOUR_S
 
@@ -104,8 +104,7 @@ def _text(chosen: dict[str, Any], defaults: dict[str, Any]) -> str:
     for section in sections:
         lines += ["", f"[{section}]"] if section else [""]
         for key in (key for key in keys if key.rpartition(".")[0] == section):
-            about = all_keys()[key].description if key in all_keys() else None
-            lines += textwrap.wrap(" ".join((about or "").split()), 116, initial_indent="## ", subsequent_indent="## ")
+            lines += textwrap.wrap(meanings().get(key, ""), 116, initial_indent="## ", subsequent_indent="## ")
             value = chosen.get(key, defaults.get(key, _OFFERED.get(key)))
             line = tomli_w.dumps({key.rpartition(".")[2]: value}).strip()
             lines.append(line if key in chosen else f"# {line}")

@@ -1,6 +1,9 @@
 """The schema's keys by their dotted names."""
 
+import ast
 import functools
+import inspect
+import itertools
 from collections.abc import Iterator, Mapping
 from typing import Any, get_args
 
@@ -11,17 +14,34 @@ from bridge.scenario.schema import Scenario
 from bridge.scenario.section import NamesFile
 
 
-def _walk(section: type[BaseModel], prefix: str) -> Iterator[tuple[str, FieldInfo]]:
+def _walk(section: type[BaseModel], prefix: str) -> Iterator[tuple[str, type[BaseModel], str]]:
+    """Each key, its section, and its name there."""
     for name, field in section.model_fields.items():
         if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
             yield from _walk(field.annotation, f"{prefix}{field.alias or name}.")
         else:
-            yield f"{prefix}{field.alias or name}", field
+            yield f"{prefix}{field.alias or name}", section, name
 
 
 @functools.cache
 def all_keys() -> dict[str, FieldInfo]:
-    return dict(_walk(Scenario, ""))
+    return {key: section.model_fields[name] for key, section, name in _walk(Scenario, "")}
+
+
+@functools.cache
+def meanings() -> dict[str, str]:
+    """The docstring under each key, on one line. Pydantic can read them too, but only at every import."""
+    return {key: _docstrings(section).get(name, "") for key, section, name in _walk(Scenario, "")}
+
+
+@functools.cache
+def _docstrings(section: type[BaseModel]) -> dict[str, str]:
+    (definition,) = ast.parse(inspect.getsource(section)).body
+    return {
+        ast.unparse(key.target): " ".join(ast.literal_eval(text.value).split())
+        for key, text in itertools.pairwise(ast.iter_child_nodes(definition))
+        if isinstance(key, ast.AnnAssign) and isinstance(text, ast.Expr)
+    }
 
 
 @functools.cache

@@ -31,14 +31,15 @@ class Courses(NamedTuple):
     """The time and the drive's distance at the end of each edge."""
 
 
-def new_courses(vehicles: int, now_s: int, width: int = 64) -> Courses:
+def new_courses(vehicles: int, now_s: int, width: int = 72) -> Courses:
     length, place, heading, arrived_s = (np.full(vehicles, value) for value in (0, 0, -1, now_s))
     edge, leave_s = np.zeros((vehicles, width), np.int32), np.zeros((vehicles, width))
     return Courses(length, place, heading, arrived_s, edge, np.zeros_like(edge), leave_s, np.zeros_like(leave_s))
 
 
 def widened(courses: Courses) -> Courses:
-    more = ((0, 0), (0, courses.edge.shape[1] // 2))
+    """Rows whose bytes are a power of two would crowd the same lines of the processor's cache."""
+    more = ((0, 0), (0, courses.edge.shape[1] + 8))
     tables = {name: np.pad(getattr(courses, name), more) for name in ("edge", "arc", "leave_s", "driven_m")}
     return courses._replace(**tables)
 

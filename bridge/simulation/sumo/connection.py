@@ -60,6 +60,8 @@ class Connection:
 
     def __init__(self, api: Any, errors: tuple[type[Exception], ...], process: "_Process | None" = None) -> None:
         self.api, self.errors, self._process = api, errors, process
+        # libsumo's own `vehicle.add` first turns every argument into text, which ours are already.
+        self.add_vehicle = getattr(getattr(api, "_libsumo", None), "vehicle_add", api.vehicle.add)
 
     def explain(self, error: Exception) -> BridgeError:
         if self._process and (cause := self._process.why_it_ended()):

@@ -1,5 +1,6 @@
 """The fleet's drives as SUMO vehicles. Meso cannot park a vehicle, so each drive is added anew and ends for good."""
 
+import math
 import time
 
 import numpy as np
@@ -7,33 +8,41 @@ import numpy as np
 from bridge.arrays import Floats, Ints
 from bridge.errors import InputError
 from bridge.network.graph import Network
+from bridge.scenario.schema import Scenario
 from bridge.simulation.courses import Courses
 from bridge.simulation.sumo.connection import Connection
 from bridge.simulation.sumo.files import COLOURS, DEPARTURE, DRIVE_PREFIX, TYPE_IDS
+from bridge.simulation.sumo.options import users_options
 from bridge.simulation.sumo.window import Window
 from bridge.units import clock
 
 _LENGTHS_COMPARED = 300
 _MOST_SHARED_ROUTES = {"lots": 20_000, "doors": 0}
-"""Past these, a drive's route is its own and is removed after it. Between doors, hardly any is driven twice."""
+"""Past these, a route is removed as soon as its vehicle has it. Between doors, hardly any is driven twice."""
+
+
+def _most_shared_routes(scenario: Scenario) -> float:
+    """A saved state could not be loaded without the routes that its vehicles name."""
+    saves_state = any(name.startswith("save-state") for name in users_options(scenario.sumo.options))
+    return math.inf if saves_state else _MOST_SHARED_ROUTES[scenario.service.stops]
 
 
 class SumoLink:
     """A `Link`. SUMO's clock is ours plus `shift_s`."""
 
     def __init__(
-        self, connection: Connection, network: Network, stops: str, shift_s: int, window: Window | None
+        self, connection: Connection, network: Network, scenario: Scenario, shift_s: int, window: Window | None
     ) -> None:
         self._connection, self._network, self._shift_s, self._window = connection, network, shift_s, window
         self._api, self._errors, self._edge_ids = connection.api, connection.errors, network.edge_ids.tolist()
+        self._add_vehicle = connection.add_vehicle
         self._departure = ("now", *DEPARTURE.values())
         self._id_of_vehicle: dict[int, str] = {}
         self._vehicle_of_id: dict[str, int] = {}
         self._edges_forgotten: dict[int, int] = {}
         """At a diversion, meso drops the edges already driven from the route, and counts from 0 again."""
         self._shared_routes: dict[bytes, str] = {}
-        self._most_shared_routes = _MOST_SHARED_ROUTES[stops]
-        self._with_own_route: set[str] = set()
+        self._most_shared_routes = _most_shared_routes(scenario)
         self.stepping_s = 0.0
         """The wall time spent in SUMO's steps."""
 
@@ -70,14 +79,15 @@ class SumoLink:
         self._edges_forgotten[vehicle] = 0
         try:
             route_id = self._shared_routes.get(edges.tobytes()) if self._shared_routes else None
-            if route_id is None:
-                route_id = sumo_id  # routes and vehicles have names of their own
-                self._api.route.add(route_id, self._named(edges))
-                if len(self._shared_routes) < self._most_shared_routes:
-                    self._shared_routes[edges.tobytes()] = route_id
-                else:
-                    self._with_own_route.add(route_id)
-            self._api.vehicle.add(sumo_id, route_id, TYPE_IDS[purpose], *self._departure)
+            if route_id:
+                self._add_vehicle(sumo_id, route_id, TYPE_IDS[purpose], *self._departure)
+                return
+            self._api.route.add(sumo_id, self._named(edges))  # a route may have a vehicle's name
+            self._add_vehicle(sumo_id, sumo_id, TYPE_IDS[purpose], *self._departure)
+            if len(self._shared_routes) < self._most_shared_routes:
+                self._shared_routes[edges.tobytes()] = sumo_id
+            else:
+                self._api.route.remove(sumo_id)
         except self._errors as error:
             raise self._connection.explain(error) from error
 
@@ -116,9 +126,6 @@ class SumoLink:
         try:
             self._api.simulationStep(float(now_s + self._shift_s + 1))
             arrived = self._api.simulation.getArrivedIDList()
-            for route_id in self._with_own_route.intersection(arrived):
-                self._with_own_route.remove(route_id)
-                self._api.route.remove(route_id)
         except self._errors as error:
             raise self._connection.explain(error) from error
         self.stepping_s += time.perf_counter() - began

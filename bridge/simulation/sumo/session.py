@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bridge.arrays import Ints
+from bridge.concurrency import aside
 from bridge.control.view import Dispatcher, Repositioner
 from bridge.demand.trips import Trips
 from bridge.errors import BridgeError
@@ -44,10 +45,12 @@ class SumoRun:
     def settled(self) -> "SumoRun":
         """Write the replay, and hold the record against SUMO's own."""
         record, path = self.record, self.folder.tripinfo
+        has_trips = not self.is_attached and (path.exists() or not record.failure)
+        reading = aside(lambda: read_tripinfo(path)) if has_trips else None
         self.folder.write_replay(record.legs, self.ended_s)
-        if self.is_attached or (record.failure and not path.exists()):
+        if reading is None:
             return self
-        trips, removed = read_tripinfo(path)
+        trips, removed = reading.result()
         if not record.failure:
             check_whole(path, record.legs, trips)
         record = dataclasses.replace(record, legs=as_driven(record.legs, trips))
@@ -80,7 +83,7 @@ def simulate_in_sumo(
         with setup.router.preparing(_busiest_stops(trips)):
             began = time.perf_counter()
             connection = until_the_end.enter_context(connect(transport, folder.configuration))
-        link = SumoLink(connection, setup.network, setup.scenario.service.stops, folder.shift_s, window)
+        link = SumoLink(connection, setup.network, setup.scenario, folder.shift_s, window)
         with connection.explained():
             version = connection.api.getVersion()[1].removeprefix("SUMO ").lstrip("v")
             if transport.attach:

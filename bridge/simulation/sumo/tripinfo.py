@@ -6,19 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from bridge.arrays import Floats
 from bridge.errors import BridgeError
 from bridge.simulation.record import Legs
 from bridge.simulation.sumo.files import DRIVE_PREFIX
 
 _FIELDS = {"depart": "depart_s", "departDelay": "entry_delay_s", "routeLength": "length_m", "timeLoss": "time_loss_s"}
-_TRIP = re.compile(
-    rf'<tripinfo id="(?:{DRIVE_PREFIX}(\d+)|[^"]*)" depart="([^"]*)" (?:\w+="[^"]*" ){{3}}departDelay="([^"]*)" '
-    r'(?:\w+="[^"]*" ){5}routeLength="([^"]*)" (?:\w+="[^"]*" ){3}timeLoss="([^"]*)"'.encode()
-)
 _ANY_REMOVED = re.compile(rb'vaporized="(?!teleport)(\w+)')  # a teleport past the last edge is an arrival
 _REMOVED = re.compile(rf'<tripinfo id="({DRIVE_PREFIX}\d+)".*'.encode() + _ANY_REMOVED.pattern)
-_CHUNK_BYTES = 1 << 24
+_CHUNK_BYTES = 1 << 22
 
 
 def read_tripinfo(path: Path) -> tuple[pd.DataFrame, list[str]]:
@@ -26,15 +25,28 @@ def read_tripinfo(path: Path) -> tuple[pd.DataFrame, list[str]]:
 
     `drive` is -1 for vehicles that are not ours.
     """
-    rows, removed = [np.zeros(0)], []
-    # An XML parser takes five times as long, and SUMO writes one element a line.
+    rows, removed = [np.zeros((0, 1 + len(_FIELDS)))], []
     with path.open("rb") as file:
         while text := file.read(_CHUNK_BYTES) + file.readline():
-            rows.append(np.array([float(cell or -1) for trip in _TRIP.findall(text) for cell in trip]))
+            rows.append(_trips_in(text))
             if _ANY_REMOVED.search(text):
                 removed += [f"{name.decode()}, by {cause.decode()}" for name, cause in _REMOVED.findall(text)]
-    table = pd.DataFrame(np.concatenate(rows).reshape(-1, 1 + len(_FIELDS)), columns=["drive", *_FIELDS.values()])
-    return table.astype({"drive": int}), removed
+    return pd.DataFrame(np.concatenate(rows), columns=["drive", *_FIELDS.values()]).astype({"drive": int}), removed
+
+
+def _trips_in(text: bytes) -> Floats:
+    """SUMO writes one element a line, with its attributes in one order. An XML parser is far slower."""
+    lines = pc.split_pattern(pa.array([text]), "\n").flatten()[:-1]  # the last is empty, or was cut off
+    lines = lines.filter(pc.starts_with(lines, "    <tripinfo "))
+    if not len(lines):
+        return np.zeros((0, 1 + len(_FIELDS)))
+    names = re.findall(r'(\w+)="[^"]*"', lines[0].as_py().decode(errors="replace"))
+    places = [2 * names.index(name) + 1 for name in ("id", *_FIELDS)]
+    cells = pc.split_pattern(lines, '"', max_splits=max(places) + 1)
+    ids, *numbers = (pc.list_element(cells, place).cast(pa.string()) for place in places)
+    is_ours = pc.match_substring_regex(ids, rf"^{DRIVE_PREFIX}\d+$")
+    drives = pc.if_else(is_ours, pc.utf8_slice_codeunits(ids, len(DRIVE_PREFIX)), "-1")
+    return np.column_stack([column.cast(pa.float64()).to_numpy() for column in (drives, *numbers)])
 
 
 def check_whole(path: Path, legs: Legs, trips: pd.DataFrame) -> None:

@@ -1,5 +1,6 @@
 """The compiled part of `top_up`: what one vehicle is worth to a lot at each moment, and the transfers that pay."""
 
+import heapq
 import math
 
 import numpy as np
@@ -88,7 +89,7 @@ def best_transfers(
     """Rows of (source, lot), the most gainful first. The sources are the lots, and then the vehicles under way."""
     lots = len(alone)
     more, fewer = np.full(price.shape, -np.inf), np.full(price.shape, np.inf)
-    turn_s, turn_cost = np.empty(lots), np.empty(lots)
+    most, turn_s, turn_cost = np.full(lots, -np.inf), np.empty(lots), np.empty(lots)
 
     def appraise(lot: int) -> None:
         last = alone[lot]
@@ -97,8 +98,12 @@ def best_transfers(
                 requests[lot, :last], returns[lot, :last], due[lot, : last + 1], ride_worth[lot], elsewhere[lot],
                 price[lot, last], more[lot], fewer[lot],
             )  # fmt: skip
+            most[lot] = -np.inf
+            for moment in range(1, last):
+                most[lot] = max(most[lot], more[lot, moment])
 
     def best_turn(source: int) -> tuple[float, int, int]:
+        """The gain, the lot and the moment of arrival. The lot is -1 if none gains more than `least_gain`."""
         vehicle = source - lots
         if vehicle < 0:
             own = source
@@ -111,30 +116,34 @@ def best_transfers(
             measure_ways(to_lots, edge[vehicle], turn_s, turn_cost)
             for lot in range(lots):
                 turn_s[lot], turn_cost[lot] = turn_s[lot] + ready_in_s[vehicle], cost_per_m * turn_cost[lot]
-        best = (0.0, 0, 0)
+        best, own_cost = (least_gain, -1, 0), turn_cost[own]
         for lot in range(lots if loss < np.inf else 0):
+            if most[lot] - turn_cost[lot] + own_cost - loss <= best[0]:
+                continue
             moment = max(int(turn_s[lot] / moment_s + 0.5), 1)
             if moment < alone[lot] and lot != own and due[lot, 0] < spaces:
-                gain = more[lot, moment] - turn_cost[lot] + turn_cost[own] - loss
+                gain = more[lot, moment] - turn_cost[lot] + own_cost - loss
                 if gain > best[0]:
                     best = (gain, lot, moment)
         return best
 
     for lot in range(lots):
         appraise(lot)
-    gains = np.array([best_turn(source)[0] for source in range(lots + len(heading))])
+    queue = [(-best_turn(source)[0], source) for source in range(lots + len(heading))]
+    heapq.heapify(queue)
     rows = [0][:0]
-    while gains.max() > least_gain:
-        source = int(gains.argmax())
+    while queue and -queue[0][0] > least_gain:
+        known_gain, source = -queue[0][0], heapq.heappop(queue)[1]
         gain, lot, moment = best_turn(source)
-        if gain < gains[source] - 1e-9:  # earlier transfers have changed it
-            gains[source] = gain
+        is_outdated = gain < known_gain - 1e-9  # by earlier transfers
+        if lot >= 0 and (is_outdated or source < lots):
+            heapq.heappush(queue, (-gain, source))
+        if lot < 0 or is_outdated:
             continue
         own = source if source < lots else heading[source - lots]
         due[own, 0 if source < lots else arrival[source - lots]] -= 1
         due[lot, moment] += 1
         appraise(own)
         appraise(lot)
-        gains[source] = gain if source < lots else 0.0
         rows += [source, lot]
     return np.array(rows).reshape(-1, 2)
