@@ -30,12 +30,12 @@ def inlined(function: Function) -> Function:
 def _kept(function: Function, **options: Any) -> Function:
     """Numba renews its cache when a function's own file changes. It must when a callee's does, too."""
     dispatcher: Any = numba.njit(cache=True, **options)(function)
-    imported = [
+    imported: list[Any] = [
         value
         for value in function.__globals__.values()
         if isinstance(value, Dispatcher) and value.__module__ != function.__module__
     ]
-    if isinstance(dispatcher, Dispatcher):  # it is not, under NUMBA_DISABLE_JIT
+    if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
         index = dispatcher._cache._cache_file
         stamps = frozenset(callee._cache._cache_file._source_stamp for callee in imported)
         index._source_stamp = index._source_stamp, stamps

@@ -21,7 +21,7 @@ from bridge.errors import SolverError
 Basis = highspy.HighsBasis
 _Options = dict[str, Any]
 _DEVEX, _STEEPEST_EDGE = 1, 2
-_WARM_OPTIONS: _Options = {"presolve": "off", "simplex_dual_edge_weight_strategy": _DEVEX}
+_MANY_ROWS_OPTIONS: _Options = {"simplex_dual_edge_weight_strategy": _DEVEX}
 _FEW_ROWS_OPTIONS: _Options = {"simplex_dual_edge_weight_strategy": _STEEPEST_EDGE, "simplex_scale_strategy": 0}
 _FEW_ROWS = 1500
 """With more, steepest edge costs more to set up for each new basis than it saves."""
@@ -153,12 +153,15 @@ class Model:
 class WarmModel:
     """A linear model that stays in HiGHS, so that each solve starts from the basis of the last.
 
-    `basis` comes from a solved model with as many variables and constraints.
+    `basis` comes from a solved model with as many variables and constraints. The simplex method `is_tuned` for many
+    short solves, or else makes its own choices.
     """
 
-    def __init__(self, model: Model, basis: Basis | None = None) -> None:
+    def __init__(self, model: Model, basis: Basis | None = None, is_tuned: bool = True) -> None:
         self._highs = model._load()
-        _set(self._highs, _WARM_OPTIONS | (_FEW_ROWS_OPTIONS if self._highs.getNumRow() <= _FEW_ROWS else {}))
+        self._highs.setOptionValue("presolve", "off")
+        if is_tuned:
+            _set(self._highs, _FEW_ROWS_OPTIONS if self._highs.getNumRow() <= _FEW_ROWS else _MANY_ROWS_OPTIONS)
         if basis is not None:
             self._highs.setBasis(basis)
 

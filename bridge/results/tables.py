@@ -108,8 +108,8 @@ def _cells(column: pd.Series) -> pa.Array:
         column = column.map(lambda cell: as_text(cell) if isinstance(cell, str) else str(cell), na_action="ignore")
         return pa.array(column.astype("str"))
     if column.dtype == "str":
-        names = column.drop_duplicates()
-        suspects = names[names.str.match(r"['\s=+@-]")]
+        first = column.str[:1]
+        suspects = column[first.isin([mark for mark in first.dropna().unique() if not mark.isalnum()])].unique()
         if guarded := {name: as_text(name) for name in suspects if as_text(name) != name}:
             column = column.map(guarded).fillna(column)
     return pa.array(column)

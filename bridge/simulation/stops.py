@@ -97,7 +97,7 @@ def serve_stops(
     edge, halts = fleet.edge[vehicle], False
     while fleet.stop_count[vehicle] and fleet.stop_edge[vehicle, 0] == edge:
         request, boarders = fleet.stop_request[vehicle, 0], fleet.stop_boarders[vehicle, 0]
-        remove_stop(fleet, vehicle, np.int64(0))
+        remove_stop(fleet, vehicle, 0)
         if request < 0:
             continue
         fleet.aboard[vehicle] += boarders

@@ -57,6 +57,26 @@ def test_the_riders_time_decides_between_sharing_and_a_nearer_vehicle(tmp_path, 
     assert run_without_traffic(scenario, start=["a0b0", "c0d0"]).record.requests.vehicle.tolist() == vehicles
 
 
+def test_time_that_a_vehicle_would_gain_anyway_is_no_saving(tmp_path):
+    """Both would take the rider along for nothing. One is 20 s ahead of its times, and the other is 5 s nearer."""
+    network = load_network(NetworkKeys(file=str(grid_network(tmp_path / "grid.net.xml"))))
+    router, (start, door, end) = Router(network), map(network.edge_ids.tolist().index, ("a0b0", "b0c0", "e0e1"))
+    ends, riders = np.array([[door, start, start], [end] * 3]), np.ones(3, np.int64)
+    requests = Requests(
+        NOW_S * riders, *ends, *ends, riders, *router.pairs(*ends), riders, riders, *np.full((2, 3), float(NOW_S))
+    )
+    fleet = new_fleet(np.array([start, start]), 4, NOW_S)
+    fleet.ready_s[0] += 5
+    fleet.aboard[:], fleet.stop_count[:] = 1, 1
+    fleet.stop_edge[:, 0], fleet.stop_request[:, 0], fleet.stop_boarders[:, 0] = end, [1, 2], -1
+    fleet.free_s[:] = fleet.stop_s[:, 0] = fleet.ready_s + requests.direct_s[1] + [20, 0]
+    fleet, requests = Fleet(*map(read_only, fleet)), Requests(*map(read_only, requests))
+    found = cheapest_insertion(
+        router.trees, fleet, requests, 0, 4, 300, 0.5, 0, 1.0, 0.0, new_scratch(router.trees, fleet)
+    )
+    assert found == (1, 0, 0)
+
+
 @pytest.fixture(scope="module")
 def uneven_grid(tmp_path_factory):
     """Turns take time but a start from rest does not, so a stop on the way can be a short cut."""
@@ -69,14 +89,14 @@ class Case:
     """Random tours, many with promises that are already broken, and request 0 to insert."""
 
     def __init__(self, router, edges, seed, seats, max_wait_s, max_detour, boarding_s):
-        rng, count = np.random.default_rng(seed), 20
+        rng, count = np.random.default_rng(seed), 25
         self.router, self.rules = router, (seats, max_wait_s, max_detour, boarding_s)
         ends = np.array([rng.choice(edges, 2, replace=False) for _ in range(count)]).T.copy()
         self.requests = Requests(
             NOW_S - rng.integers(0, 30, count), *ends, *ends, rng.integers(1, min(seats, 2) + 1, count),
             *router.pairs(*ends), *np.zeros((2, count), dtype=np.int64), *np.full((2, count), np.nan),
         )  # fmt: skip
-        self.fleet = new_fleet(rng.choice(edges, rng.integers(1, 4)), seats, NOW_S)
+        self.fleet = new_fleet(rng.choice(edges, rng.integers(1, 8)), seats, NOW_S)
         self.fleet.ready_s[:] += rng.uniform(0, 40, len(self.fleet.edge))
         self.tours, riders = [], iter(range(1, count))
         for vehicle in range(len(self.fleet.edge)):
@@ -158,7 +178,7 @@ class Case:
         st.sampled_from([3.0, 0.0, 0.5, 10.0]),
         st.sampled_from([0, 20]),
     ),
-    rider_weight=st.sampled_from([1.0, 0.0]),
+    rider_weight=st.sampled_from([1.0, 0.0, 3.0]),
     memory_bytes=st.sampled_from([10**6, 0]),
 )
 def test_fast_insertion_agrees_with_the_plain_one(uneven_grid, seed, rules, rider_weight, memory_bytes):

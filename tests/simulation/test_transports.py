@@ -42,6 +42,15 @@ def test_sharing_routes_changes_no_drive(tmp_path, monkeypatch):
     assert tables(bridge.run(city, out=tmp_path / "own")) == tables(shared)
 
 
+def test_a_state_that_sumo_saves_can_be_loaded(tmp_path):
+    options = {"sumo.options": ["--save-state.times", "300", "--save-state.files", "state.xml"]}
+    result = bridge.run(grid_city(tmp_path, random_trips(120), POOLED), options, out=tmp_path / "run")
+    sumo, legs = result.folder / "sumo", result.legs
+    run_program("sumo", ["-c", "run.sumocfg", "--load-state", "state.xml", "--output-prefix", "later-"], sumo)
+    under_way = set(legs.sumo_id[(legs.depart_s < 300) & (legs.arrive_s > 300)])
+    assert set(arrivals(sumo / "later-tripinfo.xml")) >= under_way > set()
+
+
 def test_a_moved_folder_replays_in_plain_sumo_with_the_same_arrivals(tmp_path):
     result = bridge.run(grid_city(tmp_path, random_trips(120), POOLED), out=tmp_path / "run")
     sumo = result.folder.rename(tmp_path / "moved") / "sumo"

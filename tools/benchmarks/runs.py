@@ -29,20 +29,20 @@ FLEETPY_CASE = {
 
 def against_replay(scenario: str, repeats: int, folder: Path) -> None:
     """The whole command with a warm cache, against SUMO replaying its drives with the same options."""
-    if repeats > 1:
+    if scenario == "austin":
         bridge_cost("run", scenario, folder)
-    else:  # too long to run twice: a short run compiles the code, and `check` reads the day
+    else:  # too long to run for nothing: a short run compiles the code, and `check` reads the day
         bridge_cost("run", scenario, folder, _A_MINUTE)
         cost_of([sys.executable, "-m", "bridge", "check", scenario])
     pairs = [
         (bridge_cost("run", scenario, folder), sumo_cost(folder / "sumo" / "replay.sumocfg")) for _ in range(repeats)
     ]
     ours, replay = (median(side) for side in zip(*pairs, strict=True))
-    summary = summary_of(folder)
+    summary, ratios = summary_of(folder), ", ".join(f"{run.wall_s / plain.wall_s:.2f}" for run, plain in pairs)
     print(
         f"{scenario}: {ours.wall_s:.1f} s and {ours.peak_mb:,.0f} MB; replay {replay.wall_s:.1f} s; "
-        f"ratio {ours.wall_s / replay.wall_s:.2f}. {summary['requests']:,} requests, {summary['served_share']:.1%} "
-        f"served, {summary['late_share']:.2%} picked up late; "
+        f"ratio {ours.wall_s / replay.wall_s:.2f} (by pair: {ratios}). {summary['requests']:,} requests, "
+        f"{summary['served_share']:.1%} served, {summary['late_share']:.2%} picked up late; "
         f"report {(folder / 'report.html').stat().st_size / 1e6:.1f} MB."
     )
 
@@ -104,7 +104,7 @@ CASES: dict[str, Callable[[Path], None]] = {
     "austin": partial(against_replay, "austin", 5),
     "first": first_run,
     "manhattan": partial(against_replay, "manhattan", 1),
-    "manhattan-pool": partial(against_replay, "manhattan-pool", 1),
+    "manhattan-pool": partial(against_replay, "manhattan-pool", 3),
     "fleetpy": fleetpy_case,
     "taxi": against_taxi_device,
     "tenfold": tenfold,

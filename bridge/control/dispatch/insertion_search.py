@@ -25,14 +25,15 @@ class Scratch(NamedTuple):
 
     to_ends_s: Floats
     """Copies of the two rows, which growing another tree may take over."""
-    earliest_s: Floats
+    bounds_s: Floats
+    to_try: Ints
     slack_s: Floats
     pickup_of: Ints
 
 
 def new_scratch(trees: Trees, fleet: Fleet) -> Scratch:
-    vehicles, stops = fleet.stop_edge.shape
-    return Scratch(np.empty_like(trees.time_s[:2]), np.empty(vehicles), np.empty(stops), np.empty(stops, np.int64))
+    by_vehicle, by_stop = ((np.empty(count), np.empty(count, np.int64)) for count in fleet.stop_edge.shape)
+    return Scratch(np.empty_like(trees.time_s[:2]), *by_vehicle, *by_stop)
 
 
 @lean
@@ -55,7 +56,7 @@ def cheapest_insertion(
     stop_edge, stop_request, boarders, stop_s = fleet.stop_edge, fleet.stop_request, fleet.stop_boarders, fleet.stop_s
     time_s, direct_s, pickup_s = requests.time_s, requests.direct_s, requests.pickup_s
     origin, destination, party = requests.from_edge[request], requests.to_edge[request], requests.passengers[request]
-    to_ends_s, earliest_s, slack_s, pickup_of = scratch
+    to_ends_s, bounds_s, to_try, slack_s, pickup_of = scratch
     to_origin_s, to_destination_s = to_ends_s[0], to_ends_s[1]
     for end, target in enumerate((origin, destination)):
         row, copy = tree_s[slot_towards(trees, target)], to_ends_s[end]
@@ -121,11 +122,11 @@ def cheapest_insertion(
     def cheapest_in(vehicle: int, to_beat_s: float, limit_s: float) -> tuple[float, int, int]:
         """The cost, i and j; i is -1 if nothing beats `to_beat_s`. Places bounded above `limit_s` are passed over."""
         count, is_measured, best_i, best_j = stop_count[vehicle], False, -1, -1
-        at, at_s, halt_s, load = edge[vehicle], ready_s[vehicle], 0, aboard[vehicle]
+        at, at_s, halt_s = edge[vehicle], ready_s[vehicle], 0
         for i in range(count + 1):
             if i > 0:
-                at, at_s, load = stop_edge[vehicle, i - 1], stop_s[vehicle, i - 1], load + boarders[vehicle, i - 1]
-                halt_s = boarding_s if stop_request[vehicle, i - 1] >= 0 else 0
+                at, at_s = stop_edge[vehicle, i - 1], stop_s[vehicle, i - 1]
+                halt_s = boarding_s if boarding_s and stop_request[vehicle, i - 1] >= 0 else 0
             boards_s = at_s + (halt_s + pace * to_origin_s[fork_of_edge[at]] if at != origin else 0.0)
             soonest_s = boards_s + alone_s
             if at_s > latest_pickup_s or rider_weight * (soonest_s - count * short_cut_s - asked_s) > limit_s:
@@ -133,10 +134,13 @@ def cheapest_insertion(
             held_s = cost_of_holding_s(vehicle, i, boards_s) if i < count else 0.0
             if held_s + rider_weight * (soonest_s - asked_s) > limit_s or boards_s > latest_pickup_s:
                 continue
-            if load + party > seats or (i < count and stop_request[vehicle, i] < 0):
+            riding = aboard[vehicle] + party
+            for stop in range(i):
+                riding += boarders[vehicle, stop]
+            if riding > seats or (i < count and boarders[vehicle, i] == 0):  # nothing goes before a locked move
                 continue
 
-            before, before_s, old_end_s, riding = origin, boards_s, at_s + halt_s, load + party
+            before, before_s, old_end_s = origin, boards_s, at_s + halt_s
             for j in range(i, count + 1):
                 if j > i:
                     before, before_s = stop_edge[vehicle, j - 1], stop_s[vehicle, j - 1]
@@ -168,20 +172,32 @@ def cheapest_insertion(
                     to_beat_s, best_i, best_j = added_s + rider_weight * riders_s, i, j
         return to_beat_s, best_i, best_j
 
+    def spare_s(vehicle: int) -> float:
+        """How far a bound may be too high. Each stop on the way can be a short cut, for the tour and each rider."""
+        count = stop_count[vehicle]
+        return float(_SPARE_S + (count + 2) * short_cut_s * (1 + rider_weight * (count + 1)))
+
+    near_count, by_s = 0, asked_s + _FIRST_ROUND_SHARE_OF_WAIT * max_wait_s
     for vehicle in range(len(edge)):
-        drive_s = pace * to_origin_s[fork_of_edge[edge[vehicle]]] if edge[vehicle] != origin else 0.0
-        earliest_s[vehicle] = ready_s[vehicle] + drive_s - stop_count[vehicle] * short_cut_s
-    best, least_known_s = (-1, 0, 0), np.inf
-    for by_s in (asked_s + _FIRST_ROUND_SHARE_OF_WAIT * max_wait_s, latest_pickup_s):
+        count = stop_count[vehicle]
+        drive_s = pace * to_origin_s[fork_of_edge[edge[vehicle]]] * (edge[vehicle] != origin)
+        boards_s = ready_s[vehicle] + drive_s - count * short_cut_s
+        longer_s = max(boards_s + alone_s - (free_s[vehicle] if count else ready_s[vehicle]), 0.0)
+        bound_s = longer_s + rider_weight * (boards_s + alone_s - asked_s) - spare_s(vehicle)
+        bounds_s[vehicle] = bound_s if (boards_s <= latest_pickup_s) & (count + 2 <= len(slack_s)) else np.inf
+        to_try[near_count] = vehicle  # kept only if it is near, without a branch to mispredict
+        near_count += boards_s <= by_s
+
+    best, least_known_s, try_count = (-1, 0, 0), np.inf, near_count
+    for is_first_round in (True, False):
         best_s = np.inf  # of equal costs the first vehicle's wins, whichever round found it
-        for vehicle in range(len(edge)):
-            count, arrives_s = stop_count[vehicle], earliest_s[vehicle] + alone_s
-            longer_s = max(arrives_s - (free_s[vehicle] if count else ready_s[vehicle]), 0.0)
-            least_s = longer_s + rider_weight * (arrives_s - asked_s)
-            # Each stop on the way can be a short cut, for the tour and for each of its riders.
-            limit_s = least_known_s + _SPARE_S + (count + 2) * short_cut_s * (1 + rider_weight * (count + 1))
-            if (earliest_s[vehicle] <= by_s) & (least_s <= limit_s) and count + 2 <= len(slack_s):
-                best_s, i, j = cheapest_in(vehicle, best_s, limit_s)
+        for vehicle in to_try[:try_count]:
+            if bounds_s[vehicle] < least_known_s:
+                best_s, i, j = cheapest_in(vehicle, best_s, least_known_s + spare_s(vehicle))
                 if i >= 0:
                     best, least_known_s = (vehicle, i, j), min(least_known_s, best_s)
+        try_count = 0
+        for vehicle in range(len(edge) if is_first_round else 0):
+            to_try[try_count] = vehicle
+            try_count += bounds_s[vehicle] < least_known_s
     return best

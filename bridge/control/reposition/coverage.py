@@ -17,7 +17,7 @@ from bridge.control.moves import Flows, count_by_zone, idle_by_zone, positive_fl
 from bridge.control.orders import Order
 from bridge.control.view import View
 from bridge.scenario.policy_keys import CoverageKeys
-from bridge.solver import Model
+from bridge.solver import Model, Variables, WarmModel
 
 _STAY_COST = 1e-5
 """Next to nothing. It keeps vehicles that cover nothing out of x_ii, so that rounding can draw on them."""
@@ -60,21 +60,27 @@ def cover(areas: Areas, keys: CoverageKeys) -> Flows:
     """The linear relaxation bounds the optimum. Its rounded moves are taken if they come within the gap of it."""
     is_allowed = areas.is_target | np.eye(len(areas.idle), dtype=bool)  # (6)
     i, j = np.nonzero((areas.idle > 0)[:, None] & is_allowed)
-    relaxed, bound = _solve(areas, keys, i, j)
-    roundings = [_rounded(relaxed, i, j, areas.idle, up_from) for up_from in (0.5, 1e-6)]
-    if np.array_equal(*roundings):
+    model, moves = _model(areas, keys, i, j, whole=False)
+    linear = WarmModel(model, is_tuned=False)
+    relaxed = linear.solve()
+
+    def worth_of(x: Ints) -> float:
+        linear.bound(moves, x, x)
+        return linear.solve().objective
+
+    roundings = [_rounded(relaxed[moves], i, j, areas.idle, up_from) for up_from in (0.5, 1e-6)]
+    if np.array_equal(roundings[0], roundings[1]):
         roundings.pop()
-    worths = [_solve(areas, keys, i[x > 0], j[x > 0], fixed=x[x > 0])[1] for x in roundings]
+    worths = list(map(worth_of, roundings))
     x, worth = roundings[int(np.argmax(worths))], max(worths)
-    if worth < bound - keys.gap * abs(bound):
-        x = np.rint(_solve(areas, keys, i, j, whole=True)[0]).astype(np.int64)
+    if worth < relaxed.objective - keys.gap * abs(relaxed.objective):
+        model, moves = _model(areas, keys, i, j, whole=True)
+        x = model.solve(keys.gap).whole(moves)
     return positive_flows(i, j, x)
 
 
-def _solve(
-    areas: Areas, keys: CoverageKeys, i: Ints, j: Ints, whole: bool = False, fixed: Ints | None = None
-) -> tuple[Floats, float]:
-    """The moves on the pairs (i, j), and the objective."""
+def _model(areas: Areas, keys: CoverageKeys, i: Ints, j: Ints, whole: bool) -> tuple[Model, Variables]:
+    """With its moves, on the pairs (i, j)."""
     zones, minutes, p = len(areas.demand), areas.travel_s / 60, keys.requests_per_vehicle
     covering, covered = np.nonzero((areas.travel_s <= areas.radius_s) & (areas.demand > 0))  # (5)
     cover_worth = keys.cover_weight * areas.demand[covered] - keys.approach_weight * minutes[covering, covered]
@@ -86,10 +92,7 @@ def _solve(
     model.at_most(x.sum_by(i, zones), areas.idle)  # (2)
     model.at_most(c.sum_by(covered, zones), areas.demand)  # (3)
     model.at_most(c.sum_by(covering, zones) - p * x.sum_by(j, zones), p * under_way)  # (4)
-    if fixed is not None:
-        model.equal(x.sum_by(np.arange(len(i)), len(i)), fixed)
-    solution = model.solve(keys.gap, lean=not whole)
-    return solution[x], solution.objective
+    return model, x
 
 
 def _rounded(x: Floats, i: Ints, j: Ints, idle: Ints, up_from: float) -> Ints:

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from bridge.arrays import Ints
-from bridge.concurrency import aside
 from bridge.control.view import Dispatcher, Repositioner
 from bridge.demand.trips import Trips
 from bridge.errors import BridgeError
@@ -45,11 +45,12 @@ class SumoRun:
     def settled(self) -> "SumoRun":
         """Write the replay, and hold the record against SUMO's own."""
         record, path = self.record, self.folder.tripinfo
-        has_trips = not self.is_attached and (path.exists() or not record.failure)
-        reading = aside(lambda: read_tripinfo(path)) if has_trips else None
-        self.folder.write_replay(record.legs, self.ended_s)
-        if reading is None:
+        if self.is_attached or (record.failure and not path.exists()):
+            self.folder.write_replay(record.legs, self.ended_s)
             return self
+        with ThreadPoolExecutor(1) as other_core:
+            reading = other_core.submit(read_tripinfo, path)
+            self.folder.write_replay(record.legs, self.ended_s)
         trips, removed = reading.result()
         if not record.failure:
             check_whole(path, record.legs, trips)

@@ -25,7 +25,7 @@ def read_tripinfo(path: Path) -> tuple[pd.DataFrame, list[str]]:
 
     `drive` is -1 for vehicles that are not ours.
     """
-    rows, removed = [np.zeros((0, 1 + len(_FIELDS)))], []
+    rows, removed = [_trips_in(b"")], []
     with path.open("rb") as file:
         while text := file.read(_CHUNK_BYTES) + file.readline():
             rows.append(_trips_in(text))
