@@ -12,7 +12,7 @@ from bridge.units import clock
 class Section(BaseModel):
     """A table of settings. The docstring under a key is its entry in the manual."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
 
 class NamesFile:
