@@ -133,7 +133,12 @@ def test_options_reach_sumo_and_its_outputs_land_in_the_run_folder(tmp_path):
 @pytest.mark.parametrize("traci", [False, True])
 @pytest.mark.parametrize(
     ("options", "message"),
-    [(["--no-such-thing"], "no-such-thing"), (["--end", "5"], "set time.end"), (["5"], "follows no option")],
+    [
+        (["--no-such-thing"], "no-such-thing"),
+        (["--end", "5"], "set time.end"),
+        (["5"], "follows no option"),
+        (["--vehroutes", "routes.xml"], "replay.sumocfg"),
+    ],
 )
 def test_a_bad_option_is_bad_input(tmp_path, options, message, traci):
     with pytest.raises(InputError, match=message):

@@ -16,6 +16,7 @@ _SYNONYMS = {
     "n": "net-file", "net": "net-file", "b": "begin", "e": "end", "c": "configuration-file", "v": "verbose",
     "W": "no-warnings", "X": "xml-validation", "l": "log", "d": "delay", "g": "gui-settings-file", "S": "start",
     "Q": "quit-on-end", "t": "duration-log.statistics", "H": "human-readable-time", "tripinfo": "tripinfo-output",
+    "vehroutes": "vehroute-output",
 }  # fmt: skip
 _LOSES_VEHICLES = "it would take vehicles and riders off the road"
 _CHANGES_THE_RECORD = "the run is checked against SUMO's tripinfo.xml as it is"
@@ -40,6 +41,10 @@ _REFUSED = {
     "output-suffix": _CHANGES_THE_RECORD,
     "output.format": _CHANGES_THE_RECORD,
     "human-readable-time": _CHANGES_THE_RECORD,
+    "vehroute-output": (
+        "meso writes wrong routes for diverted vehicles, or crashes; "
+        "give it to `sumo -c sumo/replay.sumocfg` in the run's folder instead"
+    ),
     "random": "the run could not be repeated; set seed",
 }
 
