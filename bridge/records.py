@@ -134,7 +134,10 @@ def _read_field(context: Any, builder: Any, kind: _RecordType, pointer: Any, fie
     table, field_type = builder.bitcast(pointer, _CELL.as_pointer()), dict(kind.fields)[field]
 
     def cell(offset: int, as_type: Any = _CELL) -> Any:
-        return builder.load(builder.bitcast(builder.gep(table, [_CELL(first + offset)]), as_type.as_pointer()))
+        value = builder.load(builder.bitcast(builder.gep(table, [_CELL(first + offset)]), as_type.as_pointer()))
+        # Only Python sets a field, so a write to an array is no reason to read the table again.
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
 
     if not isinstance(field_type, types.Array):
         return cell(0, context.get_value_type(field_type))
