@@ -44,10 +44,10 @@ def entry(function: Function) -> Function:
 
     @functools.wraps(function)
     def call(record: Any, *numbers: int) -> Any:
-        if (ready := by_type.get(record.layout.type.name)) is None:
-            signature = record.layout.type, *[numba.int64] * len(numbers)
-            ready = by_type[record.layout.type.name] = dispatcher.compile(signature)
-        return ready(record, *numbers)
+        layout = record.layout
+        if (ready := by_type.get(layout.type.name)) is None:
+            ready = by_type[layout.type.name] = dispatcher.compile((layout.type, *[numba.int64] * len(numbers)))
+        return ready(layout.address, *numbers)
 
     return function if dispatcher is function else cast(Function, call)
 

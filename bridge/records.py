@@ -48,6 +48,10 @@ class Record:
             vars(self)["layout"].put(name, value)
         vars(self)[name] = value
 
+    def __int__(self) -> int:
+        """The table's address, which is all that compiled code gets."""
+        return int(vars(self)["layout"].address)
+
     def __deepcopy__(self, seen: dict[int, Any]) -> "Record":
         """A copy of the table would point at the original's arrays."""
         fields = {name: value for name, value in vars(self).items() if name != "layout"}
@@ -112,11 +116,9 @@ def _type_of(record: Any, _: Any) -> _RecordType:
 
 @extending.unbox(_RecordType)
 def _unbox(kind: _RecordType, record: Any, code: Any) -> Any:
-    layout = code.pyapi.object_getattr_string(record, "layout")
-    address = code.pyapi.object_getattr_string(layout, "address")
+    address = code.pyapi.number_long(record)
     pointer = code.pyapi.long_as_voidptr(address)
     code.pyapi.decref(address)
-    code.pyapi.decref(layout)
     return extending.NativeValue(pointer)
 
 

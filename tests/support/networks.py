@@ -131,12 +131,19 @@ def write_tntp(folder, nodes, links, zones=0, first_thru=1):
     return folder / "town_net.tntp"
 
 
-KINDS = {"trees": (10**7, 0), "two trees": (0, 0), "labels": (10**7, -1), "two labels": (0, -1)}
+KINDS = {
+    "trees": (10**7, 0, 0),
+    "two trees": (0, 0, 0),
+    "trees and landmarks": (10**7, 0, -1),
+    "labels": (10**7, -1, 0),
+    "two labels": (0, -1, 0),
+}
 
 
 def router_of(network, kind, door_group=None):
     """With that kind of search, and room to keep all of them or only two."""
-    memory_bytes, most_tree_bytes = KINDS[kind]
+    memory_bytes, most_tree_bytes, cached_tree_bytes = KINDS[kind]
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(router._MOST_TREE_BYTES, False, most_tree_bytes)
+        patch.setattr(router, "_CACHED_TREE_BYTES", cached_tree_bytes)
         return router.Router(network, memory_bytes, door_group=door_group)

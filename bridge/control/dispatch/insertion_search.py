@@ -108,18 +108,18 @@ def _bound_vehicles(search: Search, ride: _Ride) -> int:
 @inner
 def _try_pickups(search: Search, ride: _Ride, vehicle: int, best: _Best) -> _Best:
     schedules, fleet, requests = search.schedules, search.schedules.fleet, search.schedules.requests
-    riding, spare_s = fleet.aboard[vehicle] + requests.passengers[ride.request], _spare_s(search, ride, vehicle)
-    for stop in range(fleet.stop_count[vehicle] + 1):
-        before, place = position_before(schedules, vehicle, stop), Place(vehicle, stop, stop)
-        boards_s = _least_pickup_s(search, ride, before)
+    count, spare_s = fleet.stop_count[vehicle], _spare_s(search, ride, vehicle)
+    riding = fleet.aboard[vehicle] + requests.passengers[ride.request]
+    for stop in range(count + 1):
+        place = Place(vehicle, stop, stop)
+        boards_s = _least_pickup_s(search, ride, position_before(schedules, vehicle, stop))
         own_s = search.rider_weight * (boards_s + ride.least_ride_s - ride.asked_s) - spare_s
+        if own_s >= best.cost_s or boards_s - (count - stop) * ride.short_cut_s > ride.latest_pickup_s:
+            break  # a later place is no earlier
         riding += fleet.stop_boarders[vehicle, stop - 1] if stop else 0
-        if before.reached_s > ride.latest_pickup_s:
-            break
-        is_dear = own_s + _cost_of_holding_s(search, place, boards_s) >= best.cost_s
-        if boards_s > ride.latest_pickup_s or is_dear or riding > fleet.seats[vehicle]:
+        if riding > fleet.seats[vehicle] or own_s + _cost_of_holding_s(search, place, boards_s) >= best.cost_s:
             continue
-        is_before_locked_move = stop < fleet.stop_count[vehicle] and fleet.stop_request[vehicle, stop] < 0
+        is_before_locked_move = stop < count and fleet.stop_request[vehicle, stop] < 0
         delay_s = _least_delay_s(search, ride, search.to_origin, place, boards_s)
         if not is_before_locked_move and own_s + cost_of_delay_s(search, place, stop, delay_s) < best.cost_s:
             best = _try_dropoffs(search, ride, _Pickup(place, boards_s, delay_s, riding), best)

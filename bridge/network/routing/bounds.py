@@ -26,9 +26,9 @@ def new_bounds(roads: Roads) -> Bounds:
 @inner
 def point_to(bounds: Bounds, door: int) -> None:
     roads, bounds.door[0] = bounds.roads, door
-    if roads.uses_labels:
+    if len(roads.landmarks.offset_ms):
         span_door(roads.landmarks, door, bounds.span_ms)
-    else:
+    if not roads.uses_labels:
         row, tree_s = roads.trees.time_s[row_towards(roads, roads.times.floor_slot, door)], bounds.tree_s
         for fork in range(len(row)):
             tree_s[fork] = row[fork]
@@ -58,10 +58,13 @@ def least_from_door_s(bounds: Bounds, door: int) -> float:
 def least_onwards_s(bounds: Bounds, door: int) -> float:
     """From our door to that one, by whichever sides."""
     roads, forks, least_s = bounds.roads, bounds.roads.forks, np.inf
-    if roads.uses_labels:
+    if len(roads.landmarks.offset_ms):
+        last_fork = -1
         for edge in edges_of(forks, door):
-            offset_ms = roads.landmarks.offset_ms[forks.of_edge[edge]]
-            least_s = min(least_s, least_rise_s(roads.landmarks, bounds.span_ms[1], offset_ms))
+            if forks.of_edge[edge] != last_fork:
+                last_fork = forks.of_edge[edge]
+                offset_ms = roads.landmarks.offset_ms[last_fork]
+                least_s = min(least_s, least_rise_s(roads.landmarks, bounds.span_ms[1], offset_ms))
     else:
         row = row_towards(roads, roads.times.floor_slot, door)
         for edge in edges_of(forks, bounds.door[0]):

@@ -22,6 +22,8 @@ from bridge.network.routing.ways import new_roads
 MEMORY_BYTES = 1_000_000_000
 _MOST_TREE_BYTES = {False: 400_000_000, True: 2_000_000}
 """By whether the times change, which throws the trees away. Where they would take more, labels are faster."""
+_CACHED_TREE_BYTES = 20_000_000
+"""Beyond the processor's cache, a bound from landmarks is quicker than a read from another door's tree."""
 
 
 class Router:
@@ -43,12 +45,13 @@ class Router:
     ) -> None:
         forks = forks_of(network, door_group)
         count = len(forks.arc_start) - 1
-        uses_labels = BYTES_A_FORK * count * min(targets, count) > _MOST_TREE_BYTES[times_change]
+        tree_bytes = BYTES_A_FORK * count * min(targets, count)
+        uses_labels = tree_bytes > _MOST_TREE_BYTES[times_change]
         self._memory_bytes = memory_bytes
         self._hierarchy = hierarchy_of(forks, network.end_xy) if uses_labels else no_hierarchy()
         times = Times.steady(network.free_flow_s[None].astype(float))
         trees, labels = new_trees(forks, times, 0), new_labels(forks, times, self._hierarchy, 0)
-        self.roads = new_roads(trees, labels, uses_labels)
+        self.roads = new_roads(trees, labels, uses_labels, uses_labels or tree_bytes > _CACHED_TREE_BYTES)
         self.in_time = new_in_time(self.roads, foresees)
         """These two are for compiled code, which asks through `ways.py` and `in_time.py`."""
         self._make_room()

@@ -26,7 +26,7 @@ class Roads(Record):
     landmarks: Landmarks
 
 
-def new_roads(trees: Trees, labels: Labels, uses_labels: bool) -> Roads:
+def new_roads(trees: Trees, labels: Labels, uses_labels: bool, has_landmarks: bool) -> Roads:
     return Roads(
         forks=trees.forks,
         times=trees.times,
@@ -36,7 +36,7 @@ def new_roads(trees: Trees, labels: Labels, uses_labels: bool) -> Roads:
         labels=labels,
         way_by_labels=by_pointer(way_by_labels, labels, uses_labels),
         arc_by_labels=by_pointer(arc_by_labels, labels, uses_labels),
-        landmarks=landmarks_for(trees.forks, trees.times.edge_s[0].copy(), uses_labels),
+        landmarks=landmarks_for(trees.forks, trees.times.edge_s[0].copy(), has_landmarks),
     )
 
 
