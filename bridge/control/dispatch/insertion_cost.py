@@ -30,8 +30,8 @@ class Search(Record):
     max_detour: float
     rider_weight: float
     new_stop_s: Floats
-    bound_s: Floats
-    near: Ints
+    boards_s: Floats
+    in_reach: Ints
     to_origin: Bounds
     to_destination: Bounds
     """These five are room for one search."""
@@ -49,8 +49,8 @@ def new_search(schedules: Schedules, service: ServiceKeys, rider_weight: float, 
         max_detour=float(service.max_detour),
         rider_weight=float(rider_weight),
         new_stop_s=np.empty(stops),
-        bound_s=np.empty(vehicles),
-        near=np.empty(vehicles, np.int64),
+        boards_s=np.empty(vehicles),
+        in_reach=np.empty(vehicles, np.int64),
         to_origin=new_bounds(schedules.roads),
         to_destination=new_bounds(schedules.roads),
         has_limits=has_limits,

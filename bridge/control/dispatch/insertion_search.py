@@ -52,12 +52,12 @@ class _Best(NamedTuple):
 def cheapest_insertion(search: Search, request: int) -> tuple[int, int, int]:
     """The vehicle, or -1, and its stops that the pickup and the drop-off go before. Of equal costs the first wins."""
     ride, best = _ride(search, request), _Best(np.inf, Place(-1, 0, 0))
-    for vehicle in search.near[: _bound_vehicles(search, ride)]:  # they soon give a cost that rules most others out
-        if search.bound_s[vehicle] < best.cost_s:
-            best, search.bound_s[vehicle] = _try_pickups(search, ride, vehicle, best), np.inf
-    for vehicle, bound_s in enumerate(search.bound_s):
-        if bound_s < best.cost_s:
-            best = _try_pickups(search, ride, vehicle, best)
+    in_reach, near_s = search.in_reach[: _find_in_reach(search, ride)], _NEAR_SHARE_OF_WAIT * search.max_wait_s
+    for is_near in (True, False):  # the near ones soon give a cost that rules most others out
+        for vehicle in in_reach:
+            has_turn = (search.boards_s[vehicle] <= ride.asked_s + near_s) == is_near
+            if has_turn and _least_cost_s(search, ride, vehicle) < best.cost_s:
+                best = _try_pickups(search, ride, vehicle, best)
     return best.place.vehicle, best.place.pickup_at, best.place.dropoff_at
 
 
@@ -86,23 +86,21 @@ def _spare_s(search: Search, ride: _Ride, vehicle: int) -> float:
 
 
 @inner
-def _bound_vehicles(search: Search, ride: _Ride) -> int:
-    """The least that each vehicle could cost. Lists the nearest, and returns how many they are."""
-    schedules, fleet, near_count = search.schedules, search.schedules.fleet, 0
-    for vehicle in range(len(fleet.edge)):
-        at, count = present_position(schedules, vehicle), fleet.stop_count[vehicle]
-        boards_s = _least_pickup_s(search, ride, at) - count * ride.short_cut_s
-        search.bound_s[vehicle] = np.inf
-        if boards_s > ride.latest_pickup_s or count + 2 > len(search.new_stop_s) or not fleet.on_call[vehicle]:
-            continue
-        alights_s = boards_s + ride.least_ride_s
-        longer_s = max(alights_s - (fleet.free_s[vehicle] if count else at.leave_s), 0.0)
-        own_s = search.rider_weight * (alights_s - ride.asked_s)
-        search.bound_s[vehicle] = longer_s + own_s - _spare_s(search, ride, vehicle)
-        if boards_s <= ride.asked_s + _NEAR_SHARE_OF_WAIT * search.max_wait_s:
-            search.near[near_count] = vehicle
-            near_count += 1
-    return near_count
+def _find_in_reach(search: Search, ride: _Ride) -> int:
+    """Lists the vehicles that might make the pickup in time, and returns how many they are."""
+    schedules, fleet, found = search.schedules, search.schedules.fleet, 0
+    for vehicle, count in enumerate(fleet.stop_count):  # without a branch, which could not be predicted
+        boards_s = _least_pickup_s(search, ride, present_position(schedules, vehicle)) - count * ride.short_cut_s
+        search.boards_s[vehicle], search.in_reach[found] = boards_s, vehicle
+        found += (boards_s <= ride.latest_pickup_s) & (count + 2 <= len(search.new_stop_s)) & fleet.on_call[vehicle]
+    return found
+
+
+@inlined
+def _least_cost_s(search: Search, ride: _Ride, vehicle: int) -> float:
+    fleet, alights_s = search.schedules.fleet, search.boards_s[vehicle] + ride.least_ride_s
+    longer_s = max(alights_s - (fleet.free_s[vehicle] if fleet.stop_count[vehicle] else fleet.ready_s[vehicle]), 0.0)
+    return float(longer_s + search.rider_weight * (alights_s - ride.asked_s) - _spare_s(search, ride, vehicle))
 
 
 @inner
