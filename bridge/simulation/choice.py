@@ -4,8 +4,9 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.scenario.schema import Scenario
+from bridge.schedule.changes import most_aboard, offer_s
 from bridge.schedule.timetable import Schedules
-from bridge.schedule.tours import fixed_stops, tour_stop, tour_times_s
+from bridge.schedule.tours import tour_times_s
 from bridge.units import HOUR_S
 
 
@@ -16,22 +17,26 @@ class Choice:
         self.was_offered_sharing = np.zeros(len(taste), dtype=bool)
 
     def accepts_ride(self, schedules: Schedules, vehicle: int, request: int, pickup_at: int, dropoff_at: int) -> bool:
-        """For an `Assign`. A locked move is taken to come first, wherever it stands."""
-        fleet, kept = schedules.fleet, fixed_stops(schedules.fleet, vehicle)
-        tour = [tour_stop(fleet, vehicle, place) for place in range(kept, fleet.stop_count[vehicle])]
-        tour.insert(max(dropoff_at - kept, 0), 2 * request + 1)
-        tour.insert(max(pickup_at - kept, 0), 2 * request)
-        return self.accepts_tour(schedules, vehicle, request, np.array(tour))
+        """For an `Assign`. One that the seats cannot hold is no offer, and is left to be refused."""
+        fleet, ride = schedules.fleet, (vehicle, request, pickup_at, dropoff_at)
+        if self._has_chosen[request] or most_aboard(schedules, *ride) > fleet.seats[vehicle]:
+            return True
+        boarders = fleet.stop_boarders[vehicle, : fleet.stop_count[vehicle]]
+        shares = bool(boarders[pickup_at:dropoff_at].any() or boarders[dropoff_at:].sum() < 0)
+        return self._chooses(schedules, request, offer_s(schedules, *ride), shares)
 
     def accepts_tour(self, schedules: Schedules, vehicle: int, request: int, tour: Ints) -> bool:
-        """One who has accepted is not asked again."""
         if self._has_chosen[request]:
             return True
-        pickup, dropoff = np.flatnonzero(tour // 2 == request)
+        pickup, dropoff = np.flatnonzero(tour // 2 == request).tolist()
         pickup_s, dropoff_s = tour_times_s(schedules, vehicle, tour)[[pickup, dropoff]]
-        is_left_aboard = (2 * (tour[dropoff + 1 :] % 2) - 1).sum() > 0
-        self._has_chosen[request], self.was_offered_sharing[request] = True, dropoff > pickup + 1 or is_left_aboard
-        return self._utility(schedules, request, pickup_s, dropoff_s) + self._taste.item(request) > 0
+        is_left_aboard = int((2 * (tour[dropoff + 1 :] % 2) - 1).sum()) > 0
+        return self._chooses(schedules, request, (pickup_s, dropoff_s), is_left_aboard or dropoff > pickup + 1)
+
+    def _chooses(self, schedules: Schedules, request: int, times_s: tuple[float, float], shares: bool) -> bool:
+        """One who has accepted is not asked again."""
+        self._has_chosen[request], self.was_offered_sharing[request] = True, shares
+        return self._utility(schedules, request, *times_s) + self._taste.item(request) > 0
 
     def _utility(self, schedules: Schedules, request: int, pickup_s: float, dropoff_s: float) -> float:
         keys, money, requests = self._keys, self._money, schedules.requests

@@ -107,10 +107,11 @@ def _assign(order: Assign, vehicles: Vehicles, riders: Riders) -> None:
 def _tour(order: Tour, vehicles: Vehicles, riders: Riders) -> None:
     """Only our own dispatchers give it, so it is not checked. Each new rider gets an offer, in the order of pickup."""
     vehicle, stops = order
-    for request in [stop // 2 for stop in stops.tolist() if stop % 2 == 0] if riders.choice else ():
-        if riders.choice and not riders.choice.accepts_tour(vehicles.schedules, vehicle, request, stops):
-            riders.lose(request, Status.DECLINED)
-            stops = stops[stops // 2 != request]
+    if riders.choice:
+        for request in (stops[stops % 2 == 0] // 2).tolist():
+            if not riders.choice.accepts_tour(vehicles.schedules, vehicle, request, stops):
+                riders.lose(request, Status.DECLINED)
+                stops = stops[stops // 2 != request]
     vehicles.set_tour(vehicle, stops)
 
 

@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 
+from bridge import Assign, Charge
+from bridge.errors import PolicyError
 from tests.support.cities import grid_city, random_trips, run_without_traffic
+from tests.support.electric import electric_city, run_with_orders
 
 LOGIT = {"choice.model": "logit", "economics.unit": "km"}
 
@@ -50,3 +53,24 @@ def test_the_discount_is_in_the_offer(tmp_path, discount, status):
     trips = [(0, "a0b0", "e1e2"), (10, "b0c0", "d0e0")]
     requests = run_without_traffic(grid_city(tmp_path, trips, POOLED | LOGIT | keys), start=["a0b0"]).requests
     assert requests.status.tolist() == ["served", status]
+
+
+BY_ORDERS = LOGIT | {"dispatch.policy": "none", "service.max_wait_s": 600}
+
+
+def test_an_offer_is_timed_without_the_charge_that_it_calls_off(tmp_path):
+    """The rider would wait for five minutes, and the charge would take ten."""
+    keys = {"choice.minute": -100.0, "choice.constant": 1000.0, "economics.fare": 0.0, "choice.car_cost_per_km": 0.0}
+    fleet, site = "edge,battery_kwh,charge\nb0c0,10,0.3\n", "site,edge,plugs,kw\nhub,b0c0,1,36\n"
+    scenario = electric_city(tmp_path, [(30, "b0c0", "c0d0")], fleet, site, BY_ORDERS | keys | {"charging.enough": 0.9})
+    requests = run_with_orders(scenario, {0: [Charge(0, 0, 1.0)], 30: [Assign(0, 0)]}).requests
+    assert (requests.status.item(), requests.pickup_s.item()) == ("served", 30)
+
+
+def test_too_large_a_party_is_refused_though_it_would_decline(tmp_path):
+    keys = {"choice.constant": -1000.0}
+    trips = [(0, "b0c0", "c0d0", 3)]
+    with pytest.raises(PolicyError, match="3 passengers would ride in 2 seats"):
+        run_with_orders(
+            electric_city(tmp_path, trips, "edge,seats\na0b0,2\na0b0,3\n", None, BY_ORDERS | keys), {0: [Assign(0, 0)]}
+        )
