@@ -7,6 +7,7 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled, entry, inlined, inner
+from bridge.network.routing.times import no_way_s
 from bridge.schedule.fleet import Fleet
 from bridge.schedule.limits import Limits, drive_kwh, standing_kwh
 from bridge.schedule.margin import BASE_S
@@ -21,7 +22,6 @@ from bridge.schedule.timetable import (
     present_position,
     retime,
 )
-from bridge.units import DAY_S
 
 EARLY_S = 20.0
 """A vehicle aims to be this early for a booking, since turning round and rounding cost a little."""
@@ -113,8 +113,7 @@ def _take_next(fleet: Fleet, vehicle: int) -> int:
 
 @inlined
 def is_cut_off(schedules: Schedules, drive_s: float) -> bool:
-    """A closed road counts as a day's drive."""
-    return bool(drive_s >= DAY_S * schedules.roads.times.pace)
+    return drive_s >= no_way_s(schedules.roads.times)
 
 
 @inner

@@ -8,10 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.arrays import Floats, Ints
-from bridge.units import DAY_S
+from bridge.network.routing.times import CLOSED_S
 
-CLOSED_S = float(DAY_S)
-"""Added to a closed edge's time. A route takes any way round, and a time above this says that there is none."""
 NOTICE_S = 60
 """The fleet keeps out from this long before, since meso halts a vehicle that is on an edge when it closes."""
 

@@ -9,13 +9,12 @@ import numpy as np
 from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled, entry, inner
 from bridge.network.routing.forks import is_at
-from bridge.network.routing.times import slot_at
+from bridge.network.routing.times import CLOSED_S, slot_at
 from bridge.network.routing.ways import first_arc
 from bridge.records import Record
 from bridge.schedule.fleet import Task
 from bridge.schedule.lot_streets import next_street
 from bridge.schedule.timetable import Schedules, next_door, retime
-from bridge.simulation.closures import CLOSED_S
 
 _FIRST_WIDTH = 72
 

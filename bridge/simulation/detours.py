@@ -6,9 +6,9 @@ import numpy as np
 
 from bridge.arrays import Ints
 from bridge.network.routing import Router
+from bridge.network.routing.times import no_way_s
 from bridge.schedule.fleet import Task
 from bridge.schedule.requests import Status
-from bridge.simulation.closures import CLOSED_S
 from bridge.simulation.riders import Riders
 from bridge.simulation.vehicles import Vehicles
 
@@ -29,13 +29,13 @@ class Detours:
         new, self._seen = np.arange(self._seen, riders.count), riders.count
         if not len(closures.closed_at(now_s)):
             return
-        no_way_s = CLOSED_S * self._router.roads.times.pace
+        closed_s = no_way_s(self._router.roads.times)
         if closures.change_at(now_s):
             self._vehicles.drives.avoid_closures()
-        for vehicle in np.flatnonzero(fleet.free_s >= now_s + no_way_s).tolist():
-            self._give_up(vehicle, now_s, no_way_s)
-        riders.state.direct_s[new] %= no_way_s
-        self._turn_away(np.array(sorted(riders.waiting), np.int64) if closures.change_at(now_s) else new, no_way_s)
+        for vehicle in np.flatnonzero(fleet.free_s >= now_s + closed_s).tolist():
+            self._give_up(vehicle, now_s, closed_s)
+        riders.state.direct_s[new] %= closed_s
+        self._turn_away(np.array(sorted(riders.waiting), np.int64) if closures.change_at(now_s) else new, closed_s)
 
     def warnings(self) -> list[str]:
         texts = {
@@ -44,31 +44,31 @@ class Detours:
         }
         return [f"{text}: {self._counts[status]:,}." for status, text in texts.items() if self._counts[status]]
 
-    def _turn_away(self, waiting: Ints, no_way_s: float) -> None:
+    def _turn_away(self, waiting: Ints, closed_s: float) -> None:
         if len(waiting):
             state = self._riders.state
             time_s = self._router.pairs(state.from_door[waiting], state.to_door[waiting])[0]
-            for request in waiting[time_s >= no_way_s].tolist():
+            for request in waiting[time_s >= closed_s].tolist():
                 self._reject(request)
 
     def _reject(self, request: int) -> None:
         self._riders.lose(request, Status.REJECTED)
         self._counts[Status.REJECTED] += 1
 
-    def _give_up(self, vehicle: int, now_s: int, no_way_s: float) -> None:
+    def _give_up(self, vehicle: int, now_s: int, closed_s: float) -> None:
         """Its schedule runs through a closed road."""
         vehicles, fleet, state = self._vehicles, self._vehicles.fleet, self._riders.state
         if fleet.relocating[vehicle]:
             vehicles.call_off_move(vehicle)
             return
         stops = slice(fleet.stop_count[vehicle])
-        beyond = fleet.stop_request[vehicle, stops][fleet.stop_s[vehicle, stops] >= now_s + no_way_s]
+        beyond = fleet.stop_request[vehicle, stops][fleet.stop_s[vehicle, stops] >= now_s + closed_s]
         for request in dict.fromkeys(beyond[(beyond >= 0) & (state.status[beyond] == Status.ASSIGNED)].tolist()):
             vehicles.release(request)
             if now_s > state.time_s[request] + self._max_wait_s:  # or a policy could send vehicles for ever
                 self._reject(request)
             else:
-                self._turn_away(np.array([request]), no_way_s)
+                self._turn_away(np.array([request]), closed_s)
         if fleet.task[vehicle] == Task.STAND and fleet.stop_count[vehicle] and self._is_stuck(vehicle, now_s):
             if (request := fleet.stop_request.item(vehicle, 0)) < 0:
                 vehicles.call_off_move(vehicle)

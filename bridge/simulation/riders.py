@@ -11,13 +11,12 @@ from bridge.compiled import entry, inner
 from bridge.demand.trips import Trips
 from bridge.network.routing import Router
 from bridge.network.routing.in_time import InTime, find_between
-from bridge.network.routing.times import slot_at
+from bridge.network.routing.times import no_way_s, slot_at
 from bridge.network.routing.ways import Roads, fastest_between
 from bridge.records import Record
 from bridge.scenario.schema import Scenario
 from bridge.schedule.requests import Requests, Status
 from bridge.simulation.choice import Choice
-from bridge.simulation.closures import CLOSED_S
 
 
 class _Arrivals(Record):
@@ -112,7 +111,7 @@ class Riders:
             self.count = last
         for request in (due := self._ahead.pop(now_s, [])):
             _time_again(self._arrivals, request)
-            self.state.direct_s[request] %= CLOSED_S * self._arrivals.roads.times.pace
+            self.state.direct_s[request] %= no_way_s(self._arrivals.roads.times)
             if self.state.status[request] in (Status.REJECTED, Status.DECLINED):
                 self._go_without(request)
         return due

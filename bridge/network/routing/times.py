@@ -3,6 +3,10 @@
 from bridge.arrays import Floats
 from bridge.compiled import inlined
 from bridge.records import Record
+from bridge.units import DAY_S
+
+CLOSED_S = float(DAY_S)
+"""Added to a closed edge's time, so that a route takes any way round."""
 
 
 class Times(Record):
@@ -26,3 +30,9 @@ def slot_at(times: Times, time_s: float) -> int:
     if not times.last_slot:
         return 0
     return int(min(max((time_s - times.first_s) / times.slot_s, 0.0), times.last_slot))
+
+
+@inlined
+def no_way_s(times: Times) -> float:
+    """A drive that takes this long runs over a closed edge."""
+    return CLOSED_S * times.pace

@@ -3,12 +3,12 @@
 import numpy as np
 
 from bridge.arrays import Ints, read_only
+from bridge.network.routing.times import no_way_s
 from bridge.schedule.changes import time_again
 from bridge.schedule.energy import Curve, Energy, Sites
 from bridge.schedule.fleet import Task
 from bridge.schedule.limits import Limits
-from bridge.schedule.timetable import NOWHERE
-from bridge.simulation.closures import CLOSED_S
+from bridge.schedule.timetable import NOWHERE, all_stops
 from bridge.simulation.electric.meter import Meter, Plugs
 from bridge.simulation.electric.reach import DrivesInReach
 from bridge.simulation.link import Link
@@ -47,8 +47,8 @@ class Batteries:
     def look_ahead(self, now_s: int) -> None:
         """Before the charging policy. A vehicle gives up a site that closed roads have cut off."""
         fleet = self._vehicles.fleet
-        no_way_s = CLOSED_S * self._vehicles.schedules.roads.times.pace
-        for vehicle in np.flatnonzero((fleet.site >= 0) & (fleet.driven_s >= now_s + no_way_s)).tolist():
+        never_s = now_s + no_way_s(self._vehicles.schedules.roads.times)
+        for vehicle in np.flatnonzero((fleet.site >= 0) & (fleet.driven_s >= never_s)).tolist():
             self._vehicles.call_off_charge(vehicle)
         self.charges.foresee()
 
@@ -85,7 +85,7 @@ class Batteries:
         self._flat[vehicle], fleet.in_service[vehicle] = now_s, False
         self.charges.call_off(vehicle)
         fleet.on_call[vehicle], fleet.back_s[vehicle] = False, np.inf
-        stops = slice(fleet.stop_count[vehicle] + fleet.later_count[vehicle])
+        stops = slice(all_stops(fleet, vehicle))
         requests, boarders = fleet.stop_request[vehicle, stops].copy(), fleet.stop_boarders[vehicle, stops].copy()
         for request in requests[boarders > 0].tolist():
             vehicles.release(request)

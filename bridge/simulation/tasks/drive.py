@@ -4,10 +4,9 @@ import numpy as np
 
 from bridge.arrays import Bools, Floats
 from bridge.compiled import compiled, entry, inner
-from bridge.network.routing.times import slot_at
+from bridge.network.routing.times import CLOSED_S, slot_at
 from bridge.schedule.fleet import Fleet
 from bridge.schedule.timetable import NOWHERE, Schedules, is_on_its_way, next_door, retime
-from bridge.simulation.closures import CLOSED_S
 from bridge.simulation.courses import Courses, lay_course, new_courses, put_right, reckon
 from bridge.simulation.drive_errors import DriveErrors
 from bridge.simulation.leg_log import LegLog, begin_leg, end_leg, new_log
