@@ -95,7 +95,9 @@ def plan_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         ("Relocations", f"{plan['relocations']:,}"),
         ("Planned profit", f"{plan['profit']:,.0f} (gap {plan['gap']:.2%})"),
     ]
-    shown = ("fleet", "served", "demand", "relocations", "profit", "gap")
+    shown = ["fleet", "served", "demand", "relocations", "profit", "gap"]
+    if (plan.get("requests"), plan.get("mean_served")) == (plan["demand"], plan["served"]):  # a plan of one day
+        shown += ["requests", "mean_served"]
     rows += [(name.replace("_", " ").capitalize(), _text(value)) for name, value in plan.items() if name not in shown]
     return [*rows, ("Took", f"{summary['timing_s']['total']:.1f} s")]
 

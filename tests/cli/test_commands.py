@@ -6,6 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from bridge.cli.figures import plan_rows
+from bridge.scenario.load import load_scenario
 from tests.support.audit import faults
 from tests.support.cities import grid_city, random_trips
 from tests.support.commands import bridge_command
@@ -51,6 +53,7 @@ def test_plan_writes_the_plan_alone(tmp_path):
     assert written == {"scenario.toml", "summary.json", "zones.csv", "skims.csv", "plan.csv"}
     assert pd.read_csv(tmp_path / "zones.csv").vehicles.sum() == summary["plan"]["fleet"] > 0
     assert pd.read_csv(tmp_path / "plan.csv").served.sum() == summary["plan"]["served"]
+    assert "Mean served" not in dict(plan_rows(summary, load_scenario("demo")))  # it would repeat "Served"
 
 
 def test_new_writes_a_scenario_that_checks_and_runs(tmp_path):
