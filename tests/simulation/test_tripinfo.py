@@ -36,7 +36,7 @@ def test_the_records_are_those_that_an_xml_parser_finds(written, monkeypatch, ch
     monkeypatch.setattr(tripinfo, "_CHUNK_BYTES", chunk_bytes)
     trips, removed = tripinfo.read_tripinfo(written)
     assert trips.to_numpy().tolist() == parsed(written)
-    assert ((trips.drive < 0).sum(), removed) == (2, [])
+    assert ((trips.drive < 0).sum(), removed) == (2, {})
 
 
 @pytest.mark.parametrize("bytes_of_the_last", [0, 20, 200])

@@ -89,7 +89,8 @@ class SumoSession:
             trips, removed = reading.result()
             trips["entry_delay_s"] += trips.drive.map(self.link.red_light_s).fillna(0)
             if self._folder.around.may_move_drives:
-                removed += ended_elsewhere(path, record.legs, self._setup.network.edge_ids)
+                for drive, place in ended_elsewhere(path, record.legs, self._setup.network.edge_ids).items():
+                    removed.setdefault(drive, place)
             record = _held_against(record, path, trips, removed)
             trips = with_lengths(trips, record.legs)
             traffic = traffic_record(self._setup, self._folder.path, trips, self._others, self._ended_s)
@@ -103,14 +104,14 @@ class SumoSession:
         )
 
 
-def _held_against(record: Record, path: Path, trips: pd.DataFrame, removed: list[str]) -> Record:
+def _held_against(record: Record, path: Path, trips: pd.DataFrame, removed: dict[str, str]) -> Record:
     failure = record.failure
     if not failure:
         check_whole(path, record.legs, trips)
     if removed and not failure:
-        count = len({entry.partition(",")[0] for entry in removed})  # a removed drive also ends on another edge
+        first, cause = next(iter(removed.items()))
         failure = BridgeError(
-            f"SUMO took {count:,} of the fleet's drives off the road before they arrived (the first: "
-            f"{removed[0]}), so the tables are wrong. Take what removes vehicles out of SUMO's files and options."
+            f"SUMO took {len(removed):,} of the fleet's drives off the road before they arrived (the first: "
+            f"{first}, {cause}), so the tables are wrong. Take what removes vehicles out of SUMO's files and options."
         )
     return replace(record, legs=as_driven(record.legs, trips), failure=failure)

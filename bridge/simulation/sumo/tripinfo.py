@@ -26,30 +26,30 @@ _ENDED_IN_TELEPORT = re.compile(rf'<tripinfo id="{DRIVE_PREFIX}(\d+)".*? arrival
 _CHUNK_BYTES = 1 << 22
 
 
-def read_tripinfo(path: Path) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each vehicle that arrived, and our drives that SUMO removed instead. A cut-off file is fine.
+def read_tripinfo(path: Path) -> tuple[pd.DataFrame, dict[str, str]]:
+    """A row for each vehicle that arrived, and by id, what removed any of our drives instead. A cut-off file is fine.
 
     `drive`, `platoon` and `asker` are the numbers in the ids of those kinds of vehicle, and -1 for any other.
     A drive that was teleported past its last edge has no `length_m`.
     """
-    rows, removed, cut_short = [_trips_in(b"")], [], list[int]()
+    rows, removed, cut_short = [_trips_in(b"")], dict[str, str](), list[int]()
     with path.open("rb") as file:
         while text := file.read(_CHUNK_BYTES) + file.readline():
             rows.append(_trips_in(text))
             if _ANY_REMOVED.search(text):
-                removed += [f"{name.decode()}, by {cause.decode()}" for name, cause in _REMOVED.findall(text)]
+                removed |= {name.decode(): f"by {cause.decode()}" for name, cause in _REMOVED.findall(text)}
             cut_short += map(int, _ENDED_IN_TELEPORT.findall(text) if b'arrival="-1' in text else ())
     trips = pd.DataFrame(np.concatenate(rows), columns=[*_NUMBERED, *_FIELDS.values()])
     trips["length_m"] = trips.length_m.mask(trips.drive.isin(cut_short))
     return trips.astype(dict.fromkeys(_NUMBERED, int)), removed
 
 
-def ended_elsewhere(path: Path, legs: Legs, edge_ids: Texts) -> list[str]:
-    """The drives that arrived on another edge than their last leg says."""
+def ended_elsewhere(path: Path, legs: Legs, edge_ids: Texts) -> dict[str, str]:
+    """By id, where a drive arrived, if that is another edge than its last leg says."""
     end_of = dict(zip(legs.drive.tolist(), edge_ids[legs.to_edge].tolist(), strict=True))
     with path.open("rb") as file:
         ends = [(int(found[1]), html.unescape(found[2].decode())) for found in map(_ARRIVED.search, file) if found]
-    return [f"{DRIVE_PREFIX}{drive}, on {edge}" for drive, edge in ends if end_of.get(drive, edge) != edge]
+    return {f"{DRIVE_PREFIX}{drive}": f"on {edge}" for drive, edge in ends if end_of.get(drive, edge) != edge}
 
 
 def _trips_in(text: bytes) -> Floats:
