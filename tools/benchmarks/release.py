@@ -7,7 +7,7 @@ from measure import Cost, bridge_cost, median, warm_up
 
 RELEASE = "3335c4a"
 _ROOT = Path(__file__).parents[2]
-_TURNS = {"austin": 5, "manhattan-pool": 2}
+_TURNS = {"austin": 5, "manhattan-pool": 5}
 
 
 def against_release(folder: Path) -> None:
