@@ -55,4 +55,4 @@ class Episode(Simulation):
         paid_m = requests.direct_m[(requests.status == Status.SERVED) & (requests.time_s >= start_s)]
         rates = np.where(legs["purpose"] == Purpose.TRIP, money.drive_cost, money.empty_cost)
         driving = (rates * legs["distance_m"])[legs["depart_s"] >= start_s].sum()
-        return float(money.base_fare * len(paid_m) + (money.fare * paid_m.sum() - driving) / money.unit_m)
+        return float(money.full_fare(paid_m).sum() - driving / money.unit_m)

@@ -48,7 +48,7 @@ def requests_table(
             "dropoff_s": requests.dropoff_s + shift_s,
             "direct_s": requests.direct_s.round(1),
             "direct_m": direct_m,
-            "fare": (money.base_fare + money.fare * direct_m / money.unit_m).round(6),
+            "fare": money.full_fare(direct_m).round(6),
             "promised_pickup_s": (requests.promised_pickup_s + shift_s).round(1),
             "promised_dropoff_s": (requests.promised_dropoff_s + shift_s).round(1),
             "booked_s": np.where(requests.booked_s < requests.time_s, requests.booked_s + shift_s, np.nan),

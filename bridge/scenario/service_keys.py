@@ -1,6 +1,6 @@
 """The `fleet`, `service`, `economics`, `sumo` and `output` sections."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -76,6 +76,10 @@ class EconomicsKeys(Section):
     @property
     def unit_m(self) -> float:
         return METRES[self.unit]
+
+    def full_fare(self, direct_m: Any) -> Any:
+        """Of one ride, or of an array of them."""
+        return self.base_fare + self.fare * direct_m / self.unit_m
 
     @property
     def kept_share(self) -> float:

@@ -56,27 +56,31 @@ def ride_fits(limits: Limits, vehicle: int, request: int, pickup_at: int, dropof
 @compiled
 def kwh_after(limits: Limits, stop_count: Ints) -> Floats:
     """What each vehicle should have left after so many of its stops."""
-    fleet, left_kwh = limits.schedules.fleet, limits.kwh.copy()
+    left_kwh = np.empty(len(stop_count))
     for vehicle, count in enumerate(stop_count):
-        at = present_position(limits.schedules, vehicle)
-        for stop in range(count):
-            left_kwh[vehicle] -= drive_kwh(limits, vehicle, at, fleet.stop_door[vehicle, stop])
-            at = position_at(fleet, vehicle, stop)
-        left_kwh[vehicle] -= standing_kwh(limits, vehicle, at)
+        at, kwh = after_stops(limits, vehicle, count)
+        left_kwh[vehicle] = kwh - standing_kwh(limits, vehicle, at)
     return left_kwh
 
 
 @compiled
 def kwh_at_site(limits: Limits, vehicles: Ints) -> Floats:
     """What each should have on reaching the site that it is bound for."""
-    fleet, left_kwh = limits.schedules.fleet, limits.kwh[vehicles]
+    fleet, left_kwh = limits.schedules.fleet, np.empty(len(vehicles))
     for row, vehicle in enumerate(vehicles):
-        at = present_position(limits.schedules, vehicle)
-        for stop in range(fleet.stop_count[vehicle]):
-            left_kwh[row] -= drive_kwh(limits, vehicle, at, fleet.stop_door[vehicle, stop])
-            at = position_at(fleet, vehicle, stop)
-        left_kwh[row] -= drive_kwh(limits, vehicle, at, fleet.free_edge[vehicle])
+        at, kwh = after_stops(limits, vehicle, fleet.stop_count[vehicle])
+        left_kwh[row] = kwh - drive_kwh(limits, vehicle, at, fleet.free_edge[vehicle])
     return left_kwh
+
+
+@inner
+def after_stops(limits: Limits, vehicle: int, count: int) -> tuple[Position, float]:
+    """Where it is after so many of its stops, and what the drives to them leave in its battery."""
+    fleet, at, left_kwh = limits.schedules.fleet, present_position(limits.schedules, vehicle), limits.kwh[vehicle]
+    for stop in range(count):
+        left_kwh -= drive_kwh(limits, vehicle, at, fleet.stop_door[vehicle, stop])
+        at = position_at(fleet, vehicle, stop)
+    return at, left_kwh
 
 
 @inner

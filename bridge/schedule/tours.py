@@ -9,7 +9,7 @@ from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled, entry, inlined, inner
 from bridge.network.routing.times import no_way_s
 from bridge.schedule.fleet import Fleet
-from bridge.schedule.limits import Limits, drive_kwh, standing_kwh
+from bridge.schedule.limits import Limits, after_stops, drive_kwh, standing_kwh
 from bridge.schedule.margin import BASE_S
 from bridge.schedule.requests import Status
 from bridge.schedule.timetable import (
@@ -147,15 +147,12 @@ def take_up_due(schedules: Schedules, vehicle: int) -> None:
 @entry
 def kwh_after_all(limits: Limits, vehicle: int) -> float:
     """After its stops, any move, its later stops and the drive to the nearest site, with no charge on the way."""
-    schedules, fleet, left_kwh = limits.schedules, limits.schedules.fleet, limits.kwh[vehicle]
-    at = present_position(schedules, vehicle)
-    for place in range(all_stops(fleet, vehicle)):
-        if place == fleet.stop_count[vehicle]:
-            left_kwh -= drive_kwh(limits, vehicle, at, fleet.free_edge[vehicle])
-            at = Position(fleet.free_edge[vehicle], fleet.driven_s[vehicle], fleet.driven_s[vehicle])
+    schedules, fleet = limits.schedules, limits.schedules.fleet
+    at, left_kwh = after_stops(limits, vehicle, fleet.stop_count[vehicle])
+    if fleet.later_count[vehicle]:
+        left_kwh -= drive_kwh(limits, vehicle, at, fleet.free_edge[vehicle])
+        at = Position(fleet.free_edge[vehicle], fleet.driven_s[vehicle], fleet.driven_s[vehicle])
+    for place in range(fleet.stop_count[vehicle], all_stops(fleet, vehicle)):
         left_kwh -= drive_kwh(limits, vehicle, at, fleet.stop_door[vehicle, place])
-        if place < fleet.stop_count[vehicle]:
-            at = position_at(fleet, vehicle, place)
-        else:
-            at = make_stop(schedules, at, tour_stop(fleet, vehicle, place))
+        at = make_stop(schedules, at, tour_stop(fleet, vehicle, place))
     return float(left_kwh - standing_kwh(limits, vehicle, at) - limits.kwh_per_m[vehicle] * limits.site_m[at.edge])

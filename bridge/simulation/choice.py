@@ -41,7 +41,7 @@ class Choice:
     def _utility(self, schedules: Schedules, request: int, pickup_s: float, dropoff_s: float) -> float:
         keys, money, requests = self._keys, self._money, schedules.requests
         direct_m, discount = requests.direct_m[request], money.pooled_discount * self.was_offered_sharing[request]
-        fare = (money.base_fare + money.fare * direct_m / money.unit_m) * (1 - discount)
+        fare = money.full_fare(direct_m) * (1 - discount)
         dearer_s = HOUR_S * (fare - keys.car_cost_per_km * direct_m / 1000) / keys.value_of_time
         wait_s, longer_s = pickup_s - requests.time_s[request], dropoff_s - pickup_s - requests.direct_s[request]
         return float(keys.constant + keys.minute * (keys.wait_weight * wait_s + longer_s + dearer_s) / 60)
