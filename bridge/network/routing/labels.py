@@ -20,6 +20,8 @@ from bridge.records import Record
 
 _UP, _DOWN = 0, 1
 _MILLISECOND = 2.0**27
+_ANSWERS_KEPT = 131_071
+"""A prime. The legs between a vehicle's stops are asked for again whenever it is timed."""
 
 
 class Labels(Record):
@@ -34,6 +36,8 @@ class Labels(Record):
     weights: Floats
     used: Ints
     longest: int
+    answers: Floats
+    """Rows of a question, or -1, and the seconds, metres and edge of its way. A newer one takes the row over."""
 
 
 def new_labels(forks: Forks, times: Times, hierarchy: Hierarchy, memory_bytes: int) -> Labels:
@@ -48,15 +52,26 @@ def new_labels(forks: Forks, times: Times, hierarchy: Hierarchy, memory_bytes: i
         weights=np.empty(max(min(memory_bytes // 8, 2 * slots * len(hierarchy.rank) * longest), 0) + 2 * longest),
         used=np.zeros(1, np.int64),
         longest=longest,
+        answers=np.full((_ANSWERS_KEPT if len(hierarchy.rank) else 1, 4), -1.0),
     )
 
 
 def forget_labels(labels: Labels) -> None:
     labels.first_of[:], labels.used[0], labels.is_weighed[:] = -1, 0, False
+    labels.answers[:, 0] = -1
 
 
 def way_by_labels(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, float, int]:
     """Seconds, metres, and the edge that it ends on. The first turn is not counted."""
+    question = (slot * len(labels.forks.arc_start) + fork) * len(labels.forks.door_start) + door
+    row = labels.answers[question % len(labels.answers)]
+    if row[0] != question:
+        row[0], (row[1], row[2], row[3]) = question, _way(labels, slot, fork, door)
+    return row[1], row[2], int(row[3])
+
+
+@inner
+def _way(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, float, int]:
     turn_s = turn_m = 0.0
     if labels.forks.longest_turn_s:
         weight, arc, end_edge = _best_exit(labels, slot, fork, door)
