@@ -23,5 +23,5 @@ def big_city(folder: Path) -> None:
         sketch = re.sub(r"(?m)^edges = \d+", f"edges = {edges}", _SKETCH.read_text(encoding="utf-8"))
         (folder / "sketch.toml").write_text(sketch, encoding="utf-8")
         (folder / "big.toml").write_text(_SCENARIO, encoding="utf-8")
-        against_replay(f"{edges:,} edges", folder / "big.toml", {}, 1, folder / "run")
+        against_replay(f"{edges:,} edges", folder / "big.toml", {}, 3, folder / "run")
         assert summary_of(folder / "run")["inputs"]["edges"] > 0.95 * edges
