@@ -6,8 +6,7 @@ from bridge.compiled import entry, inner
 from bridge.network.routing.forks import is_at
 from bridge.schedule.fleet import Fleet, Task
 from bridge.schedule.requests import Status
-from bridge.schedule.timetable import NOWHERE, Schedules, all_stops, go_to, present_position, retime
-from bridge.schedule.tours import make_stop, tour_stop
+from bridge.schedule.timetable import NOWHERE, Schedules, all_stops, retime
 
 
 @inner
@@ -20,22 +19,6 @@ def most_aboard(schedules: Schedules, vehicle: int, request: int, pickup_at: int
         if stop >= pickup_at:
             most = max(most, load + party)
     return most
-
-
-@entry
-def offer_s(schedules: Schedules, vehicle: int, request: int, pickup_at: int, dropoff_at: int) -> tuple[float, float]:
-    """The ride's pickup and drop-off, if it were added. That calls off any charge, and any move that is not locked."""
-    fleet, requests, halt_s = schedules.fleet, schedules.requests, schedules.boarding_s
-    at, pickup_s = present_position(schedules, vehicle), 0.0
-    for stop in range(dropoff_at + 1):
-        if stop == pickup_at:
-            at = make_stop(schedules, at, 2 * request)
-            pickup_s = at.reached_s
-        if stop < dropoff_at and fleet.stop_request[vehicle, stop] < 0:
-            at = go_to(schedules, at, fleet.stop_door[vehicle, stop], 0)
-        elif stop < dropoff_at:
-            at = make_stop(schedules, at, tour_stop(fleet, vehicle, stop))
-    return pickup_s, go_to(schedules, at, requests.to_door[request], halt_s).reached_s
 
 
 @entry

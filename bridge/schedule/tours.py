@@ -75,6 +75,22 @@ def tour_times_s(schedules: Schedules, vehicle: int, tour: Ints) -> Floats:
     return times_s
 
 
+@entry
+def offer_s(schedules: Schedules, vehicle: int, request: int, pickup_at: int, dropoff_at: int) -> tuple[float, float]:
+    """The ride's pickup and drop-off, if it were added. That calls off any charge, and any move that is not locked."""
+    fleet, requests, halt_s = schedules.fleet, schedules.requests, schedules.boarding_s
+    at, pickup_s = present_position(schedules, vehicle), 0.0
+    for stop in range(dropoff_at + 1):
+        if stop == pickup_at:
+            at = make_stop(schedules, at, 2 * request)
+            pickup_s = at.reached_s
+        if stop < dropoff_at and fleet.stop_request[vehicle, stop] < 0:
+            at = go_to(schedules, at, fleet.stop_door[vehicle, stop], 0)
+        elif stop < dropoff_at:
+            at = make_stop(schedules, at, tour_stop(fleet, vehicle, stop))
+    return pickup_s, go_to(schedules, at, requests.to_door[request], halt_s).reached_s
+
+
 @compiled
 def set_tour(schedules: Schedules, vehicle: int, tour: Ints, times_s: Floats) -> None:
     """In place of all but its fixed stops. From where it is first empty, they are left for later."""

@@ -4,13 +4,15 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.scenario.schema import Scenario
-from bridge.schedule.changes import most_aboard, offer_s
+from bridge.schedule.changes import most_aboard
 from bridge.schedule.timetable import Schedules
-from bridge.schedule.tours import tour_times_s
+from bridge.schedule.tours import offer_s, tour_times_s
 from bridge.units import HOUR_S
 
 
 class Choice:
+    """One who has accepted is not asked again."""
+
     def __init__(self, scenario: Scenario, taste: Floats) -> None:
         self._keys, self._money, self._taste = scenario.choice, scenario.economics, taste
         self._has_chosen = np.zeros(len(taste), dtype=bool)
@@ -34,7 +36,6 @@ class Choice:
         return self._chooses(schedules, request, (pickup_s, dropoff_s), is_left_aboard or dropoff > pickup + 1)
 
     def _chooses(self, schedules: Schedules, request: int, times_s: tuple[float, float], shares: bool) -> bool:
-        """One who has accepted is not asked again."""
         self._has_chosen[request], self.was_offered_sharing[request] = True, shares
         return self._utility(schedules, request, *times_s) + self._taste.item(request) > 0
 
