@@ -18,7 +18,6 @@ from scipy import sparse
 from bridge.arrays import Floats, Ints
 from bridge.errors import SolverError
 
-Basis = highspy.HighsBasis
 _Options = dict[str, Any]
 _DEVEX, _STEEPEST_EDGE = 1, 2
 _MANY_ROWS_OPTIONS: _Options = {"simplex_dual_edge_weight_strategy": _DEVEX}
@@ -155,20 +154,14 @@ class Model:
 class WarmModel:
     """A linear model that stays in HiGHS, so that each solve starts from the basis of the last.
 
-    `basis` comes from a solved model with as many variables and constraints. The simplex method `is_tuned` for many
-    short solves, or else makes its own choices.
+    The simplex method `is_tuned` for many short solves, or else makes its own choices.
     """
 
-    def __init__(self, model: Model, basis: Basis | None = None, is_tuned: bool = True) -> None:
+    def __init__(self, model: Model, is_tuned: bool = True) -> None:
         self._highs = model._load()
         self._highs.setOptionValue("presolve", "off")
         if is_tuned:
             _set(self._highs, _FEW_ROWS_OPTIONS if self._highs.getNumRow() <= _FEW_ROWS else _MANY_ROWS_OPTIONS)
-        if basis is not None:
-            self._highs.setBasis(basis)
-
-    def basis(self) -> Basis:
-        return self._highs.getBasis()
 
     def variables(self, cost: Floats, terms: Callable[[Variables], Iterable[tuple[Constraints, Sums]]]) -> Variables:
         """Add variables after all others. `terms` says what they add to each block of constraints."""

@@ -36,14 +36,6 @@ def test_a_warm_model_follows_its_changes():
     assert warm.solve().values.tolist() == [1, 5]
 
 
-def test_a_basis_carries_over_to_another_model():
-    first = WarmModel(knapsack()[0])
-    first.solve()
-    model = Model(maximise=True)
-    model.at_most(model.variables([1, 3], upper=2).total([2, 1]), 4)
-    assert WarmModel(model, first.basis()).solve().objective == 7
-
-
 def test_no_solution_is_an_error():
     model, items, _ = knapsack()
     model.at_least(items.total(), 4)

@@ -1,1 +1,1 @@
-"""The time-expanded fleet model, shared by planning and rolling repositioning."""
+"""The time-expanded fleet model, and hindsight."""

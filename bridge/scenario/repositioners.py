@@ -43,9 +43,8 @@ REPOSITIONERS = {
 
 class RollingKeys(Section):
     horizon_s: int | None = Field(None, ge=1)
-    """How far ahead the model looks. Default: the longest of six periods, three mean rides and 4/3 of the mean
-    drive across the region, times 1.5 where vehicles fetch riders; or, if longer, ten times as long as rides take to
-    pay for that drive (up to six hours)."""
+    """How far ahead the model looks. Default: the longest of nine periods, 4.5 mean rides, twice the mean drive
+    across the region, and ten times as long as rides take to pay for that drive (up to six hours)."""
 
 
 class MinSupplyKeys(Section):

@@ -3,50 +3,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from bridge.control.reposition.rolling.lots import model
-from bridge.control.reposition.rolling.lots.safety import chance_needed
-from bridge.control.reposition.rolling.lots.stock import Stocks, appraise
 from bridge.control.reposition.rolling.rounding import whole_vehicles
 from bridge.control.reposition.rolling.steps import derived_horizon_s
 from tests.support.cities import grid_city, random_trips, run_without_traffic
 
 ROLLING = {"reposition.policy": "rolling", "reposition.period_s": 120, "forecast.method": "perfect"}
 LOTS = {"service.stops": "lots"}
-
-
-def drawn_leads(requests, returns, due, rng, draws=20_000):
-    """How far the requests get ahead of the arrivals, in steps drawn event by event."""
-    slots = 400
-    events = rng.poisson(requests / slots, (draws, slots)) - rng.poisson(returns / slots, (draws, slots))
-    events[:, slots // len(due) // 2 :: slots // len(due)] -= due
-    return events.cumsum(axis=1).max(axis=1)
-
-
-@pytest.mark.parametrize(
-    ("requests", "returns", "due"),
-    [(0.3, 0, [0] * 10), (4, 3, [0] * 10), (5, 0, [3] + [0] * 9), (5, 0, [0] * 9 + [3]), (2, 1, [0, -2] + [0] * 8),
-     (50, 25, [2] * 10)],
-)  # fmt: skip
-def test_the_chance_that_a_vehicle_is_needed_agrees_with_drawn_steps(requests, returns, due):
-    chance = chance_needed(float(requests), float(returns), np.array(due, dtype=float))
-    leads = drawn_leads(requests, returns, due, np.random.default_rng(0), draws=5000)
-    assert chance == pytest.approx([(leads >= x).mean() for x in range(1, len(chance) + 1)], abs=0.05)
-    assert (leads > len(chance)).mean() < 0.005
-
-
-def test_a_vehicle_is_worth_its_chance_of_a_rider_and_otherwise_its_price():
-    more, fewer, none = np.zeros((3, 41))
-    given = {
-        "requests": np.full(40, 1 / 40),
-        "due": np.array([1] + [0] * 40),
-        "ride_worth": none + 10,
-        "price": none + 2,
-    }
-    given |= {"returns": none, "elsewhere": none, "more": more, "fewer": fewer}
-    appraise(Stocks(alone=np.array([40]), **{name: row[None] for name, row in given.items()}), 0)
-    one_rider, two_riders = 1 - np.exp(-1), 1 - 2 * np.exp(-1)
-    assert fewer[0] == pytest.approx(2 + 8 * one_rider, abs=0.05)
-    assert more[[0, 40]] == pytest.approx([2 + 8 * two_riders, 2], abs=0.05)
 
 
 def test_rounding_keeps_the_totals_and_sends_only_vehicles_that_stand():
@@ -68,6 +30,7 @@ def one_way_city(folder, settings):
         LOTS | {"dispatch.policy": "nearest", "service.max_wait_s": 60},
         LOTS | {"forecast.method": "recent"},
         LOTS | {"reposition.period_s": 20},
+        LOTS | {"reposition.rolling.horizon_s": 900},
         LOTS | {"economics.empty_cost": 0.0},
         {"service.max_wait_s": 120},
         {"service.max_wait_s": 120, "dispatch.policy": "batch"},
@@ -81,13 +44,6 @@ def test_it_brings_vehicles_back_against_a_one_way_flow(tmp_path, settings):
     assert rolling["served"] > 1.3 * idle["served"] and rolling["profit"] > idle["profit"]
 
 
-def test_rough_solutions_earn_nearly_what_exact_ones_do(tmp_path, monkeypatch):
-    city = one_way_city(tmp_path, ROLLING | LOTS)
-    exact = run_without_traffic(city).summary["profit"]
-    monkeypatch.setattr(model, "_MOST_LOTS_SOLVED_EXACTLY", 0)
-    assert run_without_traffic(city).summary["profit"] == pytest.approx(exact, rel=0.05)
-
-
 def test_it_makes_no_drive_that_costs_more_than_the_fare(tmp_path):
     run = run_without_traffic(one_way_city(tmp_path, ROLLING | LOTS | {"economics.empty_cost": 50.0}))
     assert run.summary["relocations"] == 0
@@ -99,7 +55,7 @@ def test_where_empty_drives_are_dear_it_moves_only_to_save_longer_pickups(tmp_pa
     assert rolling["empty_km"] <= idle["empty_km"] and rolling["profit"] >= idle["profit"]
 
 
-@pytest.mark.parametrize(("fare", "hours"), [(1.0, 0.5), (0.3, 1.25), (0.26, 6.0), (0.25, 0.5)])
+@pytest.mark.parametrize(("fare", "hours"), [(1.0, 0.75), (0.3, 1.25), (0.26, 6.0), (0.25, 0.75)])
 def test_the_horizon_grows_where_rides_take_long_to_pay_for_a_crossing(fare, hours):
     """Rides are 4 km in 600 s and a crossing costs 0.15. At a fare of 0.3 a ride earns 0.2, so it takes 450 s."""
     economics = SimpleNamespace(base_fare=0.0, fare=fare, drive_cost=0.25, unit_m=1000)

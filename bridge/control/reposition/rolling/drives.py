@@ -1,6 +1,9 @@
 """What it takes and earns to drive between the places that `rolling` counts by."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from bridge.arrays import Floats
 from bridge.control.view import View
@@ -23,6 +26,12 @@ class Drives:
 
     def __len__(self) -> int:
         return len(self.time_s)
+
+    @cached_property
+    def lead_times_s(self) -> Floats:
+        """The drive to each place from the nearest other, and from the third nearest."""
+        ranks = [min(rank, len(self) - 1) for rank in (1, 3)]
+        return np.partition(self.time_s, ranks, axis=0)[ranks]
 
 
 def drives_of(view: View, skims: Skims) -> Drives:

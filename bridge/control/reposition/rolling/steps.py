@@ -8,8 +8,10 @@ from bridge.control.view import View
 from bridge.units import HOUR_S
 
 _STEPS, _SHORT_STEPS = 6, 2
-_HORIZON_IN_CROSSINGS, _HORIZON_IN_RIDES = 4 / 3, 3
-"""The horizon must let a vehicle cross the region, or drive out and back, and then take a rider."""
+_CYCLE_IN_CROSSINGS, _CYCLE_IN_RIDES = 4 / 3, 3
+"""A cycle lets a vehicle cross the region, or drive out and back, and then take a rider."""
+_HORIZON_IN_CYCLES = 1.5
+"""With one, a vehicle that comes from afar near the horizon seems to lose nothing by it."""
 _HORIZON_IN_PAYBACKS, _LONGEST_PAYBACK_HORIZON_S = 10, 6 * HOUR_S
 """Where margins are thin it must also be long against the time in which rides pay for that crossing."""
 
@@ -24,15 +26,14 @@ def step_times_s(view: View, default_horizon_s: float) -> Floats:
     return keys.period_s * np.append(0, np.cumsum(1 + (periods - _STEPS) * growth / growth.sum()))
 
 
-def derived_horizon_s(view: View, drives: Drives, cycles: float = 1) -> float:
-    """Long enough for so many `cycles` of moving and taking a rider."""
+def derived_horizon_s(view: View, drives: Drives) -> float:
     made = view.requests
     ride_s, ride_m = (values.sum() / max(len(values), 1) for values in (made.direct_s, made.direct_m))
     margin = ride_margin(view, ride_m)
     payback_s = ride_s * drives.cost.mean() / margin if margin > 0 else 0.0
     period_s = view.scenario.reposition.period_s
-    cycle_s = max(_STEPS * period_s, _HORIZON_IN_CROSSINGS * drives.time_s.mean(), _HORIZON_IN_RIDES * ride_s)
-    return float(max(cycles * cycle_s, min(_HORIZON_IN_PAYBACKS * payback_s, _LONGEST_PAYBACK_HORIZON_S)))
+    cycle_s = max(_STEPS * period_s, _CYCLE_IN_CROSSINGS * drives.time_s.mean(), _CYCLE_IN_RIDES * ride_s)
+    return float(max(_HORIZON_IN_CYCLES * cycle_s, min(_HORIZON_IN_PAYBACKS * payback_s, _LONGEST_PAYBACK_HORIZON_S)))
 
 
 def place_among(known_s: Floats, times_s: Floats) -> tuple[Ints, Floats]:

@@ -17,8 +17,6 @@ from bridge.control.reposition.rolling.rounding import whole_vehicles
 from bridge.control.reposition.rolling.steps import between, derived_horizon_s, place_among, so_far, step_times_s
 from bridge.control.view import View
 
-_CYCLES = 1.5
-"""With one, a vehicle that is fetched from afar near the horizon seems to lose nothing by it."""
 _DECISIONS_A_STEP, _MOST_DECISIONS_A_PERIOD = 5, 10
 _FIRST_ROUNDS, _ROUNDS = 40, 3
 
@@ -35,7 +33,7 @@ class Fetching:
         if len(areas) < 2:
             return ()
         drives = drives_of(view, view.router.skims(areas.door))
-        windows_s = step_times_s(view, derived_horizon_s(view, drives, _CYCLES))
+        windows_s = step_times_s(view, derived_horizon_s(view, drives))
         rides = rides_of(view, areas, drives, windows_s)
         if rides.requests.any():
             self._steering = new_steering(view, areas, drives, rides, windows_s)

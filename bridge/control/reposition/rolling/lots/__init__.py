@@ -1,6 +1,6 @@
 """`rolling` where riders take a vehicle from their own lot.
 
-outlook → safety stock → linear model → the first step's relocations → top-ups until the next solve.
+Every period: outlook → the relocations worth a place in the model. Ten times in it: prices → stocks → transfers.
 
-Unlike the plan's model, it does not round drives up to whole steps, and counts queued riders as certain requests.
+The model only sets prices. Every vehicle is sent singly, by what it is worth to one lot and to another.
 """

@@ -1,127 +1,86 @@
-"""What the coming steps hold for each lot: vehicles that come free, and requests."""
+"""What one period's forecast holds for each lot: requests, what they are worth, and the vehicles that they bring."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled
-from bridge.control.reposition.rolling.drives import Drives, free_in_s, ride_margin
+from bridge.control.reposition.rolling.drives import Drives, ride_margin
 from bridge.control.reposition.rolling.forecast import flows_by_step
-from bridge.control.reposition.rolling.steps import between, place_among
+from bridge.control.reposition.rolling.lots.prices import STEPS, Model, price_at
+from bridge.control.reposition.rolling.steps import between, derived_horizon_s, so_far, step_times_s
 from bridge.control.view import View
-from bridge.records import Record
-
-SLICES = 10
-"""Known arrivals are timed to this share of a step."""
-_NEARBY_LOTS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Beliefs:
-    """What the last solve found. Taking these as given keeps every destination of a zone's rides out of the matrix."""
+class _Rides(NamedTuple):
+    """A window's flows, row by row."""
 
-    times_s: Floats
-    worth: Floats
-    """What one more vehicle would earn, as [lot, time]."""
-    served_share: Floats
-    """As [lot, step]."""
-
-    def worth_at(self, times_s: Floats) -> Floats:
-        """As [lot, time]."""
-        return between(self.times_s, self.worth, times_s)
-
-    def worth_of(self, lot: Ints, time_s: Floats) -> Floats:
-        """Of each lot at the time beside it."""
-        before, late = place_among(self.times_s, time_s)
-        return (1 - late) * self.worth[lot, before] + late * self.worth[lot, before + 1]
-
-
-@dataclass(frozen=True, eq=False)
-class Outlook:
-    """Arrays are [lot, step]."""
-
-    times_s: Floats
-    """Where the steps begin and end, from now."""
-    lead_s: Floats
-    """By lot, how long it takes to notice a shortage and bring vehicles from nearby."""
-    idle: Ints
-    due: Floats
-    """Vehicles known to come free, less riders who must have one by then, as [lot, step, slice]."""
-    queued: Floats
-    requests: Floats
-    returns: Floats
-    """Vehicles that forecast rides will bring."""
-    ride_worth: Floats
-    """The mean margin of a ride, and its vehicle's worth where it ends."""
-
-
-def look_ahead(view: View, drives: Drives, times_s: Floats, beliefs: Beliefs) -> Outlook:
-    fleet, made, steps = view.fleet, view.requests, len(times_s) - 1
-    lot_of_vehicle = view.zones.of_edge[fleet.free_edge].astype(np.int64)
-    idle = np.bincount(lot_of_vehicle[fleet.idle], minlength=len(drives))
-    coming = _by_slice(lot_of_vehicle[~fleet.idle], free_in_s(view)[~fleet.idle], len(drives), times_s)
-    patience_s = made.time_s[view.waiting] + view.scenario.service.max_wait_s - view.now_s
-    queue = _by_slice(made.from_zone[view.waiting].astype(np.int64), patience_s, len(drives), times_s)
-
-    halts_s = 2 * view.scenario.service.boarding_s
-    requests, earned, returns = np.zeros((3, len(drives), steps))
-    rides = _Rides(
-        times_s=times_s.astype(float),
-        ride_s=drives.skims.time_s.astype(float, order="C") + halts_s,
-        margin=ride_margin(view, drives.skims.distance_m.astype(float, order="C")),
-        worth=beliefs.worth_at(view.now_s + times_s),
-        served_share=beliefs.served_share,
-        requests=requests,
-        earned=earned,
-        returns=returns,
-    )
-    for step, flows in enumerate(flows_by_step(view, times_s)):
-        if view.scenario.traffic.predict:
-            skims = view.router.skims(view.zones.lot_edge, view.now_s + times_s[step : step + 2].mean())
-            rides.ride_s = view.schedules.overrun * (skims.time_s.astype(float, order="C") + halts_s)
-        first, to_zone = flows.indptr.astype(np.int64), flows.indices.astype(np.int64)
-        _follow_rides(rides, step, first, to_zone, flows.data.astype(float))
-    usual = earned.sum() / requests.sum() if requests.any() else rides.margin.mean()
-    ride_worth = np.divide(earned, requests, out=np.full_like(earned, usual), where=requests > 0)
-    near = min(_NEARBY_LOTS, len(drives) - 1)
-    lead_s = np.maximum(np.partition(drives.time_s, near, axis=0)[near], view.scenario.reposition.period_s)
-    return Outlook(times_s, lead_s, idle, coming - queue, queue.sum(axis=2), requests, returns, ride_worth)
-
-
-def _by_slice(lot: Ints, time_s: Floats | Ints, lots: int, times_s: Floats) -> Floats:
-    steps, soon = len(times_s) - 1, time_s < times_s[-1]
-    slices = np.interp(time_s[soon], times_s, SLICES * np.arange(steps + 1)).astype(np.int64)
-    cells = lot[soon] * steps * SLICES + np.minimum(slices, steps * SLICES - 1)
-    return np.bincount(cells, minlength=lots * steps * SLICES).reshape(lots, steps, SLICES).astype(float)
-
-
-class _Rides(Record):
-    times_s: Floats
+    first: Ints
+    to_lot: Ints
+    share: Floats
+    """Of its lot's requests."""
     ride_s: Floats
     margin: Floats
-    worth: Floats
-    served_share: Floats
-    requests: Floats
-    earned: Floats
-    returns: Floats
-    """The last three are what the rides add up to, as [lot, step]."""
+
+
+class Outlook:
+    """The forecast is asked about a few growing windows, within each of which the rates are steady."""
+
+    def __init__(self, view: View, drives: Drives) -> None:
+        times_s = step_times_s(view, derived_horizon_s(view, drives))
+        self.horizon_s = float(times_s[-1])
+        open_s = np.unique(times_s.clip(max=view.period.end_s - view.now_s))
+        self._windows_s, flows = view.now_s + open_s, flows_by_step(view, open_s)
+        middles_s = (self._windows_s[:-1] + self._windows_s[1:]) / 2
+        self._rides = [_rides_of(view, drives, *window) for window in zip(flows, middles_s.tolist(), strict=True)]
+        self._so_far = so_far(np.column_stack([window.sum(axis=1) for window in flows]).astype(float))
+        self.rate = self._so_far[:, -1] / open_s[-1]
+        """Each lot's mean requests a second."""
+        earned = sum(window.data @ rides.margin for window, rides in zip(flows, self._rides, strict=True))
+        requests = self._so_far[:, -1].sum()
+        self.margin = float(earned / requests if requests else np.median(ride_margin(view, drives.skims.distance_m)))
+        """Of the mean ride."""
+
+    def requests_between(self, times_s: Floats) -> Floats:
+        """As [lot, between each two of these times]."""
+        return np.diff(between(self._windows_s, self._so_far, times_s))
+
+    def follow_rides(self, model: Model, now_s: int) -> None:
+        """Set `returns` and `ride_worth` by the present solution, which keeps the rides out of the equations."""
+        times_s = now_s + model.step_s * np.arange(STEPS)
+        first_steps = np.append(np.searchsorted(times_s, self._windows_s[:-1]), STEPS).tolist()
+        served = model.requests * -np.expm1(-model.stock / model.spread[:, None])
+        model.returns[:], model.ride_worth[:] = 0, self.margin
+        for index, rides in enumerate(self._rides):
+            _follow(model, rides, served, first_steps[index], first_steps[index + 1])
+
+
+def _rides_of(view: View, drives: Drives, flows: sparse.csr_array, middle_s: float) -> _Rides:
+    origin, target = np.repeat(np.arange(len(drives)), np.diff(flows.indptr)), flows.indices.astype(np.int64)
+    skims, overrun = drives.skims, 1.0
+    if view.scenario.traffic.predict:
+        skims, overrun = view.router.skims(view.zones.lot_edge, middle_s), view.schedules.overrun
+    return _Rides(
+        first=flows.indptr.astype(np.int64),
+        to_lot=target,
+        share=flows.data / flows.sum(axis=1).clip(min=1e-12)[origin],
+        ride_s=overrun * (skims.time_s[origin, target].astype(float) + 2 * view.scenario.service.boarding_s),
+        margin=ride_margin(view, drives.skims.distance_m[origin, target].astype(float)),
+    )
 
 
 @compiled
-def _follow_rides(rides: _Rides, step: int, first: Ints, to_zone: Ints, flow: Floats) -> None:
-    """Add one step's flows, which leave evenly over the step."""
-    times_s, worth = rides.times_s, rides.worth
-    steps, length_s = len(times_s) - 1, times_s[step + 1] - times_s[step]
-    for origin in range(len(first) - 1):
-        for entry in range(first[origin], first[origin + 1]):
-            target, count = to_zone[entry], flow[entry]
-            rides.requests[origin, step] += count
-            rides.earned[origin, step] += count * rides.margin[origin, target]
-            begin_s = times_s[step] + rides.ride_s[origin, target]
-            for later in range(step, steps):
-                overlap_s = min(begin_s + length_s, times_s[later + 1]) - max(begin_s, times_s[later])
-                if overlap_s > 0:
-                    ending = count * overlap_s / length_s
-                    rides.returns[target, later] += ending * rides.served_share[origin, step]
-                    rides.earned[origin, step] += ending * (worth[target, later] + worth[target, later + 1]) / 2
+def _follow(model: Model, rides: _Rides, served: Floats, first_step: int, end_step: int) -> None:
+    for origin in range(len(served)):
+        if rides.first[origin] < rides.first[origin + 1]:
+            model.ride_worth[origin, first_step:end_step].fill(0.0)
+        for ride in range(rides.first[origin], rides.first[origin + 1]):
+            target, share, steps = rides.to_lot[ride], rides.share[ride], min(rides.ride_s[ride] / model.step_s, STEPS)
+            whole = int(steps)
+            for step in range(first_step, end_step):
+                model.ride_worth[origin, step] += share * (rides.margin[ride] + price_at(model, target, step + steps))
+                if step + whole < STEPS:
+                    model.returns[target, step + whole] += (1 - steps + whole) * share * served[origin, step]
+                    model.returns[target, step + whole + 1] += (steps - whole) * share * served[origin, step]

@@ -1,62 +1,56 @@
-"""One period at lots: look ahead, solve, and send whole vehicles."""
+"""Every period reads the forecast. Several times within it, the prices follow the fleet, and vehicles are sent."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from bridge.arrays import Ints
 from bridge.control.orders import Move
 from bridge.control.reposition.rolling.drives import Drives, drives_of
-from bridge.control.reposition.rolling.lots.model import Answer, RollingModel
-from bridge.control.reposition.rolling.lots.outlook import Beliefs, look_ahead
-from bridge.control.reposition.rolling.lots.safety import safety_tiers
-from bridge.control.reposition.rolling.lots.top_up import TopUp
-from bridge.control.reposition.rolling.rounding import whole_vehicles
-from bridge.control.reposition.rolling.steps import derived_horizon_s, step_times_s
+from bridge.control.reposition.rolling.lots.arcs import best_arcs
+from bridge.control.reposition.rolling.lots.market import Market
+from bridge.control.reposition.rolling.lots.outlook import Outlook
+from bridge.control.reposition.rolling.lots.prices import Model, settle
+from bridge.control.reposition.rolling.lots.setup import carry_over, count_fleet_and_requests, new_model
 from bridge.control.view import View
 
-_FIRST_SOLVES = 3
-"""The first period has no beliefs and no arcs to start from."""
+_ROUNDS_A_PASS, _ROUNDS_A_MOMENT = 10, 2
+_FIRST_PASSES = 20
+"""The first period has no prices to start from. Later ones make one pass."""
 
 
 class AtLots:
     def __init__(self) -> None:
-        self._model = RollingModel()
         self._drives: Drives | None = None
-        self._beliefs: Beliefs | None = None
-        self._top_up: TopUp | None = None
+        self._period: tuple[Outlook, Model, Market] | None = None
+        self._last_s, self._next_s = 0, np.inf
 
-    def reposition(self, view: View) -> Iterator[Move]:
-        self._top_up = None
-        if not (view.fleet.idle | view.fleet.relocating).any():
-            return
+    def reposition(self, view: View) -> Iterable[Move]:
+        if len(view.zones) < 2 or not len(view.fleet.edge):
+            return ()
         if self._drives is None or self._drives.skims is not view.skims:
             self._drives = drives_of(view, view.skims)
-        drives = self._drives
-        times_s = step_times_s(view, derived_horizon_s(view, drives))
-        shape = len(drives), len(times_s)
-        beliefs = self._beliefs or Beliefs(view.now_s + times_s, np.zeros(shape), np.ones(shape)[:, 1:].copy())
-        for _ in range(1 if self._beliefs else _FIRST_SOLVES):
-            outlook = look_ahead(view, drives, times_s, beliefs)
-            answer = self._model.solve(drives, outlook, safety_tiers(outlook), view.scenario.plan.spaces)
-            riders = outlook.requests + outlook.queued
-            share = np.divide(answer.served, riders, out=np.ones_like(riders), where=riders > 0).clip(0, 1)
-            worth = (beliefs.worth_at(view.now_s + times_s) + answer.worth) / 2  # halfway, or they would oscillate
-            beliefs = Beliefs(view.now_s + times_s, worth, (beliefs.served_share + share) / 2)
-        self._beliefs = beliefs
-        yield from _send(view, answer, whole_vehicles(answer.from_lot, answer.to_lot, answer.vehicles, outlook.idle))
-        self._top_up = TopUp(view, drives, outlook, beliefs)
-        yield from self._top_up.orders(view)
+        outlook = Outlook(view, self._drives)
+        model = new_model(view, self._drives, outlook)
+        if self._period:
+            carry_over(self._period[1], model, view.now_s - self._last_s)
+        count_fleet_and_requests(view, outlook, model)
+        for _ in range(1 if self._period else _FIRST_PASSES):
+            outlook.follow_rides(model, view.now_s)
+            model.arcs = best_arcs(model, self._drives)
+            settle(model, _ROUNDS_A_PASS)
+        self._period = outlook, model, Market(view, self._drives, outlook, model)
+        return self._send(view, self._period[2])
 
     def follow_up(self, view: View) -> Iterable[Move]:
-        return self._top_up.orders(view) if self._top_up and view.now_s >= self._top_up.next_s else ()
+        if view.now_s < self._next_s or not self._period:
+            return ()
+        outlook, model, market = self._period
+        carry_over(model, model, view.now_s - self._last_s)
+        count_fleet_and_requests(view, outlook, model)
+        settle(model, _ROUNDS_A_MOMENT)
+        return self._send(view, market)
 
-
-def _send(view: View, answer: Answer, counts: Ints) -> Iterator[Move]:
-    idle = np.flatnonzero(view.fleet.idle)
-    lot_of_idle = view.zones.of_edge[view.fleet.edge[idle]]
-    for flow in np.flatnonzero(counts).tolist():
-        rows = np.flatnonzero(lot_of_idle == answer.from_lot[flow])[: counts[flow]]
-        lot_of_idle[rows] = -1
-        for vehicle in idle[rows].tolist():
-            yield Move(vehicle, int(view.zones.lot_edge[answer.to_lot[flow]]))
+    def _send(self, view: View, market: Market) -> Iterable[Move]:
+        self._last_s, self._next_s = view.now_s, view.now_s + math.ceil(market.moment_s)
+        return market.orders(view)

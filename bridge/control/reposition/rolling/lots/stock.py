@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from bridge.arrays import Floats, Ints
-from bridge.compiled import inner
+from bridge.compiled import inlined, inner
 from bridge.records import Record
+
+_TICKS_AN_EVENT = 2
 
 
 class Stocks(Record):
@@ -17,40 +19,46 @@ class Stocks(Record):
     due: Ints
     """Known arrivals. Moment 0 has the stock now."""
     ride_worth: Floats
-    elsewhere: Floats
-    """What a vehicle would be worth if it left then."""
-    price: Floats
-    """What one is worth that no rider has taken by then."""
+    bid: Floats
+    ask: Floats
+    """What other lots would give for a vehicle, and take for one."""
+    can_sell: float
+    can_buy: Floats
+    """The chance that such a trade is made within the moment."""
     alone: Ints
-    """By lot, for how many moments it is on its own."""
+    """By lot, for how many moments it is followed. After them, a vehicle is worth the model's price."""
     more: Floats
     fewer: Floats
     """The results: what one more arriving vehicle would earn, and what one fewer would lose."""
 
 
 @inner
-def appraise(stocks: Stocks, lot: int) -> None:
+def appraise(stocks: Stocks, lot: int, last_price: float) -> None:
     """Fill in `more` and `fewer`."""
-    last, depth = stocks.alone[lot], _depth(stocks, lot)
-    worth, due = _worth_of_each(stocks, lot, depth), stocks.due[lot]
-    chance = np.zeros((last + 2, depth + 2))  # of each stock, before each moment's known arrivals
-    chance[0, 0] = 1.0
-    for moment in range(last + 1):
+    depth, due = _depth(stocks, lot), stocks.due[lot]
+    worth = _worth_of_each(stocks, lot, depth, last_price)
+    chance, earlier = np.zeros(depth + 2), np.zeros(depth + 2)
+    chance[0] = 1.0  # of each stock
+    for moment in range(stocks.alone[lot]):
+        arrivals = due[moment]
+        if arrivals:
+            chance, earlier = earlier, chance
+            chance.fill(0.0)
+            for x in range(depth + 1):
+                chance[min(max(x + arrivals, 0), depth)] += earlier[x]
         gain = loss = 0.0
         for x in range(depth + 1):
-            stock = min(max(x + due[moment], 0), depth)
-            chance[moment + 1, stock] += chance[moment, x]
-            gain += chance[moment, x] * worth[moment, stock + 1]
-            loss += chance[moment, x] * worth[moment, stock]
+            gain += chance[x] * worth[moment, x + 1]
+            loss += chance[x] * worth[moment, x]
         stocks.more[lot, moment], stocks.fewer[lot, moment] = gain, loss
-        ticks, down, up = _ticks(stocks, lot, moment) if moment < last else (0, 0.0, 0.0)
+        ticks, down, up = _ticks(stocks, lot, moment)
         for _ in range(ticks):
             rising = 0.0  # the net flow of chance from the stock below
             for x in range(depth):
-                onward = up * chance[moment + 1, x] - down * chance[moment + 1, x + 1]
-                chance[moment + 1, x] += rising - onward
+                onward = up * chance[x] - down * chance[x + 1]
+                chance[x] += rising - onward
                 rising = onward
-            chance[moment + 1, depth] += rising
+            chance[depth] += rising
 
 
 @inner
@@ -66,29 +74,34 @@ def _depth(stocks: Stocks, lot: int) -> int:
 
 
 @inner
-def _worth_of_each(stocks: Stocks, lot: int, depth: int) -> Floats:
+def _worth_of_each(stocks: Stocks, lot: int, depth: int, last_price: float) -> Floats:
     """Of the x-th vehicle in stock, as [moment, x]."""
-    last, due, elsewhere = stocks.alone[lot], stocks.due[lot], stocks.elsewhere[lot]
-    worth = np.full((last + 1, depth + 2), stocks.price[lot, last])
+    last, due = stocks.alone[lot], stocks.due[lot]
+    worth = np.full((last + 1, depth + 2), last_price)
     for moment in range(last - 1, -1, -1):
+        arrivals = due[moment + 1]
         for x in range(depth + 2):
-            worth[moment, x] = worth[moment + 1, min(max(x + due[moment + 1], 0), depth + 1)]
+            worth[moment, x] = worth[moment + 1, min(max(x + arrivals, 0), depth + 1)]
         worth[moment, 0] = stocks.ride_worth[lot, moment]
         ticks, down, up = _ticks(stocks, lot, moment)
         for _ in range(ticks):
             below = worth[moment, 0]
-            for x in range(1, depth + 1):
-                here = worth[moment, x]
-                worth[moment, x] = down * below + (1 - down - up) * here + up * worth[moment, x + 1]
+            for x in range(depth):
+                here = worth[moment, x + 1]
+                worth[moment, x + 1] = down * below + (1 - down - up) * here + up * worth[moment, x + 2]
                 below = here
-        for x in range(1, depth + 2 if elsewhere[moment] else 0):
-            worth[moment, x] = max(worth[moment, x], elsewhere[moment])
+        bid, ask = stocks.bid[lot, moment], stocks.ask[lot, moment]
+        can_sell, can_buy = stocks.can_sell, stocks.can_buy[lot, moment]
+        for x in range(depth + 1 if moment else 0):
+            here = worth[moment, x + 1]
+            worth[moment, x + 1] += can_sell * max(bid - here, 0.0) - can_buy * max(here - ask, 0.0)
     return worth
 
 
-@inner
+@inlined
 def _ticks(stocks: Stocks, lot: int, moment: int) -> tuple[int, float, float]:
-    """Cut a moment into ticks that hold at most one event. Returns their number, and each kind's chance in one."""
+    """Cut a moment into ticks that move the stock by at most one. Returns their number, and each way's chance."""
     requests, returns = stocks.requests[lot, moment], stocks.returns[lot, moment]
-    ticks = int(3 * (requests + returns)) + 1
-    return ticks, requests / ticks, returns / ticks
+    ticks = int(_TICKS_AN_EVENT * (requests + returns)) + 1
+    both_ways = ((requests - returns) / ticks) ** 2 / 2  # gives a tick the variance of Poisson counts
+    return ticks, requests / ticks + both_ways, returns / ticks + both_ways
