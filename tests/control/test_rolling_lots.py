@@ -3,16 +3,17 @@ import pytest
 
 from bridge.control.reposition.rolling.drives import Drives
 from bridge.control.reposition.rolling.lots.arcs import best_arcs
-from bridge.control.reposition.rolling.lots.prices import STEPS, USUAL_FLOW, Arcs, Model, settle
+from bridge.control.reposition.rolling.lots.prices import STEPS, Arcs, Model, settle
 from bridge.control.reposition.rolling.lots.stock import Stocks, appraise
 
 
-def model_on_a_line(standing, requests, ride_worth=10.0, spaces=np.inf):
+def model_on_a_line(standing, requests, ride_worth=10.0, spaces=np.inf, passes=100):
     """From lot to lot takes a step and a half, and costs 1. Requests come from step 8 on, and no ride returns."""
     lots, none = len(standing), np.zeros(0, np.int64)
     model = Model(
         step_s=100.0,
         softness=0.1,
+        usual_flow=0.5,
         spaces=float(spaces),
         arcs=Arcs(none, none, np.zeros(0), np.zeros(0)),
         spread=np.ones(lots),
@@ -24,7 +25,7 @@ def model_on_a_line(standing, requests, ride_worth=10.0, spaces=np.inf):
     )
     model.supply[:, 0] = standing
     apart = np.abs(np.subtract.outer(np.arange(lots), np.arange(lots))).astype(float)
-    for _ in range(100):
+    for _ in range(passes):
         model.arcs = best_arcs(model, Drives(None, 150 * apart, 0.0, apart))
         settle(model, 100)
     return model
@@ -53,7 +54,7 @@ def test_at_the_settled_prices_no_vehicle_is_made_or_lost(standing, requests):
 def test_where_vehicles_abound_one_is_worth_the_drive_that_brings_it():
     model = model_on_a_line([200, 0], [0, 2])
     assert model.price[0, 16] == pytest.approx(0, abs=0.02)
-    assert model.price[1, 16] == pytest.approx(1 + 0.1 * np.log(2 / USUAL_FLOW), abs=0.05)
+    assert model.price[1, 16] == pytest.approx(1 + 0.1 * np.log(2 / model.usual_flow), abs=0.05)
     assert served(model).sum() > 0.95 * model.requests.sum()
 
 
@@ -71,6 +72,12 @@ def test_however_many_riders_are_lost_no_vehicle_is_worth_more_than_their_ride(r
 def test_a_lot_holds_little_more_than_its_spaces():
     assert model_on_a_line([12, 0, 0], [0, 0, 0]).stock[0, 8] > 11
     assert model_on_a_line([12, 0, 0], [0, 0, 0], spaces=5).stock[:, 8].max() < 6
+
+
+@pytest.mark.parametrize(("lots", "neighbours"), [(3, 2), (20, 5), (400, 10)])
+def test_the_more_lots_there_are_the_more_arcs_each_has(lots, neighbours):
+    arcs = model_on_a_line(np.ones(lots), np.zeros(lots), passes=1).arcs
+    assert np.bincount(arcs.origin).min() == np.bincount(arcs.target).min() == neighbours
 
 
 def appraised(requests, returns, due, bid=0.0, ask=10.0, chance=0.0):

@@ -1,5 +1,7 @@
 """The relocations that have a place in the model: each lot's best few, in and out."""
 
+import math
+
 import numpy as np
 
 from bridge.arrays import Floats
@@ -7,13 +9,14 @@ from bridge.compiled import compiled
 from bridge.control.reposition.rolling.drives import Drives
 from bridge.control.reposition.rolling.lots.prices import STEPS, Arcs, Model
 
-_ARCS_A_LOT = 5
+_LEAST_ARCS_A_LOT = 5
+"""With many lots it is half the root of their number, or long arcs would crowd out those between neighbours."""
 
 
 def best_arcs(model: Model, drives: Drives) -> Arcs:
     steps = drives.time_s / model.step_s
     loss = -_best_gains(model.price, steps, drives.cost)
-    last = min(_ARCS_A_LOT, len(drives)) - 1
+    last = min(max(_LEAST_ARCS_A_LOT, math.isqrt(len(drives)) // 2), len(drives)) - 1
     is_among_best = np.zeros(loss.shape, dtype=bool)
     for axis in (0, 1):
         np.put_along_axis(is_among_best, np.argpartition(loss, last, axis).take(range(last + 1), axis), True, axis)

@@ -12,7 +12,7 @@ from bridge.arrays import Floats, Ints
 from bridge.control.orders import Move
 from bridge.control.reposition.rolling.drives import Drives, free_in_s
 from bridge.control.reposition.rolling.lots.outlook import Outlook
-from bridge.control.reposition.rolling.lots.prices import STEPS, USUAL_FLOW, Model
+from bridge.control.reposition.rolling.lots.prices import STEPS, Model
 from bridge.control.reposition.rolling.lots.stock import Stocks
 from bridge.control.reposition.rolling.lots.transfers import LATE_MOMENTS, Transfers, UnderWay, best_transfers
 from bridge.control.reposition.rolling.steps import between
@@ -95,8 +95,8 @@ class Market:
         by_step = [
             model.returns[:, :steps] * self.moment_s / model.step_s,
             model.ride_worth[:, :steps],
-            price + model.softness * np.log(leaving / USUAL_FLOW + 1e-9).clip(max=0),
-            price + model.softness * (_HASTE_IN_SOFTNESS - np.log(arriving / USUAL_FLOW + 1e-4)),
+            price + model.softness * np.log(leaving / model.usual_flow + 1e-9).clip(max=0),
+            price + model.softness * (_HASTE_IN_SOFTNESS - np.log(arriving / model.usual_flow + 1e-4)),
         ]
         return np.split(between(model.step_s * np.arange(steps), np.vstack(by_step), self._times_s), len(by_step))
 

@@ -15,8 +15,6 @@ from bridge.compiled import compiled, inlined, inner
 from bridge.records import Record
 
 STEPS = 32
-USUAL_FLOW = 0.5
-"""Vehicles a step, on an arc that neither gains nor loses. So a relocation pays where the model has about one."""
 _LEAST_EXPONENT, _MOST_EXPONENT = -8.0, 5.0
 _DAMPING, _LONGEST_CHANGE_IN_SOFTNESS = 0.9, 2.0
 """Momentum would settle the prices sooner, but makes them swing for ever where vehicles abound."""
@@ -44,6 +42,8 @@ class Model(Record):
     step_s: float
     softness: float
     """The gain that multiplies a flow by e."""
+    usual_flow: float
+    """Vehicles a step, on an arc that neither gains nor loses. A relocation pays where the model has more."""
     spaces: float
     arcs: Arcs
     spread: Floats
@@ -89,7 +89,7 @@ def _relocate(model: Model) -> None:
             there = (1 - late) * price[target, step + whole] + late * price[target, step + whole + 1]
             exponent = (there - price[origin, step] - cost) * sharpness
             if exponent > _LEAST_EXPONENT:
-                flow = USUAL_FLOW * math.exp(min(exponent, _MOST_EXPONENT))
+                flow = model.usual_flow * math.exp(min(exponent, _MOST_EXPONENT))
                 leaving[origin, step] += flow
                 arriving[target, step + whole] += (1 - late) * flow
                 arriving[target, step + whole + 1] += late * flow

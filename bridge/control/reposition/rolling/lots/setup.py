@@ -10,20 +10,23 @@ from bridge.control.view import View
 
 _SOFTNESS_IN_RIDES = 0.02
 """Or in empty drives, where those cost more than a ride earns."""
+_USUAL_FLOW, _MOST_FLOW_IN_STOCKS = 0.5, 0.05
+"""Where lots have few vehicles each, the first alone would keep the model's whole fleet on the road."""
 _LEAST_SPREAD, _SPREAD_IN_DEVIATIONS = 0.5, 0.4
 """Of the requests within a lot's lead time. The form follows Erlang's loss formula."""
 
 
 def new_model(view: View, drives: Drives, outlook: Outlook) -> Model:
     lots, step_s, spaces = len(drives), outlook.horizon_s / STEPS, view.scenario.plan.spaces
-    none = np.zeros(0, np.int64)
+    stock, none = len(view.fleet.edge) / lots, np.zeros(0, np.int64)
     return Model(
         step_s=step_s,
         softness=_SOFTNESS_IN_RIDES * max(outlook.margin, float(np.median(drives.cost)), 1e-6),
+        usual_flow=min(_USUAL_FLOW, _MOST_FLOW_IN_STOCKS * stock),
         spaces=np.inf if spaces is None else float(spaces),
         arcs=Arcs(none, none, np.zeros(0), np.zeros(0)),
         spread=_LEAST_SPREAD + _SPREAD_IN_DEVIATIONS * np.sqrt(outlook.rate * drives.lead_times_s.mean(axis=0)),
-        stock=np.full((lots, STEPS), len(view.fleet.edge) / lots),
+        stock=np.full((lots, STEPS), stock),
         **{name: np.zeros((lots, STEPS)) for name in ("requests", "ride_worth", "leaving")},
         **{name: np.zeros((lots, STEPS + 2)) for name in ("price", "supply", "returns", "arriving")},
     )
