@@ -3,18 +3,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from bridge.control.reposition.rolling.rounding import whole_vehicles
 from bridge.control.reposition.rolling.steps import derived_horizon_s
 from tests.support.cities import grid_city, random_trips, run_without_traffic
 
 ROLLING = {"reposition.policy": "rolling", "reposition.period_s": 120, "forecast.method": "perfect"}
 LOTS = {"service.stops": "lots"}
-
-
-def test_rounding_keeps_the_totals_and_sends_only_vehicles_that_stand():
-    flows = np.array([0, 0, 0, 1, 2]), np.array([3, 4, 5, 4, 3]), np.array([0.3, 0.4, 0.3, 2.6, 0.1])
-    sent = whole_vehicles(*flows, idle=np.array([5, 2, 5, 0, 0, 0]))
-    assert sent.tolist() == [0, 1, 0, 2, 0]
 
 
 def one_way_city(folder, settings):

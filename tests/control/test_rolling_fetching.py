@@ -11,6 +11,7 @@ from bridge.control.reposition.rolling.fetching.dispatcher import cut_short, fre
 from bridge.control.reposition.rolling.fetching.fluid import BEYOND, Fluid
 from bridge.control.reposition.rolling.fetching.reach import reach_of
 from bridge.control.reposition.rolling.fetching.rides import Rides
+from bridge.control.reposition.rolling.fetching.rounding import whole_vehicles
 from bridge.control.reposition.rolling.fetching.steering import OPTIONS, Steering, steer
 from bridge.control.reposition.rolling.forecast import flows_by_step
 from tests.support.cities import grid_city, random_trips, run_without_traffic
@@ -150,3 +151,9 @@ def test_it_moves_vehicles_within_a_single_zone_and_between_two_periods(tmp_path
     run, idle = run_without_traffic(city), run_without_traffic(city, {"reposition.policy": "none"})
     assert run.summary["served"] > 1.3 * idle.summary["served"]
     assert (run.legs.query("purpose == 'reposition'").depart_s % 300 > 10).mean() > 0.5
+
+
+def test_rounding_keeps_the_totals_and_sends_only_vehicles_that_stand():
+    flows = np.array([0, 0, 0, 1, 2]), np.array([3, 4, 5, 4, 3]), np.array([0.3, 0.4, 0.3, 2.6, 0.1])
+    sent = whole_vehicles(*flows, idle=np.array([5, 2, 5, 0, 0, 0]))
+    assert sent.tolist() == [0, 1, 0, 2, 0]

@@ -28,6 +28,10 @@ class Drives:
         return len(self.time_s)
 
     @cached_property
+    def median_cost(self) -> float:
+        return float(np.median(self.cost))
+
+    @cached_property
     def lead_times_s(self) -> Floats:
         """The drive to each place from the nearest other, and from the third nearest."""
         ranks = [min(rank, len(self) - 1) for rank in (1, 3)]

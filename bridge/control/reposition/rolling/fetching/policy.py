@@ -11,9 +11,9 @@ from bridge.control.reposition.rolling.fetching.areas import Areas, areas_of
 from bridge.control.reposition.rolling.fetching.dispatcher import cut_short, free_to_move
 from bridge.control.reposition.rolling.fetching.fluid import Fluid
 from bridge.control.reposition.rolling.fetching.rides import rides_of
+from bridge.control.reposition.rolling.fetching.rounding import whole_vehicles
 from bridge.control.reposition.rolling.fetching.setup import carry_over, new_steering
 from bridge.control.reposition.rolling.fetching.steering import Steering, steer
-from bridge.control.reposition.rolling.rounding import whole_vehicles
 from bridge.control.reposition.rolling.steps import between, derived_horizon_s, place_among, so_far, step_times_s
 from bridge.control.view import View
 

@@ -7,7 +7,7 @@ import numpy as np
 from bridge.arrays import Floats
 from bridge.compiled import compiled
 from bridge.control.reposition.rolling.drives import Drives
-from bridge.control.reposition.rolling.lots.prices import STEPS, Arcs, Model
+from bridge.control.reposition.rolling.lots.prices import STEPS, Arcs, Model, price_after
 
 _LEAST_ARCS_A_LOT = 5
 """With many lots it is half the root of their number, or long arcs would crowd out those between neighbours."""
@@ -35,7 +35,6 @@ def _best_gains(price: Floats, steps: Floats, cost: Floats) -> Floats:
             whole, best = int(steps[origin, target]), -np.inf
             late = steps[origin, target] - whole
             for step in range(STEPS - whole):
-                there = (1 - late) * price[target, step + whole] + late * price[target, step + whole + 1]
-                best = max(best, there - price[origin, step])
+                best = max(best, price_after(price, target, step + whole, late) - price[origin, step])
             gains[origin, target] = best - cost[origin, target]
     return gains

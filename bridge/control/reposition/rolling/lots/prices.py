@@ -77,6 +77,12 @@ def price_at(model: Model, lot: int, steps: float) -> float:
     return float(model.price[lot, step] + (steps - step) * (model.price[lot, step + 1] - model.price[lot, step]))
 
 
+@inlined
+def price_after(price: Floats, lot: int, step: int, late: float) -> float:
+    """For loops over the steps, which split a drive's time once and stay within the horizon."""
+    return float((1 - late) * price[lot, step] + late * price[lot, step + 1])
+
+
 @inner
 def _relocate(model: Model) -> None:
     arcs, price, leaving, arriving = model.arcs, model.price, model.leaving, model.arriving
@@ -86,8 +92,7 @@ def _relocate(model: Model) -> None:
         origin, target, whole = arcs.origin[arc], arcs.target[arc], int(arcs.steps[arc])
         late, cost, sharpness = arcs.steps[arc] - whole, arcs.cost[arc], 1 / model.softness
         for step in range(STEPS - whole):
-            there = (1 - late) * price[target, step + whole] + late * price[target, step + whole + 1]
-            exponent = (there - price[origin, step] - cost) * sharpness
+            exponent = (price_after(price, target, step + whole, late) - price[origin, step] - cost) * sharpness
             if exponent > _LEAST_EXPONENT:
                 flow = model.usual_flow * math.exp(min(exponent, _MOST_EXPONENT))
                 leaving[origin, step] += flow

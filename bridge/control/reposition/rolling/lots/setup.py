@@ -21,7 +21,7 @@ def new_model(view: View, drives: Drives, outlook: Outlook) -> Model:
     stock, none = len(view.fleet.edge) / lots, np.zeros(0, np.int64)
     return Model(
         step_s=step_s,
-        softness=_SOFTNESS_IN_RIDES * max(outlook.margin, float(np.median(drives.cost)), 1e-6),
+        softness=_SOFTNESS_IN_RIDES * max(outlook.margin, drives.median_cost, 1e-6),
         usual_flow=min(_USUAL_FLOW, _MOST_FLOW_IN_STOCKS * stock),
         spaces=np.inf if spaces is None else float(spaces),
         arcs=Arcs(none, none, np.zeros(0), np.zeros(0)),
