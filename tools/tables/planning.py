@@ -62,7 +62,7 @@ def plan_methods(work: Work) -> str:
 @remakes("planning.md")
 def fleet_sizing(work: Work) -> str:
     """A fleet sized by the model, and by simulation."""
-    results = work.runs("austin-real", {"model": {}, "simulation": BY_TRIALS}, 2, FIRST_SEED)
+    results = work.runs("austin-real", {"model": {}, "simulation": BY_TRIALS}, 16, FIRST_SEED)
     return _against_first("plan.fleet_by", results)
 
 
@@ -106,7 +106,13 @@ def _outcome(runs: pd.DataFrame) -> list[str]:
 def _against_first(key: str, results: dict[str, pd.DataFrame]) -> str:
     first_name, first = next(iter(results.items()))
     rows = [
-        [f"`{name}`", *_outcome(runs), "" if runs is first else interval(paired(runs, first, "profit"), sign="+")]
+        [
+            f"`{name}`",
+            *_outcome(runs),
+            "" if runs is first else interval(paired(runs, first, "profit"), sign="+"),
+            mean(100 * runs["hindsight_share"], 1),
+        ]
         for name, runs in results.items()
     ]
-    return table([f"`{key}`, {_days(first).lower()}", "Fleet", "Served (%)", "Profit", f"Against `{first_name}`"], rows)
+    figures = ["Fleet", "Served (%)", "Profit", f"Against `{first_name}`", "Of hindsight (%)"]
+    return table([f"`{key}`, {_days(first).lower()}", *figures], rows)
