@@ -27,7 +27,7 @@ class Photographer(Rolling):
         if view.now_s >= view.period.start_s + 1800:
             time.sleep(DRAWING_S)
             screen = ImageGrab.grab(xdisplay=os.environ["DISPLAY"]).convert("RGB")
-            screen.quantize(256, dither=0).save(self.picture, optimize=True)
+            screen.save(self.picture, optimize=True)  # a palette would lose the rarest colours of the legend
             raise KeyboardInterrupt
         return super().reposition(view)
 
