@@ -31,7 +31,7 @@ _HASTE_IN_SOFTNESS = 2.0
 
 class Market:
     def __init__(self, view: View, drives: Drives, outlook: Outlook, model: Model) -> None:
-        self._drives, self._outlook, self._model = drives, outlook, model
+        self._drives, self.outlook, self.model = drives, outlook, model
         nearest_s, lead_s = drives.lead_times_s
         period_s = view.scenario.reposition.period_s
         self.moment_s = max(period_s / _MOMENTS_A_PERIOD, float(np.median(lead_s)) / _MOST_MOMENTS_A_LEAD_TIME, 1.0)
@@ -47,7 +47,7 @@ class Market:
         stocks = self._stocks(view, self._count(lot, moment))
         moving = np.flatnonzero(fleet.relocating & (fleet.stop_count == 0))
         transfers = Transfers(
-            model=self._model,
+            model=self.model,
             stocks=stocks,
             under_way=UnderWay(fleet.edge[moving], fleet.ready_s[moving] - view.now_s, lot[moving], moment[moving]),
             to_lots=view.router.ways_to(view.zones.lot_edge),
@@ -56,7 +56,7 @@ class Market:
             cost_per_m=drives.cost_per_m,
             overrun=float(view.schedules.overrun),
             moment_s=self.moment_s,
-            room=self._model.spaces - stocks.due.sum(axis=1) + stocks.requests.sum(axis=1),
+            room=self.model.spaces - stocks.due.sum(axis=1) + stocks.requests.sum(axis=1),
             **{name: np.zeros(len(drives)) for name in ("markup", "most", "turn_s", "turn_cost")},
         )
         for source, target in best_transfers(transfers).tolist():
@@ -67,7 +67,7 @@ class Market:
     def _stocks(self, view: View, arrivals: Ints) -> Stocks:
         patience_s = view.requests.time_s[view.waiting] + view.scenario.service.max_wait_s - view.now_s
         queue = self._count(view.requests.from_zone[view.waiting], self._moments(patience_s - self.moment_s))
-        requests = self._outlook.requests_between(view.now_s + self._times_s)
+        requests = self.outlook.requests_between(view.now_s + self._times_s)
         returns, ride_worth, bid, ask = self._from_model()
         events = (requests + returns[:, :-1]).mean(axis=1)
         return Stocks(
@@ -89,7 +89,7 @@ class Market:
 
         A bid above the price would make a lot prize vehicles that it has no use for.
         """
-        model = self._model
+        model = self.model
         steps = min(int(self._times_s[-1] / model.step_s) + 2, STEPS)
         price, leaving, arriving = (part[:, :steps] for part in (model.price, model.leaving, model.arriving))
         by_step = [
@@ -102,7 +102,7 @@ class Market:
 
     def _moments(self, from_now_s: Floats) -> Ints:
         """Moment 0 is for vehicles that stand."""
-        return (from_now_s.clip(0, 2 * self._outlook.horizon_s) / self.moment_s + LATE_MOMENTS).astype(np.int64)
+        return (from_now_s.clip(0, 2 * self.outlook.horizon_s) / self.moment_s + LATE_MOMENTS).astype(np.int64)
 
     def _count(self, lot: Ints, moment: Ints) -> Ints:
         """The last moment is for all that is later."""

@@ -34,8 +34,10 @@ class Outlook:
         open_s = np.unique(times_s.clip(max=view.period.end_s - view.now_s))
         self._windows_s, flows = view.now_s + open_s, flows_by_step(view, open_s)
         middles_s = (self._windows_s[:-1] + self._windows_s[1:]) / 2
-        self._rides = [_rides_of(view, drives, *window) for window in zip(flows, middles_s.tolist(), strict=True)]
-        self._so_far = so_far(np.column_stack([window.sum(axis=1) for window in flows]).astype(float))
+        by_lot = [window.sum(axis=1) for window in flows]
+        windows = zip(flows, by_lot, middles_s.tolist(), strict=True)
+        self._rides = [_rides_of(view, drives, *window) for window in windows]
+        self._so_far = so_far(np.column_stack(by_lot).astype(float))
         self.rate = self._so_far[:, -1] / open_s[-1]
         """Each lot's mean requests a second."""
         earned = sum(window.data @ rides.margin for window, rides in zip(flows, self._rides, strict=True))
@@ -57,7 +59,7 @@ class Outlook:
             _follow(model, rides, served, first_steps[index], first_steps[index + 1])
 
 
-def _rides_of(view: View, drives: Drives, flows: sparse.csr_array, middle_s: float) -> _Rides:
+def _rides_of(view: View, drives: Drives, flows: sparse.csr_array, by_lot: Floats, middle_s: float) -> _Rides:
     origin, target = np.repeat(np.arange(len(drives)), np.diff(flows.indptr)), flows.indices.astype(np.int64)
     skims, overrun = drives.skims, 1.0
     if view.scenario.traffic.predict:
@@ -65,7 +67,7 @@ def _rides_of(view: View, drives: Drives, flows: sparse.csr_array, middle_s: flo
     return _Rides(
         first=flows.indptr.astype(np.int64),
         to_lot=target,
-        share=flows.data / flows.sum(axis=1).clip(min=1e-12)[origin],
+        share=flows.data / by_lot.clip(min=1e-12)[origin],
         ride_s=overrun * (skims.time_s[origin, target].astype(float) + 2 * view.scenario.service.boarding_s),
         margin=ride_margin(view, drives.skims.distance_m[origin, target].astype(float)),
     )
