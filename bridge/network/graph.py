@@ -13,6 +13,16 @@ from bridge.network.projection import Projection
 
 
 @dataclass(frozen=True, eq=False)
+class SignalDelay:
+    """The time that a lone vehicle loses at signals, as measured in SUMO on empty roads."""
+
+    edge_s: Floats
+    """By edge, the mean wait at its end. The calibrated pace does not scale it."""
+    margin_share: float
+    """The margin of a promise (`schedule/margin.py`) that covers bad luck at the signals."""
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     """The largest strongly connected set of edges open to the fleet's class of vehicle.
 
@@ -67,6 +77,8 @@ class Network:
     has_made_up_layout: bool = False
     """The file has no coordinates, so these show only what is near what."""
     has_made_up_junction_ids: bool = False
+    signal_delay: SignalDelay | None = None
+    """Only where the run allows for signals."""
 
     def __len__(self) -> int:
         return len(self.edge_ids)
@@ -84,6 +96,10 @@ class Network:
     @cached_property
     def free_flow_s(self) -> Floats:
         return np.asarray(self.length_m / self.speed_mps)
+
+    def empty_road_s(self, pace: float = 1.0) -> Floats:
+        """By edge, the time with no other traffic, signals included, for a router that multiplies it by `pace`."""
+        return self.free_flow_s + self.signal_delay.edge_s / pace if self.signal_delay else self.free_flow_s
 
     @cached_property
     def edge_of_id(self) -> dict[str, int]:
