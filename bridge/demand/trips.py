@@ -28,6 +28,8 @@ class Trips:
     """How long before its time it is booked: 0 for an immediate request."""
     taste: Floats | None = None
     """The rider's own liking for the fleet over driving, where riders choose."""
+    arrive_by_s: Floats | None = None
+    """The latest drop-off, on the clock of `time_s`, or infinity. None unless the file gives some trip one."""
 
     def __len__(self) -> int:
         return len(self.time_s)

@@ -114,7 +114,8 @@ class ZonalDemand:
             is_kept &= ~has_fault
         names_edge = np.zeros((len(rides), 2), dtype=bool) if rides.names_edge is None else rides.names_edge
         trips = Trips(ids, rides.time_s, from_edge, to_edge, from_zone, to_zone, rides.passengers, names_edge)
-        trips = self.habits.given_to(replace(trips, lead_s=rides.lead_s), rng.spawn(1)[0])
+        arrive_by_s = None if rides.allowed_s is None else rides.time_s + rides.allowed_s
+        trips = self.habits.given_to(replace(trips, lead_s=rides.lead_s, arrive_by_s=arrive_by_s), rng.spawn(1)[0])
         cars = (
             None if self.share is None else cars_of(rides, doors, platoon_sizes(rank, drivers, self.platoon), is_kept)
         )

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from bridge.scenario.section import ClockTime, InputFile, Section
 
 COLUMN_ROLES = (
-    *("time", "date", "end_time", "duration_s", "request", "passengers", "mode", "booked"),
+    *("time", "date", "end_time", "duration_s", "request", "passengers", "mode", "booked", "arrive_by"),
     *("from_edge", "to_edge", "from_node", "to_node", "from_zone", "to_zone"),
     *("from_x", "from_y", "to_x", "to_y", "from_lon", "from_lat", "to_lon", "to_lat"),
     *("trips", "start", "end"),

@@ -27,6 +27,8 @@ class Rides:
     """Only recorded rides have them."""
     names_edge: Bools | None = None
     lead_s: Ints | None = None
+    allowed_s: Floats | None = None
+    """From each ride's time to its latest drop-off, so that the two move together. Infinite where it has none."""
 
     def __len__(self) -> int:
         return len(self.time_s)

@@ -64,7 +64,8 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
     usable = usable[np.argsort(cut.time_s[usable], kind="stable")]
     passengers = np.clip(np.nan_to_num(rows.passengers), 1, 1e6).astype(np.int64)
     ids = _ids(path, rows.ids, cut, findings)
-    rides = Rides(cut.time_s, from_place, to_place, passengers, ids, names_edge, rows.lead_s)
+    allowed_s = rows.allowed_s if rows.allowed_s is not None and np.isfinite(rows.allowed_s).any() else None
+    rides = Rides(cut.time_s, from_place, to_place, passengers, ids, names_edge, rows.lead_s, allowed_s)
     duration_s = rows.duration_s[usable]
     timed = usable[(duration_s > 0) & (duration_s <= LONGEST_RIDE_S)]
     if 0 < len(timed) < len(usable):

@@ -44,7 +44,9 @@ def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) 
     findings = Findings()
     has_time = ~np.isnan(file.times.seconds)
     time_s = _whole_seconds(file.times.seconds[has_time])
-    step_s = _rounding_step_s(time_s, file.rounded_to_s) if spread_s is None else spread_s
+    is_booked = None if file.is_booked is None else file.is_booked[has_time]
+    immediate_s = time_s if is_booked is None else time_s[~is_booked]
+    step_s = _rounding_step_s(immediate_s, file.rounded_to_s) if spread_s is None else spread_s
     date = None
     like_dates: tuple[str, ...] = ()
     if file.times.is_dated and len(time_s):
@@ -56,9 +58,10 @@ def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) 
         findings.warnings.append(f"{path.name} has no dates, so time.date changes nothing. Remove it.")
     is_one_day = bool(date) and not _is_one_night(time_s, time)
     if step_s:
-        _spread(time_s, step_s, to_nearest=bool(file.rounded_to_s))
+        _spread(time_s, step_s, bool(file.rounded_to_s), is_booked)
+        but = ", except those of booked rides" if is_booked is not None and is_booked.any() else ""
         findings.notes.append(
-            f"Its times are rounded to {step_s:,} s, and are spread at random. demand.spread_s = 0 keeps them."
+            f"Its times are rounded to {step_s:,} s, and are spread at random{but}. demand.spread_s = 0 keeps them."
         )
     hours = _service_hours(time_s, time, is_one_day or time.days > 1)
     findings.notes.append(f"The period is {hours}" + (f" on {date}." if date else "."))
@@ -175,12 +178,14 @@ def _rounding_step_s(time_s: Ints, stated_s: int | None) -> int:
     return QUARTER_HOUR_S if (time_s % HOUR_S).any() else HOUR_S
 
 
-def _spread(time_s: Ints, step_s: int, to_nearest: bool) -> None:
+def _spread(time_s: Ints, step_s: int, to_nearest: bool, is_booked: Bools | None) -> None:
     """The draw is part of the reading, so no seed changes it. No trip leaves its date."""
     offset_s = stream("rounded times").integers(step_s, size=len(time_s), dtype=np.int32)
     if to_nearest:
         offset_s -= step_s // 2
         np.abs(offset_s, out=offset_s, where=time_s % DAY_S == 0)
+    if is_booked is not None:
+        offset_s[is_booked] = 0
     time_s += offset_s
 
 

@@ -16,7 +16,10 @@ def _ends(*suffixes: str) -> tuple[list[str], list[str]]:
 _LON = _ends("lon", "longitude", "lng", "long", "centroid_longitude", "station_longitude", "station_lon")
 _LAT = _ends("lat", "latitude", "centroid_latitude", "station_latitude", "station_lat")
 _ZONE = _ends("zone", "zone_id", "taz", "taz_id", "location_id", "community_area")
-_EDGE, _NODE, _X, _Y = _ends("edge"), _ends("node", "node_id", "junction"), _ends("x"), _ends("y")
+_EDGE = _ends("edge", "edge_id", "link", "link_id")
+_NODE = _ends("node", "node_id", "junction")
+_X = _ends("x")
+_Y = _ends("y")
 
 NAMES: dict[str, list[str]] = {
     "time": [
@@ -30,7 +33,14 @@ NAMES: dict[str, list[str]] = {
         *("end_time", "tpep_dropoff_datetime", "lpep_dropoff_datetime", "dropoff_datetime", "trip_dropoff_datetime"),
         *("trip_end_timestamp", "dropoff_time", "ended_at", "stop_time"),
     ],
-    "booked": ["booked", "booked_s"],
+    "booked": [
+        *("booked", "booked_s", "booked_at", "booked_time", "booking_time", "booking_datetime", "time_booked"),
+        *("reservation_time", "reserved_at", "submission_time"),
+    ],
+    "arrive_by": [
+        *("arrive_by", "arrive_by_s", "arrive_by_time", "latest_arrival", "latest_arrival_time", "latest_dropoff"),
+        *("latest_dropoff_time", "deadline"),
+    ],
     "duration_s": ["duration_s", "trip_seconds", "trip_time_in_secs"],
     "request": ["request", "request_id", "ride_id"],
     "passengers": ["passengers", "passenger_count", "number_passenger"],
@@ -90,7 +100,10 @@ def find_roles(header: Header, mapping: Mapping[str, str]) -> dict[str, str]:
     taken = {header.position(column) for column in mapping.values() if column}
     roles, own = {}, _FLEETPY_NAMES if layout_of(header) == FLEETPY else {}
     for role, names in (NAMES | own).items():
-        free = (name for name in names if name in header and header.position(name) not in taken)
+        found = [name for name in names if name in header]
+        if not found and role != "trips" and (role != "time" or not header.find(*NAMES["trips"])):
+            found = [column for name in names for column in header.spelt(name)]  # "Time (min)" beside trips is a skim
+        free = (name for name in found if header.position(name) not in taken)
         if column := mapping[role] if role in mapping else next(free, None):
             roles[role] = header.names[header.position(column)]
     return roles

@@ -39,6 +39,8 @@ class TripRows:
     """Whose zones the ids are known to be, such as a city's taxi zones."""
     lead_s: Ints | None = None
     """How long before its time each was booked, where the file says so."""
+    allowed_s: Floats | None = None
+    """The seconds from each trip's time to its latest drop-off, or infinity, where the file has such times."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,8 @@ class TripFile:
     findings: Findings
     rounded_to_s: int | None = None
     """The step to whose nearest multiple the publisher rounds times: 0 where they are exact, None where unknown."""
+    is_booked: Bools | None = None
+    """The rides that were booked for their time, which is therefore exact."""
 
 
 @dataclass(frozen=True, eq=False)

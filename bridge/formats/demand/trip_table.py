@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from bridge.arrays import Bools, Floats
+from bridge.arrays import Bools, Floats, Ints
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.demand.bookings import booking_lead_s
+from bridge.formats.demand.bookings import RideTimes
 from bridge.formats.demand.columns import BIKE_SHARE, CHICAGO, FLEETPY, PLACES, layout_of, zone_system
 from bridge.formats.demand.modes import rows_of_modes
 from bridge.formats.demand.records import Ends, TripFile, TripRows
@@ -31,8 +31,8 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
     way = (mapped or (ways[::-1] if layout == CHICAGO and has_taz_file else ways))[0]
     has_date = roles.get("date", roles["time"]) != roles["time"]
     has_bookings = layout == FLEETPY and plain(roles["time"]) == "earliestpickuptime"
-    first = [roles[role] for role in ("time", "date", "mode") if role in roles] + ["rq_time"] * has_bookings
-    table = file.read(first, count_broken=True)
+    first = [roles[role] for role in ("time", "date", "mode", "booked", "arrive_by") if role in roles]
+    table = file.read(first + ["rq_time"] * has_bookings, count_broken=True)
     times = read_times(table, roles["time"], "month-first" if layout == CHICAGO else None, keys.time_zone)
     findings = table.findings + times.findings
     _unreadable(table, roles["time"], times.seconds, "a time", findings)
@@ -71,6 +71,9 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
     if layout == BIKE_SHARE and not keys.columns.keys() & {"end_time", "duration_s"}:
         roles = {role: name for role, name in roles.items() if role not in ("end_time", "duration_s")}
         findings.notes.append("Its durations are those of bicycles, and are not read.")
+    rides = RideTimes(table, times, keys.time_zone, findings)
+    lead_s = rides.lead_s(roles["booked"], are_seconds=layout == FLEETPY) if "booked" in roles else None
+    allowed_s = rides.allowed_s(roles["arrive_by"]) if "arrive_by" in roles else None
     is_wanted, left_out = None, table.left_out
     if "mode" in roles:
         is_wanted = rows_of_modes(file.path, table.texts(roles["mode"]), np.ones(len(table)), keys, findings)
@@ -78,8 +81,9 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
             replace(times, seconds=times.seconds[is_wanted]),
             left_out | {"other_mode": int((~is_wanted).sum())},
         )
-    rest = _Rest(file, roles, way, times, keys.time_zone, is_wanted)
-    return TripFile(times, rest.rows, left_out, findings, rounded_to_s)
+    rest = _Rest(file, roles, way, times, keys.time_zone, is_wanted, lead_s, allowed_s)
+    is_booked = None if lead_s is None else lead_s[slice(None) if is_wanted is None else is_wanted] > 0
+    return TripFile(times, rest.rows, left_out, findings, rounded_to_s, is_booked)
 
 
 @dataclass(frozen=True)
@@ -91,11 +95,14 @@ class _Rest:
     time_zone: str | None
     is_wanted: Bools | None
     """The table's rows that `times` holds, where those of other modes are left out."""
+    lead_s: Ints | None
+    allowed_s: Floats | None
+    """These two are for every row of the table."""
 
     def rows(self, keep: Bools) -> TripRows:
         pa.default_memory_pool().release_unused()  # what the first pass held
         roles = self.roles
-        wanted = [*PLACES[self.way], "request", "passengers", "booked"]
+        wanted = [*PLACES[self.way], "request", "passengers"]
         wanted += ["duration_s" if "duration_s" in roles else "end_time"]
         in_table = keep if self.is_wanted is None else self.is_wanted.copy()
         if self.is_wanted is not None:
@@ -125,10 +132,6 @@ class _Rest:
             lon_lat[(lon_lat == 0).any(axis=1) & (np.abs(lon_lat) <= _zero_reach(lon_lat)).all(axis=1)] = np.nan
             return Ends(lon_lat=lon_lat)
 
-        lead_s = None
-        if "booked" in roles:
-            rides = replace(self.times, seconds=self.times.seconds[keep])
-            lead_s = booking_lead_s(table, roles["booked"], rides, self.time_zone, findings)
         return TripRows(
             ids=table.texts(roles["request"]) if "request" in roles else numbered,
             origin=ends("from"),
@@ -138,7 +141,8 @@ class _Rest:
             is_unreadable=is_unreadable,
             findings=findings,
             zone_system=zone_system(roles),
-            lead_s=lead_s,
+            lead_s=None if self.lead_s is None else self.lead_s[in_table],
+            allowed_s=None if self.allowed_s is None else self.allowed_s[in_table],
         )
 
     def _duration_s(self, table: Table, start_s: Floats, date_order: DateOrder | None) -> Floats:

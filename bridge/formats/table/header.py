@@ -10,6 +10,11 @@ from bridge.errors import InputError
 
 HEADER_SEARCH_ROWS = 60
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_UNIT = re.compile(
+    r"[(\[]([^()\[\]]{0,40})[)\]][\s*:]{0,3}$"
+    r"|(?:[ _]in)?[ _/,](%|pct|percent|s|secs?|seconds|mins?|minutes|h|hours|hhmm|hhmmss|k?wh?|deg|degrees)$",
+    re.IGNORECASE,
+)
 
 
 def plain(name: str) -> str:
@@ -17,8 +22,20 @@ def plain(name: str) -> str:
     return _NOT_ALPHANUMERIC.sub("", name.casefold())
 
 
+def without_unit(name: str) -> str:
+    """`Battery (kWh)`, `Battery [kWh]`, `Battery in kWh` and `battery_kwh` are all a battery."""
+    return _UNIT.sub("", name)
+
+
+def unit_of(name: str) -> str:
+    """What `without_unit` takes off, in lower case and without spaces. It is "" where there is none."""
+    found = _UNIT.search(name)
+    return re.sub(r"^in\s|[\s_]", "", (found[1] or found[2] or "").strip().casefold()) if found else ""
+
+
 def known_cells(row: Sequence[str], expected: Collection[str]) -> int:
-    return len({plain(cell) for cell in row} & {plain(name) for name in expected})
+    cells = {plain(cell) for cell in row} | {plain(without_unit(cell)) for cell in row}
+    return len(cells & {plain(name) for name in expected})
 
 
 def filled_cells(row: Sequence[str]) -> int:
@@ -54,6 +71,18 @@ class Header:
     def find(self, *names: str) -> str | None:
         """The first of these names that the table has."""
         return next((name for name in names if name in self), None)
+
+    def spelt(self, name: str) -> list[str]:
+        """The columns of that name as the file writes them, and then those that add a unit to it."""
+        own = [self.names[self.position(name)]] if name in self else []
+        return own + self._with_units.get(plain(name), [])
+
+    @cached_property
+    def _with_units(self) -> dict[str, list[str]]:
+        columns: dict[str, list[str]] = {}
+        for name in filter(unit_of, self.names):
+            columns.setdefault(plain(without_unit(name)), []).append(name)
+        return columns
 
     def position(self, column: str | int) -> int:
         if isinstance(column, int):

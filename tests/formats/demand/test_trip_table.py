@@ -130,9 +130,10 @@ def test_a_fleetpy_request_with_no_pickup_time_is_for_now(tmp_path):
 )
 def test_when_a_ride_was_booked(tmp_path, times, booked, lead_s, warning):
     lines = "".join(f"{time},1,2,{cell}\n" for time, cell in zip(times, booked, strict=True))
-    rows = all_rows(read(written(tmp_path, f"time,from_zone,to_zone,Booked\n{lines}")))
+    file = read(written(tmp_path, f"time,from_zone,to_zone,Booked\n{lines}"))
+    rows = all_rows(file)
     assert (rows.lead_s.tolist(), rows.is_unreadable.any()) == (lead_s, False)
-    assert [bool(re.search(warning, text)) for text in rows.findings.warnings] == [True] * bool(warning)
+    assert [bool(re.search(warning, text)) for text in file.findings.warnings] == [True] * bool(warning)
 
 
 def test_a_column_that_may_hold_the_party_is_not_ignored_in_silence(tmp_path):
