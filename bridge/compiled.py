@@ -1,18 +1,17 @@
 """Compiling with numba. With NUMBA_DISABLE_JIT=1 all of it stays plain Python, for a debugger."""
 
-import contextlib
 import functools
-import os
-import shutil
-import sys
-import zlib
-from collections.abc import Callable, Iterator
-from pathlib import Path
+import pickle
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
+from numba.core import serialize
+from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
+from bridge.machine_code import MachineCodeCache
 from bridge.records import Pointer, Record
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -20,8 +19,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def compiled(function: Function) -> Function:
     """For a function that Python calls. It is kept on disk, and other threads can run beside it."""
-    with _kept_for(function):
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    if dispatcher is not function:
+        dispatcher._cache = MachineCodeCache(function, "numba")
+    return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
@@ -63,49 +64,35 @@ def by_pointer(function: Function, record: Record, is_used: bool = True) -> Func
     kinds = {int: numba.int64, float: numba.float64}
     kind = kinds.get(returns) or numba.types.Tuple([kinds[part] for part in get_args(returns)])
     signature = kind(vars(record)["layout"].type, *[numba.int64] * count)
-    return cast(Function, Pointer(signature, _c_function(function, signature).address if is_used else 0))
+    return cast(Function, _pointer_to(function, signature, is_used))
+
+
+@dataclass(frozen=True)
+class _FunctionPointer(Pointer):
+    """An address holds in one process only, so another looks the function up for itself."""
+
+    function: Callable[..., Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Plain pickle cannot take numba's type of a pointer, which a signature may hold.
+        return _restored_pointer, (self.function, serialize.dumps(self.signature), bool(self.address))
+
+    def __deepcopy__(self, seen: dict[int, Any]) -> "_FunctionPointer":
+        return self
+
+
+def _pointer_to(function: Callable[..., Any], signature: Any, is_used: bool) -> Pointer:
+    return _FunctionPointer(signature, _c_function(function, signature).address if is_used else 0, function)
+
+
+def _restored_pointer(function: Callable[..., Any], pickled_signature: bytes, is_used: bool) -> Pointer:
+    return _pointer_to(function, pickle.loads(pickled_signature), is_used)
 
 
 @functools.cache
-def _c_function(function: Function, signature: Any) -> Any:
-    with _kept_for(function):
-        return numba.cfunc(signature, cache=True, error_model="numpy")(function)
-
-
-@contextlib.contextmanager
-def _kept_for(function: Function) -> Iterator[None]:
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder(function.__module__))
-    try:
-        yield
-    finally:
-        config.CACHE_DIR = usual
-
-
-@functools.cache
-def _cache_folder(module: str) -> Path:
-    """Numba renews its cache when a function's own file changes. It must when a callee's does, too."""
-    home = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(_file_of(module)).parent / "__pycache__")
-    sources = sorted(_with_callees(module, set()) | {__name__, Record.__module__})
-    version = zlib.crc32(b"".join(Path(_file_of(name)).read_bytes() for name in sources))
-    folder = home / f"{module}-{version:08x}"
-    if not os.environ.get("NUMBA_CACHE_DIR") and not folder.exists():
-        for outdated in set(home.glob(f"{module}-*")) - {folder}:
-            shutil.rmtree(outdated, ignore_errors=True)
-    return folder
-
-
-def _with_callees(module: str, found: set[str]) -> set[str]:
-    """The modules of its own package that it takes names from, and so on down those that compile."""
-    found.add(module)
-    values, package = list(vars(sys.modules[module]).values()), module.partition(".")[0]
-    homes = {getattr(value, "__module__", None) or "" for value in values if callable(value)}
-    if homes & {__name__, Record.__module__}:
-        for home in homes:
-            if home.partition(".")[0] == package and home not in found:
-                _with_callees(home, found)
-    return found
-
-
-def _file_of(module: str) -> str:
-    return str(sys.modules[module].__file__)
+def _c_function(function: Callable[..., Any], signature: Any) -> Any:
+    """As `numba.cfunc`, which has no way to take another cache."""
+    c_function: Any = CFunc(function, (signature.args, signature.return_type), {}, {"error_model": "numpy"})
+    c_function._cache = MachineCodeCache(function, "C")
+    c_function.compile()
+    return c_function

@@ -5,7 +5,6 @@ functions do. A record reaches compiled code as one pointer, to a table of its f
 stay Python's, so compiled code may read and write them but must not return them, and only Python sets a field.
 """
 
-import copy
 import functools
 import struct
 import zlib
@@ -52,13 +51,21 @@ class Record:
         """The table's address, which is all that compiled code gets."""
         return int(vars(self)["layout"].address)
 
-    def __deepcopy__(self, seen: dict[int, Any]) -> "Record":
-        """A copy of the table would point at the original's arrays."""
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For pickle and copy. The table is left out, since it holds the addresses of the original's arrays."""
         fields = {name: value for name, value in vars(self).items() if name != "layout"}
-        return type(self)(**copy.deepcopy(fields, seen))
+        writable = [name for name, value in fields.items() if isinstance(value, np.ndarray) and value.flags.writeable]
+        return _restored, (type(self), fields, writable)
+
+
+def _restored(kind: type[Record], fields: dict[str, Any], writable: list[str]) -> Record:
+    # joblib hands large arrays over as read-only memory maps, and a write to one would crash compiled code.
+    return kind(**fields | {name: np.array(fields[name]) for name in writable if not fields[name].flags.writeable})
 
 
 class _Layout:
+    """The table of a record's addresses, shapes and numbers, which compiled code reads."""
+
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
         self._table = np.zeros((len(fields), _CELLS_A_FIELD), np.int64)
         self._rows = dict(zip(fields, self._table, strict=True))
@@ -101,6 +108,8 @@ def _record_type(name: str, fields: tuple[tuple[str, Any], ...]) -> "_RecordType
 
 
 class _RecordType(types.Type):
+    """Numba's type for a record. Its name changes with the names and types of its fields."""
+
     def __init__(self, name: str, fields: tuple[tuple[str, Any], ...]) -> None:
         self.fields = fields
         super().__init__(f"{name}.{zlib.crc32(str(fields).encode()):08x}")
@@ -124,6 +133,8 @@ def _unbox(kind: _RecordType, record: Any, code: Any) -> Any:
 
 @extending.infer_getattr
 class _Fields(AttributeTemplate):
+    """Tells numba the type of each field."""
+
     key = _RecordType
 
     def generic_resolve(self, kind: _RecordType, field: str) -> Any:  # type: ignore[override]

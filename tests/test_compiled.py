@@ -1,9 +1,11 @@
 import copy
 import os
+import pickle
 import subprocess
 import sys
 from typing import NamedTuple
 
+import cloudpickle
 import numpy as np
 import pytest
 
@@ -12,32 +14,66 @@ from bridge.compiled import entry
 from bridge.records import Record
 from tests.support.commands import bridge_command
 
-CALLEE = "from bridge.compiled import inner\n\n@inner\ndef answer():\n    return {}\n"
+CALLEE = """
+from bridge.compiled import inner
+from own import constants
+from own.constants import BASE
+
+@inner
+def answer():
+    return BASE + constants.STEP + {}
+"""
 CALLER = """
+import numpy as np
 from bridge.compiled import compiled
 from own.callee import answer
 
 @compiled
-def asked():
-    return answer()
+def asked(values):
+    return answer() + 0 * values[1]
 
-print(asked(), "kept" if asked.stats.cache_hits else "compiled")
+try:
+    print(asked(np.zeros(2, int)[:1]), "kept" if asked.stats.cache_hits else "compiled")
+except IndexError:
+    print("out of bounds")
 """
 
 
-def test_compiled_code_is_kept_until_what_it_calls_in_another_file_changes(tmp_path):
-    def output():
-        environment = os.environ | {"NUMBA_CACHE_DIR": ""}
-        command = [sys.executable, "-B", "-c", "import own.caller"]
-        return subprocess.check_output(command, text=True, cwd=tmp_path, env=environment).split()
+@pytest.fixture
+def own(tmp_path):
+    """A package whose compiled function takes a callee and two constants from other files."""
+    folder = tmp_path / "own"
+    folder.mkdir()
+    (folder / "caller.py").write_text(CALLER)
+    (folder / "callee.py").write_text(CALLEE.format(1))
+    (folder / "constants.py").write_text("BASE = 100\nSTEP = 10\n")
+    return folder
 
-    (tmp_path / "own").mkdir()
-    (tmp_path / "own" / "caller.py").write_text(CALLER)
-    (tmp_path / "own" / "callee.py").write_text(CALLEE.format(1))
-    assert [output(), output()] == [["1", "compiled"], ["1", "kept"]]
-    (tmp_path / "own" / "callee.py").write_text(CALLEE.format(22))
-    assert output() == ["22", "compiled"]
-    assert len(list((tmp_path / "own" / "__pycache__").glob("own.caller-*"))) == 1
+
+def output(own, **variables):
+    usual = {"NUMBA_CACHE_DIR": "", "NUMBA_BOUNDSCHECK": "0", "BRIDGE_CACHE": str(own.parent / "cache")}
+    command = [sys.executable, "-B", "-c", "import own.caller"]
+    return subprocess.check_output(command, text=True, cwd=own.parent, env=os.environ | usual | variables).strip()
+
+
+def test_compiled_code_is_kept_until_a_constant_changes_or_its_file_is_damaged(own):
+    assert [output(own), output(own)] == ["111 compiled", "111 kept"]
+    (own / "constants.py").write_text("BASE = 200\nSTEP = 10\n")
+    assert output(own) == "211 compiled"
+    (own / "constants.py").write_text("BASE = 200\nSTEP = 20\n")
+    assert output(own) == "221 compiled"
+    (kept,) = (own / "__pycache__").glob("own.caller.*")
+    kept.write_bytes(kept.read_bytes()[:1000])
+    assert output(own) == "221 compiled"
+    assert kept.stat().st_size > 1000
+    assert output(own, NUMBA_BOUNDSCHECK="1") == "out of bounds"
+
+
+def test_an_installation_that_cannot_be_written_to_sees_a_changed_callee(own):
+    (own / "__pycache__").touch()  # which stops root too, as permissions do not
+    assert [output(own), output(own)] == ["111 compiled", "111 kept"]
+    (own / "callee.py").write_text(CALLEE.format(2))
+    assert output(own) == "112 compiled"
 
 
 class Part(NamedTuple):
@@ -71,6 +107,40 @@ def test_python_and_compiled_code_share_a_record():
         with pytest.raises(TypeError, match="table"):
             whole.table = wrong
     assert whole.table.shape == (3, 1, 2)
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))], ids=["copy", "pickle"]
+)
+def test_records_that_share_an_array_share_its_copy(duplicate):
+    table = np.ones((1, 1, 1), np.float32)
+    originals = [Whole(table=table, factor=factor, part=Part(np.array([True]), 0)) for factor in (2.0, 3.0)]
+    doubling, tripling = duplicate(originals)
+    assert [scale(doubling, 0), scale(tripling, 0)] == [2, 6]
+    assert table.item() == 1
+
+
+def test_a_record_whose_arrays_arrive_read_only_gets_its_own():
+    whole = Whole(table=np.ones((1, 1, 1), np.float32), factor=2.0, part=Part(np.array([True]), 0))
+    buffers = []
+    pickled = pickle.dumps(whole, protocol=5, buffer_callback=buffers.append)
+    frozen = [bytes(buffer) for buffer in buffers]
+    assert scale(pickle.loads(pickled, buffers=frozen), 0) == 2
+    assert frozen == [bytes(buffer) for buffer in buffers]
+
+
+def test_a_router_works_in_another_process():
+    with bridge.Simulation("demo", {"sumo.model": "none", "fleet.size": 5, "time.end": "07:10"}) as simulation:
+        router = simulation.view.router
+        pickled = [module.dumps(router) for module in (pickle, cloudpickle)]
+        expected = router.matrix(range(9), range(20, 29))[0]
+    program = (
+        "import pickle, sys; routers = map(pickle.loads, pickle.load(sys.stdin.buffer));"
+        "print([router.matrix(range(9), range(20, 29))[0].tolist() for router in routers])"
+    )
+    answer = subprocess.check_output([sys.executable, "-c", program], input=pickle.dumps(pickled))
+    assert expected.min() > 0
+    assert answer.decode().strip() == str([expected.tolist()] * 2)
 
 
 @pytest.mark.parametrize(
