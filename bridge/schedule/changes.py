@@ -71,6 +71,8 @@ def time_again(schedules: Schedules, vehicle: int) -> None:
 @inner
 def _insert_stop(fleet: Fleet, vehicle: int, at: int, new: tuple[int, int, int]) -> None:
     """`new` is its door, request and boarders. Like `remove_stop`, it leaves the times to `retime`."""
+    if all_stops(fleet, vehicle) >= fleet.stop_door.shape[1]:
+        raise IndexError("the vehicle has no room for another stop")
     for stop in range(all_stops(fleet, vehicle), at, -1):
         _copy_stop(fleet, vehicle, stop - 1, stop)
     fleet.stop_door[vehicle, at], fleet.stop_request[vehicle, at], fleet.stop_boarders[vehicle, at] = new

@@ -102,7 +102,7 @@ class Fleet(NamedTuple):
 
 def new_fleet(start_edge: Ints, seats: Ints, now_s: int, booked_stops: int = 0) -> Fleet:
     count = len(start_edge)
-    shape = count, 12 + 4 * int(seats.max(initial=1)) + booked_stops
+    shape = count, 12 + 4 * int(seats.max(initial=1)) + booked_stops + 1  # the last is for a locked move
     return Fleet(
         edge=start_edge.astype(np.int64),
         ready_s=np.full(count, float(now_s)),

@@ -4,6 +4,7 @@ import numpy as np
 
 from bridge.arrays import read_only
 from bridge.control.forecasts import make_forecast
+from bridge.control.guarded import guarded
 from bridge.control.orders import Order
 from bridge.control.policies import make_charging_policy
 from bridge.control.view import Dispatcher, Repositioner, View
@@ -92,7 +93,8 @@ class Clock:
         self._score = ForecastScore(self._forecast, self._period)
         places, rng = (router, setup.network, setup.zones), stream("policies", scenario.seed)
         vehicles = schedules, self._batteries.energy if self._batteries else None, self._limits
-        self._same_in_every_view = self._forecast, *places, self._period, setup.plan, scenario, rng, *vehicles
+        shared = *places, self._period, setup.plan, scenario, rng, *vehicles
+        self._same_in_every_view = self._forecast, *guarded(shared)
         self._solver_failures = self._lost_before_policy = self._lost_before_caller = 0
 
     def advance(self, seconds: float) -> None:
