@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from bridge.findings import Findings
 from bridge.planning.hindsight import Hindsight
 from bridge.preparation.prepared import Prepared
 from bridge.report.run_page import write_run_report
@@ -15,6 +16,7 @@ from bridge.results.gis import write_gis
 from bridge.results.run import Result, RunMap
 from bridge.results.summary import run_figures, summarise
 from bridge.results.traffic import roads_table
+from bridge.scenario.releases import version_notes
 from bridge.simulation.session import Driven
 from bridge.units import clock_shift_s
 
@@ -27,7 +29,7 @@ def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight |
     legs = tables.legs_table(record.legs, network, shift_s)
     baseline = None if record.failure else run.baseline
     figures = run_figures(driven, requests, legs, scenario, period, best, baseline)
-    summary = summarise(inputs.figures(run.day), inputs.generated, inputs.findings + driven.findings, run.plan, figures)
+    summary = _summary(run, driven.findings, figures)
     own = {
         "requests": requests,
         "legs": legs,
@@ -54,11 +56,17 @@ def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight |
 def save_plan(folder: RunFolder, run: Prepared, began: float) -> Result:
     inputs = run.inputs
     figures = {"fleet": len(run.start_edge), "requests": inputs.counted_requests(run.day)}
-    summary = summarise(inputs.figures(run.day), inputs.generated, inputs.findings, run.plan, figures)
+    summary = _summary(run, Findings(), figures)
     result = _save_tables(folder, run, summary, {"requests": pd.DataFrame(), "legs": pd.DataFrame()})
     _note_time(summary, began)
     folder.finish(summary)
     return result
+
+
+def _summary(run: Prepared, of_driving: Findings, figures: dict[str, Any]) -> dict[str, Any]:
+    inputs = run.inputs
+    findings = Findings(notes=version_notes(inputs.scenario.written_by)) + inputs.findings + of_driving
+    return summarise(inputs.figures(run.day), inputs.generated, findings, run.plan, figures)
 
 
 def _save_tables(folder: RunFolder, run: Prepared, summary: dict[str, Any], own: dict[str, pd.DataFrame]) -> Result:

@@ -1,5 +1,6 @@
 """`run` and `plan`."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -53,8 +54,12 @@ def plan(scenario: ScenarioName, sets: Sets = None, out: Out = None, as_json: As
 
 def load(scenario: str, sets: list[str] | None, seed: int | None = None) -> "Scenario":
     from bridge.scenario.load import load_scenario, parse_overrides
+    from bridge.scenario.releases import version_notes
 
-    return load_scenario(scenario, parse_overrides(sets or []) | ({} if seed is None else {"seed": seed}))
+    settings = load_scenario(scenario, parse_overrides(sets or []) | ({} if seed is None else {"seed": seed}))
+    for note in version_notes(settings.written_by):
+        print(f"Note: {note}", file=sys.stderr)
+    return settings
 
 
 def _stem(scenario: str) -> str:

@@ -13,10 +13,12 @@ import tomli_w
 from bridge.errors import InputError
 from bridge.scenario.files import is_symbolic
 from bridge.scenario.keys import COST_ONCE, COST_PER_DAY, file_keys, flatten, nest, settings_of
+from bridge.scenario.releases import as_it_was_meant, is_later
 from bridge.scenario.schema import Scenario
 from bridge.scenario.shipped import SCENARIOS, named_file
 from bridge.scenario.toml_file import read_toml
 from bridge.scenario.validation import validate
+from bridge.version import __version__
 
 _SUMO_INPUT = re.compile(r"(-[arg]|--additional(?:-files)?|--routes|--route-files|--gui-settings-file)(?:([= ])|$)")
 
@@ -29,7 +31,13 @@ def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) 
     for origin, layer in [*_layers(path, ()), ("The overrides", plain_settings(overrides or {}, Path.cwd()))]:
         settings = layered(settings, layer, origin)
         origins |= dict.fromkeys(layer, origin)
-    return validate({key: value for key, value in settings.items() if value is not None}, origins, str(path))
+    try:
+        return validate({key: value for key, value in settings.items() if value is not None}, origins, str(path))
+    except InputError as error:
+        if not is_later(written_by := settings.get("written_by")):
+            raise
+        cure = f"Version {written_by} saved this scenario, and this is version {__version__}. Upgrade sav-bridge."
+        raise InputError(f"{error}\n{cure}") from error
 
 
 def layered(settings: Mapping[str, Any], layer: Mapping[str, Any], origin: str) -> dict[str, Any]:
@@ -47,7 +55,9 @@ def changed(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
 
 
 def scenario_text(scenario: Scenario) -> str:
-    return tomli_w.dumps(nest(settings_of(scenario)))
+    """Every setting, under the version that writes it."""
+    settings = {key: value for key, value in settings_of(scenario).items() if key != "written_by"}
+    return tomli_w.dumps(nest({"written_by": __version__} | settings))
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
@@ -83,7 +93,7 @@ def plain_settings(settings: Mapping[str, Any], base: Path) -> dict[str, Any]:
 def _layers(path: Path, children: tuple[Path, ...]) -> list[tuple[str, dict[str, Any]]]:
     if path.resolve() in children:
         raise InputError(f"{path}: extends leads back to this file. Take it out of one file of the circle.")
-    settings = plain_settings(read_toml(path), path.parent)
+    settings = as_it_was_meant(plain_settings(read_toml(path), path.parent))
     parent = settings.pop("extends", None)
     if children:
         settings.pop("description", None)

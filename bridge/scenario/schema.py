@@ -1,6 +1,8 @@
 """A whole scenario."""
 
-from pydantic import Field
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
 
 from bridge.scenario.charging_keys import ChargingKeys
 from bridge.scenario.choice_keys import ChoiceKeys
@@ -9,6 +11,7 @@ from bridge.scenario.dispatchers import DispatchKeys
 from bridge.scenario.forecast_keys import ForecastKeys
 from bridge.scenario.network_keys import NetworkKeys, ZoneKeys
 from bridge.scenario.plan_keys import PlanKeys
+from bridge.scenario.releases import checked_version
 from bridge.scenario.repositioners import RepositionKeys
 from bridge.scenario.section import Section
 from bridge.scenario.service_keys import EconomicsKeys, FleetKeys, OutputKeys, ServiceKeys, SumoKeys
@@ -16,6 +19,9 @@ from bridge.scenario.traffic_keys import TrafficKeys
 
 
 class Scenario(Section):
+    written_by: Annotated[str, AfterValidator(checked_version)] | None = None
+    """The version that saved the scenario in a run's folder. Keys that were added since keep that version's
+    behaviour."""
     description: str = ""
     """One line, shown by `list` and in the report. It is not inherited through `extends`."""
     seed: int = Field(0, ge=0)
