@@ -46,6 +46,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "policies":
+        return importlib.import_module("bridge.policies")
     for home, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f"bridge.{home}"), name)

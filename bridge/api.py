@@ -33,12 +33,13 @@ class Simulation:
         *,
         dispatcher: Any = None,
         repositioner: Any = None,
+        charging: Any = None,
         out: str | PathLike[str] | None = None,
         gui: bool = False,
         traci: bool = False,
         attach: str | None = None,
     ) -> None:
-        policies, transport = OwnPolicies(dispatcher, repositioner), Transport.chosen(gui, traci, attach)
+        policies, transport = OwnPolicies(dispatcher, repositioner, charging), Transport.chosen(gui, traci, attach)
         settings = load_scenario(_name(scenario), flatten(overrides or {}) | policies.names())
         self._run = pipeline.Run(settings, _path(out), Path(scenario).stem, policies=policies, transport=transport)
         self._run.advance(0)
@@ -90,6 +91,7 @@ def run(
     *,
     dispatcher: Any = None,
     repositioner: Any = None,
+    charging: Any = None,
     out: str | PathLike[str] | None = None,
     gui: bool = False,
     traci: bool = False,
@@ -97,11 +99,11 @@ def run(
 ) -> Result:
     """Plan if the fleet's size is open, simulate, and write the run folder (by default a new one under `runs`).
 
-    `scenario` is a built-in name or a TOML file. `overrides` maps dotted keys to values. `dispatcher` and
-    `repositioner` are policies of your own, as classes or objects. A run that is cut short writes its tables with
+    `scenario` is a built-in name or a TOML file. `overrides` maps dotted keys to values. `dispatcher`,
+    `repositioner` and `charging` are policies, as classes or objects. A run that is cut short writes its tables with
     `"complete": false`, and then raises.
     """
-    policies = {"dispatcher": dispatcher, "repositioner": repositioner}
+    policies = {"dispatcher": dispatcher, "repositioner": repositioner, "charging": charging}
     with Simulation(scenario, overrides, **policies, out=out, gui=gui, traci=traci, attach=attach) as simulation:
         simulation.advance(math.inf)
     return simulation.result

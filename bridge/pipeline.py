@@ -16,7 +16,7 @@ from bridge.planning.hindsight import Hindsight
 from bridge.preparation.fleet_plan import fleet_plan, needs_plan, planning_skims
 from bridge.preparation.inputs import read_inputs, with_generated_files
 from bridge.preparation.other_traffic import route_file, with_learnt_times
-from bridge.preparation.own_policies import OwnPolicies
+from bridge.preparation.own_policies import OwnPolicies, declared
 from bridge.preparation.prepared import Prepared, checked_inputs, prepared
 from bridge.progress import Progress, silent
 from bridge.report.input_page import write_input_page
@@ -48,8 +48,8 @@ class Run:
         self._began, self._progress = time.perf_counter(), progress
         self.result: Result | None = None
         self.is_closed = False
-        inputs = checked_inputs(scenario, out, progress, transport)
-        controllers = policies.made(inputs.scenario)
+        controllers = policies.made(scenario)
+        inputs = checked_inputs(controllers.declared_in(scenario), out, progress, transport)
         run = self._prepared = prepared(inputs, policies, progress)
         setup, background = run.setup(), route_file(inputs)
         with contextlib.ExitStack() as stack:
@@ -106,6 +106,8 @@ class Run:
 
 def plan(scenario: Scenario, out: Path | None = None, name: str = "plan", progress: Progress = silent) -> Result:
     began = time.perf_counter()
+    if scenario.plan.fleet_by == "simulation":
+        scenario = declared(scenario)
     inputs = with_learnt_times(checked_inputs(scenario, out, progress), progress)
     skims = planning_skims(inputs)
     made = fleet_plan(inputs, skims, OwnPolicies(), progress)
@@ -139,6 +141,7 @@ def prepare(scenario: Scenario, with_plan: bool) -> None:
     if not with_plan:
         load_network(with_generated_files(scenario, silent)[0].network, scenario.fleet.vehicle_class)
         return
+    scenario = declared(scenario)
     inputs = with_learnt_times(read_inputs(scenario, silent), silent)
     if needs_plan(scenario):
         fleet_plan(inputs, planning_skims(inputs), OwnPolicies(), silent)

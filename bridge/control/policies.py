@@ -1,31 +1,61 @@
-"""Policies by name: the built-in ones, and classes of the user's own. Each is imported only when it is used."""
+"""Making the policies that a scenario names, and refusing settings under which they could not work."""
 
 import difflib
 import importlib
 import inspect
 import sys
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from bridge.control.view import ChargingPolicy, Dispatcher, Repositioner
 from bridge.errors import InputError, PolicyError
+from bridge.scenario.built_in import Traits
 from bridge.scenario.charging_keys import CHARGING_POLICIES, ChargingKeys
 from bridge.scenario.dispatchers import DISPATCHERS, DispatchKeys
 from bridge.scenario.files import locate
 from bridge.scenario.forecast_keys import FORECASTS
+from bridge.scenario.policy_defaults import with_traits
 from bridge.scenario.repositioners import REPOSITIONERS, RepositionKeys
-from bridge.scenario.schema import Scenario
+from bridge.scenario.schema import POLICY_SECTIONS, Scenario
+from bridge.units import DAY_S
 
 BUILT_IN = {"dispatch": DISPATCHERS, "reposition": REPOSITIONERS, "charging": CHARGING_POLICIES}
 PolicyKeys = DispatchKeys | RepositionKeys | ChargingKeys
+
+
+class Policies(NamedTuple):
+    """The objects that decide in one run. One object may have several of these roles."""
+
+    dispatcher: Dispatcher
+    repositioner: Repositioner
+    charging: ChargingPolicy | None = None
+    """None for a built-in one, which is made only if the fleet has batteries."""
+
+    def declared_in(self, scenario: Scenario) -> Scenario:
+        """The scenario with what these policies declare, and with the defaults that follow from it."""
+        made = {section: policy for section, policy in zip(POLICY_SECTIONS, self, strict=True) if policy is not None}
+        return with_traits(scenario, {section: _traits_of(policy, section) for section, policy in made.items()})
 
 
 def describe_policies() -> dict[str, dict[str, str]]:
     """One line on each built-in name, by the scenario's section."""
     lines = {section: {name: policy.line for name, policy in names.items()} for section, names in BUILT_IN.items()}
     return lines | {"forecast": dict(FORECASTS)}
+
+
+def make_policies(scenario: Scenario, given: Mapping[str, Any]) -> Policies:
+    """`given` has, by section, the classes and objects that take the place of those that the scenario names."""
+    modules: dict[str, ModuleType] = {}
+    chosen = dict(given)
+    for section in POLICY_SECTIONS:
+        keys = getattr(scenario, section)
+        if section not in chosen and not (section == "charging" and keys.policy in CHARGING_POLICIES):
+            chosen[section] = _class_named(section, keys, modules)
+    made = _instances(chosen, scenario)
+    return Policies(made["dispatch"], made["reposition"], made.get("charging"))
 
 
 def make_dispatcher(scenario: Scenario) -> Dispatcher:
@@ -42,29 +72,50 @@ def make_charging_policy(scenario: Scenario) -> ChargingPolicy:
 
 def check_combination(scenario: Scenario) -> None:
     """Refuse settings under which a policy could not do its work."""
-    dispatch, service = scenario.dispatch, scenario.service
+    dispatch = scenario.dispatch
     for section in BUILT_IN:
         _check_name(section, getattr(scenario, section))
-    if dispatch.policy == "lot" and service.stops == "doors":
+    if dispatch.traits.needs_lots and scenario.service.stops != "lots":
         raise InputError(
-            'dispatch.policy = "lot" serves riders who come to a lot, but service.stops is "doors". '
-            'Set dispatch.policy to "nearest", or service.stops to "lots".'
+            f'dispatch.policy = "{dispatch.policy}" serves riders who come to a lot, but service.stops is '
+            f'"{scenario.service.stops}". Set dispatch.policy to "nearest", or service.stops to "lots".'
         )
-    if service.stops == "doors" and not service.max_wait_s:
+    if fault := scenario.charging.fault_in_levels():
+        raise InputError(fault)
+    if "service.max_wait_s" not in scenario.open_keys:
+        _check_wait(scenario)
+
+
+def _check_wait(scenario: Scenario) -> None:
+    service = scenario.service
+    period_s = scenario.dispatch.period_s
+    if service.stops != "lots" and not service.max_wait_s:
         raise InputError(
-            'service.max_wait_s = 0 leaves no time to drive to a rider, but service.stops is "doors". '
+            f'service.max_wait_s = 0 leaves no time to drive to a rider, but service.stops is "{service.stops}". '
             "Set a longer wait, or leave the key out."
         )
-    if dispatch.period_s - 1 > service.max_wait_s:
+    if period_s - 1 > service.max_wait_s:
         raise InputError(
-            f"The dispatcher decides every {dispatch.period_s} s, but riders leave after {service.max_wait_s} s, "
+            f"The dispatcher decides every {period_s} s, but riders leave after {service.max_wait_s} s, "
             "so some would never be considered. Shorten dispatch.period_s, or lengthen service.max_wait_s."
         )
-    if scenario.reposition.policy == "feedback" and not service.max_wait_s:
+    if scenario.reposition.traits.needs_queue and not service.max_wait_s:
         raise InputError(
-            'reposition.policy = "feedback" sends vehicles to queues, but with service.max_wait_s = 0 nobody queues. '
-            'Set a wait (the paper\'s is 360), or use "reactive".'
+            f'reposition.policy = "{scenario.reposition.policy}" sends vehicles to queues, but with '
+            'service.max_wait_s = 0 nobody queues. Set a wait (the paper\'s is 360), or use "reactive".'
         )
+
+
+def _traits_of(policy: object, section: str) -> Traits:
+    name = f"{type(policy).__name__}.{section}_traits"
+    traits = getattr(policy, f"{section}_traits", Traits())
+    if not isinstance(traits, Traits):
+        raise InputError(f"{name} is {traits!r}. Make it a bridge.policies.Traits(...).")
+    for key, least in (("period_s", 1), ("max_wait_s", 0)):
+        value = getattr(traits, key)
+        if value is not None and not (isinstance(value, int) and least <= value <= DAY_S):
+            raise InputError(f"{name} has {key} = {value!r}. Give whole seconds, from {least} to {DAY_S}.")
+    return traits
 
 
 def _check_name(section: str, keys: PolicyKeys) -> None:
@@ -83,30 +134,61 @@ def _check_name(section: str, keys: PolicyKeys) -> None:
 
 
 def _make(section: str, keys: PolicyKeys) -> Any:
+    kind = _class_named(section, keys, {})
+    _check_method(kind, section, keys)
+    return _instance_of(kind, section, keys)
+
+
+def _class_named(section: str, keys: PolicyKeys, modules: dict[str, ModuleType]) -> type:
+    """`modules` holds those that are imported already, so that a file that several sections name runs once."""
     _check_name(section, keys)
     if keys.policy in BUILT_IN[section]:
         module, name = BUILT_IN[section][keys.policy].place.split(":")
-        return getattr(importlib.import_module(f"bridge.control.{section}.{module}"), name)()
+        built_in: type = getattr(importlib.import_module(f"bridge.control.{section}.{module}"), name)
+        return built_in
 
     setting = f'{section}.policy = "{keys.policy}"'
     module, _, name = keys.policy.rpartition(":")
-    own_class: Any = getattr(_import(module, setting), name, None)
+    if module not in modules:
+        modules[module] = _import(module, setting)
+    own_class: Any = getattr(modules[module], name, None)
     if not inspect.isclass(own_class):
         raise InputError(f'{setting}: {module} has no class "{name}". Put the name of your class after the colon.')
-    return instance_of(own_class, section, keys)
+    return own_class
 
 
-def instance_of(own_class: type, section: str, keys: PolicyKeys) -> Any:
-    """A user's class, made with the section's options."""
-    setting, name = f'{section}.policy = "{keys.policy}"', own_class.__name__
-    if not callable(getattr(own_class, section, None)):
-        raise InputError(f"{setting}: {name} has no method {section}(self, view). Add one that yields orders.")
+def _instances(chosen: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
+    """By section. A class that several sections name is one object, unless they give it different options."""
+    made = {section: policy for section, policy in chosen.items() if not inspect.isclass(policy)}
+    classes = {section: kind for section, kind in chosen.items() if section not in made}
+    objects: list[tuple[type, dict[str, Any], Any]] = []
+    for section in sorted(classes, key=lambda section: not getattr(scenario, section).options):  # with options first
+        kind = classes[section]
+        keys = getattr(scenario, section)
+        _check_method(kind, section, keys)
+        same = [policy for other, options, policy in objects if other is kind and keys.options in (options, {})]
+        made[section] = same[0] if same else _instance_of(kind, section, keys)
+        objects.append((kind, keys.options, made[section]))
+    return made
+
+
+def _check_method(kind: type, section: str, keys: PolicyKeys) -> None:
+    if not callable(getattr(kind, section, None)):
+        raise InputError(
+            f'{section}.policy = "{keys.policy}": {kind.__name__} has no method {section}(self, view). '
+            "Add one that yields orders."
+        )
+
+
+def _instance_of(kind: type, section: str, keys: PolicyKeys) -> Any:
+    setting = f'{section}.policy = "{keys.policy}"'
+    name = kind.__name__
     try:
-        inspect.signature(own_class).bind(**keys.options)
+        inspect.signature(kind).bind(**keys.options)
     except TypeError as error:
         raise InputError(f"{setting}: {error}. Make {section}.options match the arguments of {name}.") from error
     try:
-        return own_class(**keys.options)
+        return kind(**keys.options)
     except (Exception, SystemExit) as error:
         raise PolicyError(f"{setting}: making {name} raised {type(error).__name__}: {error}") from error
 

@@ -97,7 +97,7 @@ def _counted_rides(
     time_s = paced_duration_s(pace, trips.time_s + boarding_s, np.maximum(skims.time_s[ends], 0.1))
     distance_m = skims.distance_m[ends] if direct_m is None else direct_m[is_counted].round(1)
     # Any other dispatcher may let the next rider in while the last gets out.
-    halts = 2 if scenario.dispatch.built_in and scenario.dispatch.built_in.takes_only_idle else 1
+    halts = 2 if scenario.dispatch.traits.takes_only_idle else 1
     return Rides(trips, distance_m, time_s, trips.time_s + time_s + halts * boarding_s)
 
 

@@ -58,9 +58,9 @@ _TRIAL_CODE = ("control/**/*.py", "schedule/*.py", "simulation/**/*.py", "result
 
 
 def needs_plan(scenario: Scenario) -> bool:
-    if scenario.fleet.file:
-        return scenario.reposition.policy == "plan"
-    return scenario.fleet.size is None or "plan" in (scenario.fleet.start, scenario.reposition.policy)
+    if any(keys.traits.needs_plan for keys in (scenario.dispatch, scenario.reposition, scenario.charging)):
+        return True
+    return not scenario.fleet.file and (scenario.fleet.size is None or scenario.fleet.start == "plan")
 
 
 def plan_settings(scenario: Scenario) -> dict[str, Any]:

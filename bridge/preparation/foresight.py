@@ -27,7 +27,7 @@ def foresight_warnings(scenario: Scenario, source: NetworkDemand, is_planned: bo
     if is_planned:
         cures = ["set fleet.size"] * (scenario.fleet.size is None)
         cures += ['set fleet.start = "demand"'] * (scenario.fleet.start == "plan")
-        cures += ["choose another reposition.policy"] * (scenario.reposition.policy == "plan")
+        cures += ["choose another reposition.policy"] * scenario.reposition.traits.needs_plan
         warnings.append(
             f"The plan knows the simulated day: it is made from that day's own trips, {_FLATTERS}. "
             f"For a fleet that does not, {' and '.join(cures)}."

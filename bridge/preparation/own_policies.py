@@ -2,55 +2,56 @@
 
 import copy
 import inspect
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from bridge.control.policies import instance_of, make_dispatcher, make_repositioner
-from bridge.control.view import Dispatcher, Repositioner
+from bridge.control.policies import Policies, make_policies
 from bridge.errors import InputError
-from bridge.scenario.schema import Scenario
+from bridge.scenario.schema import POLICY_SECTIONS, Scenario
 
 _OBJECT = " (an object)"
 
 
 @dataclass(frozen=True)
 class OwnPolicies:
-    """Each is a class, an object, or None for the scenario's choice."""
+    """What a caller passed for each role: a class, an object, a name, or None for the scenario's choice."""
 
     dispatcher: Any = None
     repositioner: Any = None
+    charging: Any = None
 
     def names(self) -> dict[str, str]:
         """The settings that say in the saved scenario which classes ran."""
-        names = {}
-        for section, policy in (("dispatch", self.dispatcher), ("reposition", self.repositioner)):
-            if isinstance(policy, str):
-                names[f"{section}.policy"] = policy
-            elif policy is not None:
-                kind = policy if isinstance(policy, type) else type(policy)
-                if not callable(getattr(policy, section, None)):
-                    raise InputError(f"{kind.__qualname__} is no policy. Give it a method {section}(self, view).")
-                has_own_arguments = policy is not kind and inspect.signature(kind).parameters
-                names[f"{section}.policy"] = f"{kind.__module__}:{kind.__qualname__}{_OBJECT * bool(has_own_arguments)}"
-        return names
+        return {f"{section}.policy": _name_of(policy, section) for section, policy in self._passed().items()}
 
-    def made(self, scenario: Scenario, for_trial: bool = False) -> tuple[Dispatcher, Repositioner]:
+    def made(self, scenario: Scenario, for_trial: bool = False) -> Policies:
         """A trial run gets copies, so that the real run meets each object as it was passed."""
-
-        def ready(policy: Any, section: str, by_name: Callable[[Scenario], Any]) -> Any:
-            keys = getattr(scenario, section)
-            if policy is None and keys.policy.endswith(_OBJECT):
+        given = {section: policy for section, policy in self._passed().items() if not isinstance(policy, str)}
+        for section, name in scenario.policies.items():
+            if section not in given and name.endswith(_OBJECT):
                 raise InputError(
-                    f"{section}.policy: this run was given an object of {keys.policy.removesuffix(_OBJECT)}, whose "
+                    f"{section}.policy: this run was given an object of {name.removesuffix(_OBJECT)}, whose "
                     f"arguments are not saved. Pass it again, or name its class and set {section}.options."
                 )
-            if policy is None or isinstance(policy, str):
-                return by_name(scenario)
-            if isinstance(policy, type):
-                return instance_of(policy, section, keys)
-            return copy.deepcopy(policy) if for_trial else policy
+        return make_policies(scenario, copy.deepcopy(given) if for_trial else given)
 
-        return ready(self.dispatcher, "dispatch", make_dispatcher), ready(
-            self.repositioner, "reposition", make_repositioner
-        )
+    def _passed(self) -> dict[str, Any]:
+        policies = zip(POLICY_SECTIONS, (self.dispatcher, self.repositioner, self.charging), strict=True)
+        return {section: policy for section, policy in policies if policy is not None}
+
+
+def declared(scenario: Scenario) -> Scenario:
+    """The scenario with what the classes that it names declare. This runs their code."""
+    has_own_class = any(":" in name for name in scenario.policies.values())
+    return OwnPolicies().made(scenario).declared_in(scenario) if has_own_class else scenario
+
+
+def _name_of(policy: Any, section: str) -> str:
+    if isinstance(policy, str):
+        return policy
+    kind = policy if isinstance(policy, type) else type(policy)
+    if not callable(getattr(policy, section, None)):
+        raise InputError(f"{kind.__qualname__} is no policy. Give it a method {section}(self, view).")
+    module = "bridge.policies" if kind.__module__.startswith("bridge.control.") else kind.__module__
+    has_own_arguments = policy is not kind and inspect.signature(kind).parameters
+    return f"{module}:{kind.__qualname__}{_OBJECT if has_own_arguments else ''}"

@@ -80,8 +80,8 @@ def hindsight_figures(best: Hindsight | None, run: dict[str, Any], scenario: Sce
     """It bounds single rides at lots for which nobody waits. A share of anything else would mislead."""
     if best is None:
         return dict.fromkeys(("hindsight_profit", "hindsight", "hindsight_share"))
-    profit, dispatcher = round(best.profit, 2), scenario.dispatch.built_in
-    may_pool = dispatcher and dispatcher.pools and scenario.fleet.seats > 1
+    profit = round(best.profit, 2)
+    may_pool = scenario.dispatch.traits.pools and scenario.fleet.seats > 1
     bounds_run = not (scenario.service.max_wait_s or run["wait_s"]["max"] or may_pool or run["pooled_share"])
     return {
         "hindsight_profit": profit,

@@ -28,7 +28,7 @@ def quality_figures(requests: pd.DataFrame, legs: pd.DataFrame, scenario: Scenar
     served, is_pooled = requests[is_served], pd.Series(shares_a_leg(requests)[is_served])
     wait_s, ride_s = served.pickup_s - served.time, served.dropoff_s - served.pickup_s
     alone_s = served.direct_s + service.boarding_s
-    has_ride_limit = bool(is_pooled.any() or (scenario.dispatch.built_in and scenario.dispatch.built_in.pools))
+    has_ride_limit = bool(is_pooled.any() or scenario.dispatch.traits.pools)
     is_late = wait_s > service.max_wait_s + GRACE_S
     is_long = (ride_s > (1 + service.max_detour) * alone_s + GRACE_S) & has_ride_limit
 

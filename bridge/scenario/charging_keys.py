@@ -5,15 +5,19 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from bridge.scenario.built_in import BuiltIn
+from bridge.scenario.built_in import BuiltIn, PolicySection, Traits
 from bridge.scenario.section import InputFile, Section
 
 CHARGING_POLICIES = {
     "threshold": BuiltIn(
-        place="threshold:Threshold", line="Below one level, go where charging begins soonest", period_s=120
+        "threshold:Threshold",
+        "Below one level, go where charging begins soonest",
+        Traits(held_to_limits=True, key_tables=("charging.threshold",)),
     ),
     "planned": BuiltIn(
-        place="planned.policy:Planned", line="Charge ahead of the demand, by the prices and the plugs", period_s=120
+        "planned.policy:Planned",
+        "Charge ahead of the demand, by the prices and the plugs",
+        Traits(held_to_limits=True, key_tables=("charging.planned",)),
     ),
 }
 MAX_KW, MAX_PLUGS = 10_000, 1_000_000
@@ -45,8 +49,10 @@ class PlannedKeys(Section):
     """How far ahead the model looks."""
 
 
-class ChargingKeys(Section):
+class ChargingKeys(PolicySection):
     """These apply only to a fleet with batteries."""
+
+    BUILT_IN = CHARGING_POLICIES
 
     file: InputFile | None = None
     """A row a site, or HIVE's stations: see electric.md. Default: chargers at the lots."""
@@ -72,3 +78,13 @@ class ChargingKeys(Section):
     """Keyword arguments for a class of your own."""
     threshold: ThresholdKeys = ThresholdKeys()
     planned: PlannedKeys = PlannedKeys()
+
+    def fault_in_levels(self) -> str | None:
+        """What is wrong with the levels of `threshold`, for a policy that reads them."""
+        levels = self.threshold
+        if "charging.threshold" not in self.traits.key_tables or self.reserve < levels.below < levels.to:
+            return None
+        return (
+            f"charging.threshold.below = {levels.below:g} must lie between charging.reserve = {self.reserve:g}, at "
+            f"which a vehicle takes no more rides, and charging.threshold.to = {levels.to:g}. Change one of them."
+        )

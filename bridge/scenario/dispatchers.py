@@ -1,59 +1,46 @@
 """The `dispatch` section: the built-in dispatchers, and their keys."""
 
+from functools import partial
 from typing import Any
 
 from pydantic import Field
 
-from bridge.scenario.built_in import BuiltIn
+from bridge.scenario.built_in import BuiltIn, PolicySection, Traits
 from bridge.scenario.section import Section
 
-OWN_DISPATCHER = BuiltIn(place="", line="", period_s=1, max_wait_s=600)
+_traits = partial(Traits, held_to_limits=True)
 DISPATCHERS = {
     "lot": BuiltIn(
-        place="lot:Lot",
-        line="First come, first served at the lot (Huang; Spieser)",
-        period_s=1,
-        max_wait_s=0,
-        takes_only_idle=True,
+        "lot:Lot",
+        "First come, first served at the lot (Huang; Spieser)",
+        _traits(max_wait_s=0, takes_only_idle=True, needs_lots=True),
     ),
     "nearest": BuiltIn(
-        place="nearest:Nearest",
-        line="The idle vehicle that arrives soonest (de Souza)",
-        period_s=1,
-        max_wait_s=600,
-        takes_only_idle=True,
+        "nearest:Nearest",
+        "The idle vehicle that arrives soonest (de Souza)",
+        _traits(max_wait_s=600, takes_only_idle=True),
     ),
     "batch": BuiltIn(
-        place="batch:Batch",
-        line="The most profitable matching, revised until near the pickup (Dandl, AO)",
-        period_s=30,
-        max_wait_s=360,
+        "batch:Batch",
+        "The most profitable matching, revised until near the pickup (Dandl, AO)",
+        _traits(period_s=30, max_wait_s=360, key_tables=("dispatch.batch",)),
     ),
     "joint": BuiltIn(
-        place="joint:Joint",
-        line="Batch matching and short-term repositioning in one model (Dandl, ST)",
-        period_s=30,
-        max_wait_s=360,
+        "joint:Joint",
+        "Batch matching and short-term repositioning in one model (Dandl, ST)",
+        _traits(period_s=30, max_wait_s=360, balances_zones=True, key_tables=("dispatch.batch", "dispatch.joint")),
     ),
     "insertion": BuiltIn(
-        place="insertion:Insertion",
-        line="Pooling by the cheapest feasible insertion (Pouls)",
-        period_s=1,
-        max_wait_s=240,
-        pools=True,
-        plans_bookings=True,
+        "insertion:Insertion",
+        "Pooling by the cheapest feasible insertion (Pouls)",
+        _traits(max_wait_s=240, pools=True, plans_bookings=True, key_tables=("dispatch.insertion",)),
     ),
     "trips": BuiltIn(
-        place="trips:Batches",
-        line="Optimal pooled batches (Alonso-Mora)",
-        period_s=30,
-        max_wait_s=300,
-        pools=True,
-        plans_bookings=True,
+        "trips:TripAssignment",
+        "Pooled batches, by a capped search for groups of riders (Alonso-Mora)",
+        _traits(period_s=30, max_wait_s=300, pools=True, plans_bookings=True, key_tables=("dispatch.trips",)),
     ),
-    "none": BuiltIn(
-        place="none:Leave", line="Leaves every request to the caller of bridge.Simulation", period_s=1, max_wait_s=600
-    ),
+    "none": BuiltIn("none:Leave", "Leaves every request to the caller of bridge.Simulation", _traits(max_wait_s=600)),
 }
 
 
@@ -94,7 +81,11 @@ class TripsKeys(Section):
     """Up to so many stops, a group is tried in every order. Beyond, its last request is inserted."""
 
 
-class DispatchKeys(Section):
+class DispatchKeys(PolicySection):
+    """The choice of the dispatcher, and each built-in one's table."""
+
+    BUILT_IN = DISPATCHERS
+
     policy: str = ""
     """A built-in dispatcher, `"package.module:Class"` or `"file.py:Class"`. Default: `lot` at lots, `nearest` at
     doors."""
@@ -109,9 +100,5 @@ class DispatchKeys(Section):
     trips: TripsKeys = TripsKeys()
 
     @property
-    def built_in(self) -> BuiltIn | None:
-        return DISPATCHERS.get(self.policy)
-
-    @property
     def plans_bookings(self) -> bool:
-        return bool(self.built_in and self.built_in.plans_bookings)
+        return self.traits.plans_bookings

@@ -84,4 +84,4 @@ def settings_of(scenario: Scenario) -> dict[str, Any]:
     settings = flatten(scenario.model_dump(mode="json", exclude_none=True, by_alias=True))
     if COST_PER_DAY in settings:
         del settings[COST_ONCE]
-    return settings
+    return {key: value for key, value in settings.items() if key not in scenario.open_keys}

@@ -51,7 +51,9 @@ def layered(settings: Mapping[str, Any], layer: Mapping[str, Any], origin: str) 
 
 def changed(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     """The scenario with some dotted keys set anew."""
-    return validate(settings_of(scenario) | dict(settings), {}, "The scenario")
+    new = validate(settings_of(scenario) | dict(settings), {}, "The scenario")
+    kept = [section for section, policy in scenario.policies.items() if new.policies[section] == policy]
+    return new.declaring({section: getattr(scenario, section).traits for section in kept})
 
 
 def scenario_text(scenario: Scenario) -> str:

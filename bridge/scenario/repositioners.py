@@ -1,43 +1,46 @@
 """The `reposition` section: the built-in repositioning policies, and their keys."""
 
+from functools import partial
 from typing import Any
 
 from pydantic import Field
 
-from bridge.scenario.built_in import BuiltIn
+from bridge.scenario.built_in import BuiltIn, PolicySection, Traits
 from bridge.scenario.section import Section
 
-OWN_REPOSITIONER = BuiltIn(place="", line="", period_s=300)
+_traits = partial(Traits, held_to_limits=True)
+_MID_TERM = _traits(period_s=900, key_tables=("reposition.mid", "dispatch.batch"))
 REPOSITIONERS = {
-    "none": BuiltIn(place="none:Stay", line="Vehicles stay where their last ride ended", period_s=300),
-    "plan": BuiltIn(place="plan:FollowPlan", line="The plan's relocations, at their steps (Huang)", period_s=300),
+    "none": BuiltIn("none:Stay", "Vehicles stay where their last ride ended", _traits()),
+    "plan": BuiltIn("plan:FollowPlan", "The plan's relocations, at their steps (Huang)", _traits(needs_plan=True)),
     "rolling": BuiltIn(
-        place="rolling:Rolling", line="The time-expanded model, solved again from the simulated state", period_s=300
+        "rolling:Rolling",
+        "The time-expanded model, solved again from the simulated state",
+        _traits(key_tables=("reposition.rolling",)),
     ),
     "min-supply": BuiltIn(
-        place="min_supply:MinSupply", line="Keep a minimum supply in every zone (de Souza)", period_s=300
+        "min_supply:MinSupply",
+        "Keep a minimum supply in every zone (de Souza)",
+        _traits(key_tables=("reposition.min_supply",)),
     ),
     "feedback": BuiltIn(
-        place="feedback:Feedback", line="Send vehicles to the queues (Spieser)", period_s=300, max_wait_s=360
+        "feedback:Feedback", "Send vehicles to the queues (Spieser)", _traits(max_wait_s=360, needs_queue=True)
     ),
     "proportional": BuiltIn(
-        place="proportional:Proportional",
-        line="Queues first, the rest as the forecast lies (Spieser)",
-        period_s=300,
-        max_wait_s=360,
+        "proportional:Proportional",
+        "Queues first, the rest as the forecast lies (Spieser)",
+        _traits(max_wait_s=360, key_tables=("reposition.proportional",)),
     ),
     "reactive": BuiltIn(
-        place="reactive:Reactive", line="Send the nearest idle vehicle to each lost request (Pouls, REACT)", period_s=1
+        "reactive:Reactive", "Send the nearest idle vehicle to each lost request (Pouls, REACT)", _traits(period_s=1)
     ),
     "coverage": BuiltIn(
-        place="coverage:Coverage", line="Cover the forecast demand with the fewest moves (Pouls, FDR)", period_s=180
+        "coverage:Coverage",
+        "Cover the forecast demand with the fewest moves (Pouls, FDR)",
+        _traits(period_s=180, key_tables=("reposition.coverage",)),
     ),
-    "mid-linear": BuiltIn(
-        place="mid_linear:MidLinear", line="Even out the imbalance of the next hours (Dandl, MTL)", period_s=900
-    ),
-    "mid-quadratic": BuiltIn(
-        place="mid_quadratic:MidQuadratic", line="The same, with falling rewards (Dandl, MTQ)", period_s=900
-    ),
+    "mid-linear": BuiltIn("mid_linear:MidLinear", "Even out the imbalance of the next hours (Dandl, MTL)", _MID_TERM),
+    "mid-quadratic": BuiltIn("mid_quadratic:MidQuadratic", "The same, with falling rewards (Dandl, MTQ)", _MID_TERM),
 }
 
 
@@ -91,7 +94,11 @@ class MidTermKeys(Section):
     """β of `mid-quadratic`. Default: 1 / the mean deficit."""
 
 
-class RepositionKeys(Section):
+class RepositionKeys(PolicySection):
+    """The choice of the repositioning policy, and each built-in one's table."""
+
+    BUILT_IN = REPOSITIONERS
+
     policy: str = "none"
     """A built-in repositioning policy, `"package.module:Class"` or `"file.py:Class"`."""
     period_s: int = Field(300, ge=1)

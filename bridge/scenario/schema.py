@@ -1,9 +1,11 @@
 """A whole scenario."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, PrivateAttr
 
+from bridge.scenario.built_in import Traits
 from bridge.scenario.charging_keys import ChargingKeys
 from bridge.scenario.choice_keys import ChoiceKeys
 from bridge.scenario.demand_keys import DemandKeys, TimeKeys
@@ -16,6 +18,8 @@ from bridge.scenario.repositioners import RepositionKeys
 from bridge.scenario.section import Section
 from bridge.scenario.service_keys import EconomicsKeys, FleetKeys, OutputKeys, ServiceKeys, SumoKeys
 from bridge.scenario.traffic_keys import TrafficKeys
+
+POLICY_SECTIONS = ("dispatch", "reposition", "charging")
 
 
 class Scenario(Section):
@@ -42,8 +46,24 @@ class Scenario(Section):
     traffic: TrafficKeys = TrafficKeys()
     sumo: SumoKeys = SumoKeys()
     output: OutputKeys = OutputKeys()
+    _open_keys: frozenset[str] = PrivateAttr(frozenset())
 
     @property
     def policies(self) -> dict[str, str]:
         """By section."""
-        return {section: getattr(self, section).policy for section in ("dispatch", "reposition", "charging")}
+        return {section: getattr(self, section).policy for section in POLICY_SECTIONS}
+
+    @property
+    def open_keys(self) -> frozenset[str]:
+        """The keys whose defaults a user's class may still change, when a run makes it."""
+        return self._open_keys
+
+    def leaving_open(self, keys: frozenset[str]) -> Self:
+        copy = self.model_copy()
+        copy._open_keys = keys
+        return copy
+
+    def declaring(self, declared: Mapping[str, Traits]) -> Self:
+        """A copy in which the user's classes have these traits, by section."""
+        own = [section for section in declared if ":" in self.policies[section]]
+        return self.model_copy(update={section: getattr(self, section).declaring(declared[section]) for section in own})

@@ -10,9 +10,10 @@ from pydantic_core import ErrorDetails
 
 from bridge.errors import InputError
 from bridge.scenario.charging_keys import CHARGING_POLICIES
-from bridge.scenario.dispatchers import DISPATCHERS, OWN_DISPATCHER
+from bridge.scenario.dispatchers import DISPATCHERS
 from bridge.scenario.keys import all_keys, nest
-from bridge.scenario.repositioners import OWN_REPOSITIONER, REPOSITIONERS
+from bridge.scenario.policy_defaults import with_policy_defaults
+from bridge.scenario.repositioners import REPOSITIONERS
 from bridge.scenario.schema import Scenario
 from bridge.scenario.shipped import suggestion
 from bridge.units import DAY_S
@@ -23,14 +24,14 @@ _MOST_FAULTS = 5
 def validate(settings: Mapping[str, Any], origins: Mapping[str, str], origin: str) -> Scenario:
     """`settings` has dotted keys, and `origins` says where each came from, if not from `origin`."""
     try:
-        scenario = Scenario.model_validate({"network": {}, "demand": {}} | nest(_with_policy_defaults(settings)))
+        scenario = Scenario.model_validate({"network": {}, "demand": {}} | nest(_with_dispatcher(settings)))
     except ValidationError as error:
         faults = dict(_explain(detail, settings) for detail in reversed(error.errors()))
         lines = [f"{origins.get(key, origin)}: {fault}" for key, fault in reversed(faults.items())]
         raise InputError("\n".join(lines[:_MOST_FAULTS])) from None
     for key, fault in _conflicts(scenario):
         raise InputError(f"{origins.get(key, origin)}: {fault}")
-    return _with_cost_of_period(scenario)
+    return _with_cost_of_period(with_policy_defaults(scenario, settings))
 
 
 def _with_cost_of_period(scenario: Scenario) -> Scenario:
@@ -42,18 +43,8 @@ def _with_cost_of_period(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"economics": money.model_copy(update={"vehicle_cost": cost})})
 
 
-def _with_policy_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:
-    at_doors = settings.get("service.stops") == "doors"
-    name = str(settings.get("dispatch.policy", "nearest" if at_doors else "lot"))
-    dispatcher = DISPATCHERS.get(name, OWN_DISPATCHER)
-    repositioner = REPOSITIONERS.get(str(settings.get("reposition.policy", "none")), OWN_REPOSITIONER)
-    return {
-        "dispatch.policy": name,
-        "dispatch.period_s": dispatcher.period_s,
-        "service.max_wait_s": dispatcher.max_wait_s or repositioner.max_wait_s or 0,
-        "reposition.period_s": repositioner.period_s,
-        **settings,
-    }
+def _with_dispatcher(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {"dispatch.policy": "nearest" if settings.get("service.stops") == "doors" else "lot", **settings}
 
 
 def _explain(detail: ErrorDetails, settings: Mapping[str, Any]) -> tuple[str, str]:
@@ -93,12 +84,7 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
         if policy not in names and ":" not in policy:
             cure = f'Choose one of {", ".join(names)}, or name a class as "package.module:Class".'
             yield key, f'{key} = "{policy}" is not a policy.{suggestion(policy, names)} {cure}'
-    reserve, levels = scenario.charging.reserve, scenario.charging.threshold
-    if scenario.charging.policy == "threshold" and not reserve < levels.below < levels.to:
-        fault = (
-            f"charging.threshold.below = {levels.below:g} must lie between charging.reserve = {reserve:g}, at which a "
-            f"vehicle takes no more rides, and charging.threshold.to = {levels.to:g}. Change one of them."
-        )
+    if fault := scenario.charging.fault_in_levels():
         yield "charging.threshold.below", fault
     money = scenario.economics
     if money.elasticity * money.fare < -1:

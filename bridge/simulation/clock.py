@@ -6,8 +6,8 @@ from bridge.arrays import read_only
 from bridge.control.forecasts import make_forecast
 from bridge.control.guarded import guarded
 from bridge.control.orders import Order
-from bridge.control.policies import make_charging_policy
-from bridge.control.view import Dispatcher, Repositioner, View
+from bridge.control.policies import Policies, PolicyKeys, make_charging_policy
+from bridge.control.view import View
 from bridge.control.within_limits import Decide, within_limits
 from bridge.demand.trips import Trips
 from bridge.errors import BridgeError, SolverError
@@ -39,7 +39,7 @@ _MOST_BOOKINGS = 100
 """That one vehicle has room for, beside its other stops."""
 
 
-def simulate(setup: Setup, trips: Trips, policies: tuple[Dispatcher, Repositioner], link: Link) -> Record:
+def simulate(setup: Setup, trips: Trips, policies: Policies, link: Link) -> Record:
     run = Clock(setup, trips, policies, link)
     run.advance(np.inf)
     return run.record(None)
@@ -52,13 +52,13 @@ class Clock:
         self,
         setup: Setup,
         trips: Trips,
-        policies: tuple[Dispatcher, Repositioner],
+        policies: Policies,
         link: Link,
         progress: Progress = silent,
     ) -> None:
         scenario, router = setup.scenario, setup.router
         self._setup, self._link, self._period, self._progress = setup, link, setup.demand.period, progress
-        self._dispatcher, self._repositioner = policies
+        self._dispatcher, self._repositioner, charging = policies
         self._follow_up = getattr(self._repositioner, "follow_up", None)
         self.now_s, self.is_done, self._has_begun = self._period.begin_s, False, False
         self._speeds = KnownSpeeds(router, link, setup.pace, scenario.traffic.update_s or 0, self.now_s, setup.learnt)
@@ -78,7 +78,7 @@ class Clock:
 
             self._batteries, self._charging = (
                 Batteries(setup, setup.sites, self._vehicles, link),
-                make_charging_policy(scenario),
+                make_charging_policy(scenario) if charging is None else charging,
             )
             self._limits = self._batteries.limits
         self._vehicles.bookings = Bookings(self._vehicles, self._limits) if booked_stops else None
@@ -130,7 +130,7 @@ class Clock:
         self._score.note(now_s)
         is_batch = dispatch.period_s > 1 and now_s < self._period.end_s
         if elapsed_s % dispatch.period_s == 0 and (riders.waiting or is_batch):
-            self._consult(dispatch.policy, self._dispatcher.dispatch)
+            self._consult(dispatch, self._dispatcher.dispatch)
 
     def _follow_traffic(self) -> None:
         now_s, drives, scenario = self.now_s, self._vehicles.drives, self._setup.scenario
@@ -152,12 +152,12 @@ class Clock:
         ):
             self._batteries.look_ahead(now_s)
             if in_service:
-                self._consult(charging.policy, self._charging.charging)
+                self._consult(charging, self._charging.charging)
         if in_service and (now_s - self._period.begin_s) % reposition.period_s == 0:
-            self._consult(reposition.policy, self._repositioner.reposition)
+            self._consult(reposition, self._repositioner.reposition)
             self._lost_before_policy = len(riders.lost)
         elif in_service and self._follow_up:
-            self._consult(reposition.policy, self._follow_up)
+            self._consult(reposition, self._follow_up)
         self._vehicles.end_second()
         if self._batteries:
             self._batteries.end_second(now_s)
@@ -180,8 +180,9 @@ class Clock:
         waiting, lost = np.array(sorted(riders.waiting), np.int64), np.array(riders.lost[lost_before:], np.int64)
         return View(self.now_s, self._fleet, riders.made, waiting, lost, *self._same_in_every_view)
 
-    def _consult(self, name: str, decide: Decide) -> None:
-        if self._limits and ":" not in name:
+    def _consult(self, keys: PolicyKeys, decide: Decide) -> None:
+        name = keys.policy
+        if self._limits and keys.traits.held_to_limits:
             decide = within_limits(decide)
         try:
             consult(f"the policy {name}", decide, self._view(self._lost_before_policy), self._vehicles, self._riders)

@@ -6,7 +6,7 @@ import pytest
 
 import bridge
 from bridge import Status
-from bridge.control.dispatch.trips import Batches
+from bridge.control.dispatch.trips import TripAssignment
 from bridge.control.dispatch.trips.assignment import Options, choose
 from tests.support.audit import faults
 from tests.support.cities import grid_city, random_trips, run_without_traffic
@@ -109,7 +109,7 @@ class Plain:
 def test_every_decision_is_as_good_as_brute_force(tmp_path):
     seen = Counter()
 
-    class Checked(Batches):
+    class Checked(TripAssignment):
         def dispatch(self, view):
             made, plain = view.requests, Plain(view)
             pending = np.flatnonzero(np.isin(made.status, (Status.WAITING, Status.ASSIGNED))).tolist()

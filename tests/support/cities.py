@@ -92,14 +92,16 @@ def run_without_traffic(scenario, overrides=None, dispatcher=None, repositioner=
     `start` names each vehicle's edge. `trips` maps the day's Trips to those to simulate, with the set-up held fixed.
     """
     policies = OwnPolicies(dispatcher, repositioner)
-    inputs = read_inputs(load_scenario(scenario, (overrides or {}) | policies.names()), silent)
+    scenario = load_scenario(scenario, (overrides or {}) | policies.names())
+    made = policies.made(scenario)
+    inputs = read_inputs(made.declared_in(scenario), silent)
     scenario, network, zones, demand = inputs.scenario, inputs.network, inputs.zones, inputs.demand
     plan = fleet_plan(inputs, planning_skims(inputs), policies, silent) if needs_plan(scenario) else None
     edges = np.array([network.edge_of_id[edge] for edge in start]) if start else start_edges(inputs, plan)
     day = demand.simulated_day(scenario.seed).trips
     day = trips(day) if trips else day
     setup = inputs.setup(plan, edges)
-    record = simulate(setup, day, policies.made(scenario), NoTraffic())
+    record = simulate(setup, day, made, NoTraffic())
     requests, legs = (
         requests_table(record, day.ids, network, zones, scenario.economics, 0),
         legs_table(record.legs, network, 0),

@@ -7,9 +7,14 @@ import numpy as np
 from bridge.control.charging.ways import Candidates, candidates, electric, ways_to_sites
 from bridge.control.orders import Charge
 from bridge.control.view import View
+from bridge.scenario.charging_keys import CHARGING_POLICIES
 
 
 class Threshold:
+    """Sends a vehicle that is low to the site where its charge will begin soonest."""
+
+    charging_traits = CHARGING_POLICIES["threshold"].traits
+
     def charging(self, view: View) -> Iterator[Charge]:
         keys, who = view.scenario.charging.threshold, candidates(view)
         return to_soonest_plugs(view, who.only(who.share_at_site < keys.below), keys.to)

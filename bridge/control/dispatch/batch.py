@@ -17,6 +17,7 @@ from bridge.control.imbalance import empty_cost_per_m, future_request_worth, rid
 from bridge.control.orders import Assign, Order, Reject, Release
 from bridge.control.view import View
 from bridge.control.within_limits import can_take
+from bridge.scenario.dispatchers import DISPATCHERS
 
 CHANGE_COST = 1e-6
 """Breaks ties in favour of the vehicle that a request already has."""
@@ -24,6 +25,10 @@ _ROUNDING_S, _MUCH_SOONER_S = 2, 60
 
 
 class Batch:
+    """Matches the open requests to vehicles for the most profit, one request a vehicle."""
+
+    dispatch_traits = DISPATCHERS["batch"].traits
+
     def dispatch(self, view: View) -> Iterator[Order]:
         state = OpenState(view)
         vehicles, _ = best_matching(state.offers(), len(view.fleet.edge))

@@ -12,9 +12,14 @@ from bridge.control.dispatch.tour_insertion import insert_each
 from bridge.control.dispatch.tour_order import Tours, new_tours
 from bridge.control.orders import Assign, Order, Reject
 from bridge.control.view import View
+from bridge.scenario.dispatchers import DISPATCHERS
 
 
 class Insertion:
+    """Puts each request where it adds least to a vehicle's plan."""
+
+    dispatch_traits = DISPATCHERS["insertion"].traits
+
     def __init__(self) -> None:
         self._search: Search | None = None
         self._tours: Tours | None = None

@@ -18,9 +18,14 @@ from bridge.control.imbalance import empty_cost_per_m, future_request_worth, sur
 from bridge.control.moves import count_by_zone, random_streets, send, whole
 from bridge.control.orders import Order
 from bridge.control.view import View
+from bridge.scenario.dispatchers import DISPATCHERS
 
 
 class Joint:
+    """Matches requests and moves empty vehicles between zones, in one model."""
+
+    dispatch_traits = DISPATCHERS["joint"].traits
+
     def dispatch(self, view: View) -> Iterator[Order]:
         state = OpenState(view)
         balancing = short_term_balancing(view, state)

@@ -13,9 +13,14 @@ from bridge.compiled import compiled
 from bridge.control.orders import Assign, Order, Reject
 from bridge.control.view import View
 from bridge.control.within_limits import can_take, standing_by
+from bridge.scenario.dispatchers import DISPATCHERS
 
 
 class Lot:
+    """Gives each rider, in order of arrival, a vehicle that stands at their lot."""
+
+    dispatch_traits = DISPATCHERS["lot"].traits
+
     def dispatch(self, view: View) -> Iterator[Order]:
         fleet, from_edge, queue = view.fleet, view.requests.from_edge, view.waiting
         riders_wait = view.scenario.service.max_wait_s > 0

@@ -11,9 +11,14 @@ from bridge.control.greedy import take_nearest
 from bridge.control.orders import Assign, Order, Reject
 from bridge.control.view import View
 from bridge.control.within_limits import can_take, standing_by
+from bridge.scenario.dispatchers import DISPATCHERS
 
 
 class Nearest:
+    """Sends the idle vehicle that arrives soonest."""
+
+    dispatch_traits = DISPATCHERS["nearest"].traits
+
     def dispatch(self, view: View) -> Iterator[Order]:
         idle = standing_by(view) if view.energy else np.flatnonzero(view.fleet.idle)
         drive_s, drive_m = view.router.matrix(view.fleet.edge[idle], view.requests.from_door[view.waiting])

@@ -2,8 +2,13 @@
 
 from bridge.control.orders import Order
 from bridge.control.view import View
+from bridge.scenario.dispatchers import DISPATCHERS
 
 
 class Leave:
+    """Gives no orders."""
+
+    dispatch_traits = DISPATCHERS["none"].traits
+
     def dispatch(self, view: View) -> list[Order]:
         return []

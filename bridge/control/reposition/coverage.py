@@ -16,7 +16,7 @@ from bridge.control.horizon import coming
 from bridge.control.moves import Flows, count_by_zone, idle_by_zone, positive_flows, send
 from bridge.control.orders import Order
 from bridge.control.view import View
-from bridge.scenario.repositioners import CoverageKeys
+from bridge.scenario.repositioners import REPOSITIONERS, CoverageKeys
 from bridge.solver import Model, Variables, WarmModel
 
 _STAY_COST = 1e-5
@@ -35,11 +35,15 @@ class Areas(NamedTuple):
 
 
 class Coverage:
+    """Brings the forecast requests within reach of a vehicle, with few moves."""
+
+    reposition_traits = REPOSITIONERS["coverage"].traits
+
     def reposition(self, view: View) -> Iterator[Order]:
         fleet, scenario, keys = view.fleet, view.scenario, view.scenario.reposition.coverage
         if not fleet.idle.any():
             return
-        reach_s = 0 if scenario.dispatch.policy == "lot" else scenario.service.max_wait_s
+        reach_s = 0 if scenario.dispatch.traits.needs_lots else scenario.service.max_wait_s
         areas = Areas(
             demand=view.forecast.departures(*coming(view, keys.horizon_s)),
             idle=idle_by_zone(view),

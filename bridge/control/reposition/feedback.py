@@ -14,11 +14,16 @@ from bridge.arrays import Floats, Ints, apportion
 from bridge.control.moves import Flows, count_by_zone, idle_by_zone, positive_flows, send
 from bridge.control.orders import Order
 from bridge.control.view import View
+from bridge.scenario.repositioners import REPOSITIONERS
 from bridge.schedule.requests import Status
 from bridge.solver import Model
 
 
 class Feedback:
+    """Sends vehicles to the hubs where riders queue."""
+
+    reposition_traits = REPOSITIONERS["feedback"].traits
+
     def __init__(self) -> None:
         self._tasks = Flows(*np.zeros((3, 0), dtype=np.int64))
 

@@ -16,6 +16,7 @@ from bridge.control.imbalance import empty_cost_per_m, future_request_worth, sur
 from bridge.control.moves import Flows, idle_by_zone, positive_flows, random_streets, send, whole
 from bridge.control.orders import Order
 from bridge.control.view import View
+from bridge.scenario.repositioners import REPOSITIONERS
 from bridge.solver import Model
 
 
@@ -44,6 +45,10 @@ class MidTerm(NamedTuple):
 
 
 class MidLinear:
+    """Moves vehicles from zones with a forecast surplus to zones with a deficit."""
+
+    reposition_traits = REPOSITIONERS["mid-linear"].traits
+
     def flows(self, view: View, problem: MidTerm) -> Flows:
         return linear_flows(problem)
 

@@ -11,9 +11,14 @@ import numpy as np
 from bridge.control.moves import Flows, whole
 from bridge.control.reposition.mid_linear import MidLinear, MidTerm, share_factor
 from bridge.control.view import View
+from bridge.scenario.repositioners import REPOSITIONERS
 
 
 class MidQuadratic(MidLinear):
+    """Like `MidLinear`, but each further vehicle on a pair of zones earns less."""
+
+    reposition_traits = REPOSITIONERS["mid-quadratic"].traits
+
     def flows(self, view: View, problem: MidTerm) -> Flows:
         return quadratic_flows(problem, view.scenario.reposition.mid.slope)
 

@@ -14,10 +14,15 @@ from bridge.control.horizon import coming
 from bridge.control.moves import Flows, count_by_zone, idle_by_zone, positive_flows, send, whole
 from bridge.control.orders import Order
 from bridge.control.view import View
+from bridge.scenario.repositioners import REPOSITIONERS
 from bridge.solver import Model
 
 
 class MinSupply:
+    """Keeps a least number of vehicles in every zone, with the least driving."""
+
+    reposition_traits = REPOSITIONERS["min-supply"].traits
+
     def reposition(self, view: View) -> Iterator[Order]:
         keys = view.scenario.reposition.min_supply
         supply, idle = count_by_zone(view, view.fleet.free_edge[view.fleet.on_call]), idle_by_zone(view)

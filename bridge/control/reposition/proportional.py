@@ -7,9 +7,14 @@ from bridge.arrays import Floats
 from bridge.control.horizon import coming
 from bridge.control.reposition.feedback import Feedback
 from bridge.control.view import View
+from bridge.scenario.repositioners import REPOSITIONERS
 
 
 class Proportional(Feedback):
+    """Serves the queues first, and spreads the other vehicles as the forecast requests lie."""
+
+    reposition_traits = REPOSITIONERS["proportional"].traits
+
     def outlook(self, view: View) -> Floats:
         direct_s = view.requests.direct_s
         mean_trip_s = float(direct_s.mean() if len(direct_s) else view.skims.time_s.mean())

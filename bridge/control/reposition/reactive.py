@@ -7,9 +7,14 @@ import numpy as np
 from bridge.control.greedy import take_nearest
 from bridge.control.orders import Move, Order
 from bridge.control.view import View
+from bridge.scenario.repositioners import REPOSITIONERS
 
 
 class Reactive:
+    """Sends the nearest idle vehicle to where a request was lost."""
+
+    reposition_traits = REPOSITIONERS["reactive"].traits
+
     def reposition(self, view: View) -> Iterator[Order]:
         if not len(view.lost):
             return

@@ -9,6 +9,7 @@ from bridge.control.charging.threshold import to_soonest_plugs
 from bridge.control.charging.ways import candidates
 from bridge.control.orders import Charge
 from bridge.control.view import View
+from bridge.scenario.charging_keys import CHARGING_POLICIES
 
 _REPLAN_S = 900
 _FREE_WITHIN_S = 600
@@ -17,12 +18,19 @@ _LAST_CALL, _LEAST_SHARE = 0.7, 0.02
 
 
 class Planned:
+    """Plans the fleet's charging by the forecast and the prices, and gives the plugs to vehicles."""
+
+    charging_traits = CHARGING_POLICIES["planned"].traits
+
     def __init__(self) -> None:
         self._lookout = Lookout()
         self._plan: tuple[Outlook, Budget] | None = None
 
     def charging(self, view: View) -> Iterator[Charge]:
         reserve = view.scenario.charging.reserve
+        if view.now_s == view.period.begin_s:  # the object may have served another run
+            self._lookout = Lookout()
+            self._plan = None
         self._lookout.watch(view)
         is_stale = not self._plan or view.now_s >= self._plan[0].times_s[0] + _REPLAN_S
         if is_stale and (outlook := self._lookout.look_ahead(view)):

@@ -13,6 +13,7 @@ from bridge.control.dispatch.trips.groups import Groups, build_groups
 from bridge.control.dispatch.trips.start import Batch, begin, best_vehicles, new_batch
 from bridge.control.orders import Order, Reject, Release, Tour
 from bridge.control.view import View
+from bridge.scenario.dispatchers import DISPATCHERS
 from bridge.schedule.requests import Status
 
 _CHANGE_COST_S = 1.0
@@ -20,7 +21,11 @@ _CHANGE_COST_S = 1.0
 _RECENT_S, _SCARCE_SHARE, _MOST_REWARD = 600, 0.1, 20.0
 
 
-class Batches:
+class TripAssignment:
+    """Gives each vehicle one group of the open requests, in every batch."""
+
+    dispatch_traits = DISPATCHERS["trips"].traits
+
     def __init__(self) -> None:
         self._batch: Batch | None = None
 

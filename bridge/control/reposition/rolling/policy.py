@@ -6,17 +6,22 @@ from typing import TYPE_CHECKING
 from bridge.control.orders import Order
 from bridge.control.reposition.rolling.lots.policy import AtLots
 from bridge.control.view import View
+from bridge.scenario.repositioners import REPOSITIONERS
 
 if TYPE_CHECKING:
     from bridge.control.reposition.rolling.fetching.policy import Fetching
 
 
 class Rolling:
+    """Solves a model of the coming hours from the present state, and sends its first moves."""
+
+    reposition_traits = REPOSITIONERS["rolling"].traits
+
     def __init__(self) -> None:
         self._policy: AtLots | Fetching | None = None
 
     def reposition(self, view: View) -> Iterable[Order]:
-        if self._policy is None:
+        if self._policy is None or view.now_s == view.period.begin_s:  # the object may have served another run
             self._policy = _policy_for(view)
         return self._policy.reposition(view)
 
@@ -25,7 +30,7 @@ class Rolling:
 
 
 def _policy_for(view: View) -> "AtLots | Fetching":
-    if view.scenario.dispatch.policy == "lot" or not view.scenario.service.max_wait_s:
+    if view.scenario.dispatch.traits.needs_lots or not view.scenario.service.max_wait_s:
         return AtLots()
     from bridge.control.reposition.rolling.fetching.policy import Fetching  # slow to load, so lots do without
 

@@ -50,7 +50,8 @@ class Fetching:
         if view.now_s >= self._next_s:
             yield from self._decide(view, self._steering)
         dispatch, at_doors = view.scenario.dispatch, view.scenario.service.stops == "doors"
-        if dispatch.policy == "joint" and at_doors and (view.now_s - view.period.begin_s) % dispatch.period_s == 0:
+        has_dispatched = (view.now_s - view.period.begin_s) % dispatch.period_s == 0
+        if dispatch.traits.balances_zones and at_doors and has_dispatched:
             yield from cut_short(view, self._steering.fluid.worth[1, self._areas.of_edge])
 
     def _decide(self, view: View, steering: Steering) -> Iterable[Move]:
