@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bridge.scenario.section import NamesFile, Section
+from bridge.scenario.section import InputFile, NamesFile, Section
 
 
 class TrafficKeys(Section):
@@ -26,3 +26,8 @@ class TrafficKeys(Section):
     latest readings, and plans for empty roads. Default: true with other traffic, unless `update_s` is 0."""
     certainty: float = Field(0.95, ge=0, lt=1)
     """With `predict`, a promise leaves a margin that this share of the recent drives kept to."""
+    signal_delay: bool = True
+    """Where there are signals, measure their delay in SUMO, and allow for it in promises, plans and calibration."""
+    counts: InputFile | None = None
+    """Observed traffic counts, to which the run compares its flows: SUMO `edgeData`, or a table of `edge, count` with
+    optional `start, end`. With a baseline, the baseline is compared."""
