@@ -66,10 +66,14 @@ class EconomicsKeys(Section):
     empty_cost: float = Field(0.12, ge=0)
     """The cost of a unit of distance with nobody aboard."""
     vehicle_cost: float = Field(9.5, ge=0)
-    """The cost of a vehicle, charged once however long the run is. Setting it unsets `vehicle_cost_per_day`."""
+    """The cost of a vehicle, charged once however long the run is. Setting it unsets the other two costs of a
+    vehicle."""
     vehicle_cost_per_day: float | None = Field(None, ge=0)
     """The cost of a vehicle for 24 hours, charged in proportion to its hours of service between each day's
-    `time.start` and `time.end`. Setting it unsets `vehicle_cost`."""
+    `time.start` and `time.end`. Setting it unsets the other two costs of a vehicle."""
+    vehicle_cost_per_hour: float | None = Field(None, ge=0)
+    """The cost of a vehicle for an hour of service, as an agency pays it. Setting it unsets the other two costs of a
+    vehicle, and the output then shows the cost and the subsidy of a ride."""
     elasticity: float = Field(0.0, le=0)
     """Each request is kept with probability 1 + elasticity × fare."""
 

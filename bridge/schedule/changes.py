@@ -33,7 +33,7 @@ def add_ride(schedules: Schedules, vehicle: int, request: int, pickup_at: int, d
     _insert_stop(fleet, vehicle, pickup_at, (requests.from_door[request], request, party))
     requests.status[request], requests.vehicle[request] = Status.ASSIGNED.value, vehicle
     retime(schedules, vehicle)
-    if np.isnan(requests.promised_pickup_s[request]):
+    if np.isnan(requests.promised_pickup_s[request]) and fleet.stop_s[vehicle, dropoff_at + 1] < np.inf:
         requests.promised_pickup_s[request] = fleet.stop_s[vehicle, pickup_at]
         requests.promised_dropoff_s[request] = fleet.stop_s[vehicle, dropoff_at + 1]
     return most

@@ -18,7 +18,7 @@ class Task(IntEnum):
     """In a site's queue, or on a plug."""
 
 
-class Planned(NamedTuple):
+class PlannedTask(NamedTuple):
     """A task in a vehicle's chain. The edge of a drive is where it ends."""
 
     task: Task
@@ -79,15 +79,15 @@ class Fleet(NamedTuple):
         has_stops = self.stop_count > 0
         return np.where(has_stops, self.free_edge, self.edge), np.where(has_stops, self.free_s, self.ready_s)
 
-    def tasks(self, vehicle: int, now_s: int) -> list[Planned]:
+    def tasks(self, vehicle: int, now_s: int) -> list[PlannedTask]:
         """Its future as an unbroken chain, from now to the end of its service."""
-        chain = [Planned(Task(self.task[vehicle]), int(self.edge[vehicle]), now_s, float(self.ready_s[vehicle]))]
+        chain = [PlannedTask(Task(self.task[vehicle]), int(self.edge[vehicle]), now_s, float(self.ready_s[vehicle]))]
 
         def follow_with(task: Task, edge: int, end_s: float) -> None:
             if task == chain[-1].task:
                 chain[-1] = chain[-1]._replace(edge=int(edge), end_s=max(float(end_s), chain[-1].end_s))
             elif end_s > chain[-1].end_s or task == Task.HALT:
-                chain.append(Planned(task, int(edge), chain[-1].end_s, max(float(end_s), chain[-1].end_s)))
+                chain.append(PlannedTask(task, int(edge), chain[-1].end_s, max(float(end_s), chain[-1].end_s)))
 
         for stop in range(self.stop_count[vehicle]):
             follow_with(Task.DRIVE, self.stop_edge[vehicle, stop], self.stop_s[vehicle, stop])

@@ -4,8 +4,8 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled, entry, inlined, inner
+from bridge.network.routing.paths import fastest
 from bridge.network.routing.times import slot_at
-from bridge.network.routing.ways import fastest
 from bridge.records import Record
 from bridge.schedule.timetable import Position, Schedules, go_to, not_before, position_at, present_position
 
@@ -91,4 +91,5 @@ def drive_kwh(limits: Limits, vehicle: int, at: Position, door: int) -> float:
 
 @inlined
 def standing_kwh(limits: Limits, vehicle: int, until: Position) -> float:
-    return float(limits.kwh_per_s[vehicle] * (until.leave_s - limits.schedules.now_s))
+    rate = limits.kwh_per_s[vehicle]
+    return float(rate * (until.leave_s - limits.schedules.now_s)) if rate else 0.0

@@ -4,23 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Bools, Floats, Ints
 from bridge.compiled import inlined, inner
 from bridge.network.routing import Router
 from bridge.network.routing.forks import is_at
 from bridge.network.routing.in_time import InTime
-from bridge.network.routing.times import slot_at
-from bridge.network.routing.ways import Roads, Way, fastest
+from bridge.network.routing.paths import RoadGraph, ShortestPath, fastest
+from bridge.network.routing.times import is_unreachable, slot_at
 from bridge.records import Record
 from bridge.schedule.fleet import Fleet, Task
 from bridge.schedule.lot_streets import LotStreets, new_lot_streets
 from bridge.schedule.requests import Requests
 
 NOWHERE = -1
+UNREACHABLE = np.inf
+"""The time of a stop that closed roads leave no path to, and of every stop after it."""
 
 
 class Schedules(Record):
-    roads: Roads
+    roads: RoadGraph
     in_time: InTime
     lots: LotStreets
     fleet: Fleet
@@ -34,6 +36,10 @@ class Schedules(Record):
     """Of its present drive, or else its last. One that only pulls over has `NOWHERE` for its door."""
     stands_on: Ints
     """The street where it last stopped. At a busy lot, that need not be its `edge`."""
+    is_retired: Bools
+    is_held: Bools
+    errand_end_s: Floats
+    """What `availability.py` has been told of each vehicle."""
     now_s: int
     boarding_s: int
     margin_share: float
@@ -58,6 +64,9 @@ def new_schedules(
         drive_end_edge=fleet.edge.copy(),
         drive_end_s=fleet.ready_s.copy(),
         stands_on=stands_on,
+        is_retired=np.zeros(len(fleet.edge), dtype=bool),
+        is_held=np.zeros(len(fleet.edge), dtype=bool),
+        errand_end_s=np.full(len(fleet.edge), -np.inf),
         now_s=now_s,
         boarding_s=boarding_s,
         margin_share=0.0,
@@ -89,11 +98,14 @@ def go_to(schedules: Schedules, at: Position, door: int, halt_s: int) -> Positio
     """One that is at the door already shares the halt that it is making."""
     if is_at(schedules.roads.forks, at.edge, door):
         return Position(at.edge, at.reached_s, max(at.leave_s, at.reached_s + halt_s))
+    if at.leave_s == UNREACHABLE:
+        return at
     if schedules.in_time.is_used:
-        way = Way(*schedules.in_time.estimate(schedules.in_time.search, at.edge, door, int(at.leave_s)))
+        path = ShortestPath(*schedules.in_time.estimate(schedules.in_time.search, at.edge, door, int(at.leave_s)))
     else:
-        way = fastest(schedules.roads, slot_at(schedules.roads.times, at.leave_s), at.edge, door)
-    return Position(way.end_edge, at.leave_s + way.time_s, at.leave_s + way.time_s + halt_s)
+        path = fastest(schedules.roads, slot_at(schedules.roads.times, at.leave_s), at.edge, door)
+    reached_s = UNREACHABLE if is_unreachable(schedules.roads.times, path.time_s) else at.leave_s + path.time_s
+    return Position(path.end_edge, reached_s, reached_s + halt_s)
 
 
 @inlined

@@ -7,7 +7,6 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled, entry, inlined, inner
-from bridge.network.routing.times import no_way_s
 from bridge.schedule.fleet import Fleet
 from bridge.schedule.limits import Limits, after_stops, drive_kwh, standing_kwh
 from bridge.schedule.margin import BASE_S
@@ -127,11 +126,6 @@ def _take_next(fleet: Fleet, vehicle: int) -> int:
     return int(fleet.stop_boarders[vehicle, fleet.stop_count[vehicle] - 1])
 
 
-@inlined
-def is_cut_off(schedules: Schedules, drive_s: float) -> bool:
-    return drive_s >= no_way_s(schedules.roads.times)
-
-
 @inner
 def _spare_s(schedules: Schedules, vehicle: int) -> float:
     fleet, first = schedules.fleet, schedules.fleet.stop_count[vehicle]
@@ -140,7 +134,7 @@ def _spare_s(schedules: Schedules, vehicle: int) -> float:
     free_s = max(fleet.driven_s[vehicle], float(schedules.now_s))
     at = go_to(schedules, Position(fleet.free_edge[vehicle], free_s, free_s), fleet.stop_door[vehicle, first], 0)
     time_s = schedules.requests.time_s[fleet.stop_request[vehicle, first]]
-    if is_cut_off(schedules, at.reached_s - free_s):  # it may open in time
+    if at.reached_s == np.inf:  # it may open in time
         return float(time_s - schedules.now_s)
     margin_s = schedules.margin_share * (at.reached_s - free_s + BASE_S) + EARLY_S
     spare_s = time_s - at.reached_s - margin_s

@@ -10,7 +10,7 @@ from bridge.schedule.tours import offer_s, tour_times_s
 from bridge.units import HOUR_S
 
 
-class Choice:
+class RiderChoice:
     """One who has accepted is not asked again."""
 
     def __init__(self, scenario: Scenario, taste: Floats) -> None:

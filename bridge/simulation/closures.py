@@ -7,20 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
-from bridge.network.routing.times import CLOSED_S
+from bridge.arrays import Ints
 
 NOTICE_S = 60
 """The fleet keeps out from this long before, since meso halts a vehicle that is on an edge when it closes."""
 
 
 class Closure(NamedTuple):
+    """A time during which an edge is closed."""
+
     edge: int
     begin_s: float
     end_s: float
 
 
 class Closures:
+    """All the closures of a run, each brought forward by `NOTICE_S`."""
+
     def __init__(self, closures: Iterable[Closure] = ()) -> None:
         spans: list[Closure] = []
         for edge, begin_s, end_s in sorted(closures):
@@ -41,12 +44,6 @@ class Closures:
 
     def closed_at(self, time_s: float) -> Ints:
         return self._edge[(self._begin_s <= time_s) & (time_s < self._end_s)]
-
-    def added_to(self, edge_s: Floats, time_s: float) -> Floats:
-        """Travel times by edge, or as [slot, edge], for a router that is to avoid what is closed at `time_s`."""
-        edge_s = edge_s.copy()
-        edge_s[..., self.closed_at(time_s)] += CLOSED_S
-        return edge_s
 
     def open_again_s(self, edges: Ints, time_s: float) -> float:
         """When the last of these edges that are closed at `time_s` opens."""

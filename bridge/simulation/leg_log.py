@@ -10,7 +10,7 @@ import numpy as np
 from bridge.arrays import Floats, Ints, gather
 from bridge.compiled import inner
 from bridge.records import Record
-from bridge.simulation.courses import Courses
+from bridge.simulation.drive_routes import DriveRoutes
 from bridge.simulation.record import Legs
 
 _GROWTH = 1.125
@@ -28,7 +28,11 @@ _COLUMNS = (
 
 
 class LegLog(Record):
-    courses: Courses
+    """The present leg of each vehicle, and all the legs that have ended."""
+
+    routes: DriveRoutes
+    courses: DriveRoutes
+    """The former name, until all its users have switched."""
     drive: Ints
     purpose: Ints
     passengers: Ints
@@ -48,7 +52,7 @@ class LegLog(Record):
         """For one more leg of every vehicle, which is the most that end in a second."""
         if (needed := self.leg_count.item() + len(self.drive)) > len(self.ended):
             self.ended = _grown(self.ended, needed)
-        if (needed := self.edge_count.item() + self.courses.edge.size) > len(self.edges):
+        if (needed := self.edge_count.item() + self.routes.edge.size) > len(self.edges):
             self.edges = _grown(self.edges, needed)
 
     def columns(self) -> dict[str, Any]:
@@ -73,13 +77,14 @@ class LegLog(Record):
         return Legs(**whole, **measured, to_edge=to_edge, route_edges=edges, route_start=start)
 
 
-def new_log(courses: Courses) -> LegLog:
+def new_log(routes: DriveRoutes) -> LegLog:
     present = ("drive", "purpose", "passengers", "from_edge", "depart_s", "first_place")
     return LegLog(
-        courses=courses,
+        routes=routes,
+        courses=routes,
         ended=np.zeros((0, len(_COLUMNS))),
         edges=np.zeros(0, np.int32),
-        **{name: np.zeros(len(courses.length), np.int64) for name in present},
+        **{name: np.zeros(len(routes.length), np.int64) for name in present},
         **{name: np.zeros(1, np.int64) for name in ("drive_count", "leg_count", "edge_count")},
     )
 
@@ -95,21 +100,21 @@ def begin_leg(log: LegLog, vehicle: int, purpose: int, from_edge: int, first_pla
     if not first_place:
         log.drive[vehicle] = log.drive_count[0]
         log.drive_count[0] += 1
-    log.purpose[vehicle], log.passengers[vehicle] = purpose, log.courses.schedules.fleet.aboard[vehicle]
+    log.purpose[vehicle], log.passengers[vehicle] = purpose, log.routes.schedules.fleet.aboard[vehicle]
     log.from_edge[vehicle], log.first_place[vehicle] = from_edge, first_place
-    log.depart_s[vehicle] = log.courses.schedules.now_s
+    log.depart_s[vehicle] = log.routes.schedules.now_s
 
 
 @inner
 def end_leg(log: LegLog, vehicle: int, end: int, arrive_s: float) -> None:
-    """Before the place `end` of its course. A leg that never arrived has NaN for `arrive_s`."""
-    row, first, driven_m = log.ended[log.leg_count[0]], log.first_place[vehicle], log.courses.driven_m[vehicle]
+    """Before the place `end` of its route. A leg that never arrived has NaN for `arrive_s`."""
+    row, first, driven_m = log.ended[log.leg_count[0]], log.first_place[vehicle], log.routes.driven_m[vehicle]
     distance_m = np.nan if np.isnan(arrive_s) else driven_m[end - 1] - (driven_m[first - 1] if first else 0.0)
     row[0], row[1], row[2], row[3] = log.drive[vehicle], vehicle, log.purpose[vehicle], log.passengers[vehicle]
     row[4], row[5], row[6] = log.from_edge[vehicle], log.depart_s[vehicle], end - first
     row[7], row[8] = arrive_s, distance_m
     for place in range(first, end):
-        log.edges[log.edge_count[0] + place - first] = log.courses.edge[vehicle, place]
+        log.edges[log.edge_count[0] + place - first] = log.routes.edge[vehicle, place]
     log.leg_count[0] += 1
     log.edge_count[0] += end - first
 

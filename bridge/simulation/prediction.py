@@ -41,9 +41,13 @@ class LearntTimes:
 
 
 class Prediction:
-    def __init__(self, learnt: LearntTimes, free_s: Floats) -> None:
-        self._learnt, self._free_s = learnt, free_s
-        self._surprise, self._read_s = np.zeros((2, len(free_s))), 0.0
+    """The learnt times, plus what today's readings differ from them by, which fades with time."""
+
+    def __init__(self, learnt: LearntTimes, least_s: Floats) -> None:
+        self._learnt = learnt
+        self.least_s = least_s
+        self._surprise = np.zeros((2, len(least_s)))
+        self._read_s = 0.0
 
     def correct(self, time_s: float, reading: RoadTimes) -> None:
         expected = np.array(self._learnt.at(np.array([time_s])))[:, 0]
@@ -55,4 +59,4 @@ class Prediction:
         middles_s = now_s + SLOT_S * (np.arange(_SLOTS_AHEAD) + 0.5)
         learnt, lasting = self._learnt.at(middles_s), np.exp((self._read_s - middles_s) / _FADES_IN_S).clip(max=1)
         edge_s, entry_s = np.array(learnt) + lasting[:, None] * self._surprise[:, None]
-        return RoadTimes(np.maximum(edge_s, self._free_s), np.where(entry_s < _LEAST_ENTRY_S, 0.0, entry_s))
+        return RoadTimes(np.maximum(edge_s, self.least_s), np.where(entry_s < _LEAST_ENTRY_S, 0.0, entry_s))

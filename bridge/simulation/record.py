@@ -83,15 +83,14 @@ class EnergyRecord:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class RunRecord:
+    """What a run leaves behind."""
+
     requests: Requests
     """Those whose time had come when the run ended, in order of time."""
     was_offered_sharing: Bools
-    called_off: int
-    """Moves and charges that a booking ended or ruled out."""
     legs: Legs
     roster: Roster
-    energy: EnergyRecord | None
     own_cars: Ints
     """A row of the request and the time for each rider who drove after all."""
     road_speeds: RoadSpeeds
@@ -101,7 +100,13 @@ class Record:
     warnings: list[str]
     failure: BaseException | None
     """Why the run was cut short, if it was."""
+    energy: EnergyRecord | None = None
+    called_off: int = 0
+    """Moves and charges that a booking ended or ruled out."""
 
     @property
     def start_edge(self) -> Ints:
         return self.roster.start_edge
+
+
+Record = RunRecord  # the former name, until all its importers have switched

@@ -11,16 +11,16 @@ from bridge.compiled import entry, inner
 from bridge.demand.trips import Trips
 from bridge.network.routing import Router
 from bridge.network.routing.in_time import InTime, find_between
-from bridge.network.routing.times import no_way_s, slot_at
-from bridge.network.routing.ways import Roads, fastest_between
+from bridge.network.routing.paths import RoadGraph, fastest_between, time_if_open_s
+from bridge.network.routing.times import is_unreachable, slot_at
 from bridge.records import Record
 from bridge.scenario.schema import Scenario
 from bridge.schedule.requests import Requests, Status
-from bridge.simulation.choice import Choice
+from bridge.simulation.choice import RiderChoice
 
 
 class _Arrivals(Record):
-    roads: Roads
+    roads: RoadGraph
     in_time: InTime
     coming: Ints
     given: Ints
@@ -48,9 +48,12 @@ def _direct(arrivals: _Arrivals, request: int) -> tuple[float, float]:
     roads, requests = arrivals.roads, arrivals.requests
     origin, target, time_s = requests.from_door[request], requests.to_door[request], requests.time_s[request]
     if arrivals.in_time.is_used:
-        return find_between(arrivals.in_time, origin, target, time_s)
-    way = fastest_between(roads, slot_at(roads.times, time_s), origin, target)
-    return way.time_s, way.distance_m
+        direct_s, direct_m = find_between(arrivals.in_time, origin, target, time_s)
+    else:
+        direct_s, direct_m, _ = fastest_between(roads, slot_at(roads.times, time_s), origin, target)
+    if is_unreachable(roads.times, direct_s):
+        direct_s = time_if_open_s(roads, slot_at(roads.times, time_s), origin, target)
+    return direct_s, direct_m
 
 
 class Riders:
@@ -68,7 +71,7 @@ class Riders:
         """By request, its place among the day's trips, which are in order of time."""
         self.booking_count, self._by_time = int(np.count_nonzero(lead_s)), by_time
         trips, self._shown_s = by_time[self.trip_of], shown_s[self.trip_of].astype(np.int64).data
-        self.choice = None if trips.taste is None else Choice(scenario, trips.taste)
+        self.choice = None if trips.taste is None else RiderChoice(scenario, trips.taste)
         columns = {name: getattr(trips, name) for name in Requests._fields if hasattr(trips, name)}
         columns["from_door"], columns["to_door"] = router.doors_of(trips.from_edge, trips.to_edge, trips.names_edge)
         columns |= {"pickup_edge": trips.from_edge, "dropoff_edge": trips.to_edge}
@@ -111,7 +114,6 @@ class Riders:
             self.count = last
         for request in (due := self._ahead.pop(now_s, [])):
             _time_again(self._arrivals, request)
-            self.state.direct_s[request] %= no_way_s(self._arrivals.roads.times)
             if self.state.status[request] in (Status.REJECTED, Status.DECLINED):
                 self._go_without(request)
         return due
@@ -125,6 +127,10 @@ class Riders:
     def in_order_of_time(self) -> Ints:
         """The same as requests."""
         return np.argsort(self.trip_of)[: len(self.so_far().time_s)]
+
+    def recorded(self) -> Requests:
+        rows = self.in_order_of_time()
+        return Requests._make(column[rows] for column in self.state)
 
     def release(self, request: int) -> None:
         self.waiting[request] = None

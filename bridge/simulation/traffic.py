@@ -3,8 +3,9 @@
 import numpy as np
 
 from bridge.arrays import Floats
+from bridge.network.graph import Network
 from bridge.network.routing import Router
-from bridge.simulation.link import Link
+from bridge.simulation.backend import TrafficBackend
 from bridge.simulation.prediction import SLOT_S, LearntTimes, Prediction, RoadTimes
 from bridge.units import QUARTER_HOUR_S
 
@@ -28,44 +29,62 @@ class KnownSpeeds:
 
     def __init__(
         self,
+        network: Network,
         router: Router,
-        link: Link,
+        backend: TrafficBackend,
         pace: Floats | None,
         update_s: int,
         begin_s: int,
         learnt: LearntTimes | None = None,
     ) -> None:
-        self._router, self._link, self._pace, self._update_s, self._begin_s = router, link, pace, update_s, begin_s
-        self._edge_s = self._free_s = router.roads.landmarks.base_s
-        self._prediction = learnt and Prediction(learnt, self._free_s)
-        if self._prediction or link.closures:
+        self._network = network
+        self._router = router
+        self._backend = backend
+        self._pace = pace
+        self._update_s = update_s
+        self._begin_s = begin_s
+        self._empty_s = network.empty_road_s(pace_at(pace, begin_s)).astype(float)
+        """The least that each edge takes, without the calibrated pace."""
+        self._edge_s = self._empty_s
+        self._prediction = learnt and Prediction(learnt, self._empty_s)
+        if self._prediction or backend.closures or network.signal_delay:
             self._tell_the_router(begin_s)
         router.set_pace(pace_at(pace, begin_s))
 
     def update(self, now_s: int) -> bool:
         """Whether any speed has changed."""
-        elapsed_s, changed = now_s - self._begin_s, False
-        if self._update_s and elapsed_s and elapsed_s % self._update_s == 0:
-            changed = self._read(now_s)
+        elapsed_s = now_s - self._begin_s
+        changed = bool(self._update_s and elapsed_s and elapsed_s % self._update_s == 0 and self._read(now_s))
         if self._prediction and elapsed_s and elapsed_s % (self._update_s or SLOT_S) == 0:
             changed = True
-        if changed := changed or self._link.closures.change_at(now_s):
-            self._tell_the_router(now_s)
-        if self._pace is not None and now_s % QUARTER_HOUR_S == 0:
-            self._router.set_pace(pace_at(self._pace, now_s))
+        has_new_pace = self._pace is not None and now_s % QUARTER_HOUR_S == 0
+        if has_new_pace and self._network.signal_delay:
+            self._keep_signal_waits(pace_at(self._pace, now_s))
             changed = True
-        return changed
+        if changed := changed or self._backend.closures.change_at(now_s):
+            self._tell_the_router(now_s)
+        if has_new_pace:
+            self._router.set_pace(pace_at(self._pace, now_s))
+        return changed or has_new_pace
+
+    def _keep_signal_waits(self, pace: float) -> None:
+        """The router scales every time by the pace, but a wait at a signal does not change with it."""
+        empty_s = self._network.empty_road_s(pace)
+        self._edge_s = self._edge_s + empty_s - self._empty_s
+        self._empty_s = empty_s
+        if self._prediction:
+            self._prediction.least_s = empty_s
 
     def _read(self, now_s: int) -> bool:
-        if (measured_s := self._link.recent_edge_times_s()) is None:
+        if (measured_s := self._backend.recent_edge_times_s()) is None:
             return False
-        edge_s = plausible_s(measured_s, self._router.roads.forks.edge_m, self._free_s, pace_at(self._pace, now_s - 1))
+        edge_s = plausible_s(measured_s, self._router.roads.forks.edge_m, self._empty_s, pace_at(self._pace, now_s - 1))
         if self._prediction:
-            self._prediction.correct(now_s - self._update_s / 2, RoadTimes(edge_s, self._link.entry_waits_s()))
+            self._prediction.correct(now_s - self._update_s / 2, RoadTimes(edge_s, self._backend.entry_waits_s()))
         else:
             self._edge_s = (self._edge_s + edge_s) / 2  # a reading is a snapshot, so it is blended
         return True
 
     def _tell_the_router(self, now_s: int) -> None:
         edge_s, entry_s = self._prediction.ahead(now_s) if self._prediction else (self._edge_s, None)
-        self._router.set_edge_times(self._link.closures.added_to(edge_s, now_s), now_s, SLOT_S, entry_s)
+        self._router.set_edge_times(edge_s, now_s, SLOT_S, entry_s, self._backend.closures.closed_at(now_s))

@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bridge.control.dispatch.flow import SINK, Arcs, cheapest_flow
-from bridge.control.dispatch.matching import Balancing, Offers, best_matching
+from bridge.control.dispatch.flow import SINK, FlowArcs, cheapest_flow
+from bridge.control.dispatch.matching import Balancing, Pairings, best_matching
 from bridge.control.imbalance import surplus_and_deficit
 from tests.support.control import as_matrix
 
@@ -14,7 +14,7 @@ def offers_of(cost, reward):
     """`cost` is [request, vehicle], and infinite where the vehicle would be late."""
     cost = np.array(cost, dtype=float)
     request, vehicle = np.nonzero(np.isfinite(cost))
-    return Offers(request, vehicle, cost[request, vehicle], np.array(reward, dtype=float))
+    return Pairings(request, vehicle, cost[request, vehicle], np.array(reward, dtype=float))
 
 
 def test_a_request_gives_up_its_nearest_vehicle_so_that_both_are_served():
@@ -85,8 +85,8 @@ def test_flow_agrees_with_networkx(seed):
     tail, head = tail[(tail != SINK)], head[(tail != SINK)]
     others = np.arange(1, nodes)
     blocks = [
-        Arcs(tail, head, rng.integers(0, 6, len(tail)), rng.integers(0, 9, len(tail))),
-        Arcs(others, np.full_like(others, SINK), rng.integers(5, 9, nodes - 1), rng.integers(0, 40, nodes - 1)),
+        FlowArcs(tail, head, rng.integers(0, 6, len(tail)), rng.integers(0, 9, len(tail))),
+        FlowArcs(others, np.full_like(others, SINK), rng.integers(5, 9, nodes - 1), rng.integers(0, 40, nodes - 1)),
     ]
     supply = np.append(0, rng.integers(0, 6, nodes - 1))
     graph = nx.MultiDiGraph()

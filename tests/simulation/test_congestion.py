@@ -67,6 +67,6 @@ def test_a_reading_is_blended_and_kept_between_the_speed_limit_and_a_crawl(tmp_p
     network = load_network(NetworkKeys(file=str(grid_network(tmp_path / "grid.net.xml"))))
     router = Router(network)
     link = SimpleNamespace(closures=Closures(), recent_edge_times_s=lambda: np.full(len(network), float(measured_s)))
-    speeds = KnownSpeeds(router, link, None, update_s=300, begin_s=0)
+    speeds = KnownSpeeds(network, router, link, None, update_s=300, begin_s=0)
     assert [speeds.update(now_s) for now_s in (0, 299, 300)] == [False, False, True]
     assert router.pairs(network.edge_of_id["a0b0"], network.edge_of_id["b0c0"])[0] == pytest.approx(known_s)

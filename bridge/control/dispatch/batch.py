@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bridge.arrays import Ints
-from bridge.control.dispatch.matching import Offers, best_matching
+from bridge.control.dispatch.matching import Pairings, best_matching
 from bridge.control.imbalance import empty_cost_per_m, future_request_worth, ride_profit
 from bridge.control.orders import Assign, Order, Reject, Release
 from bridge.control.view import View
@@ -31,7 +31,7 @@ class Batch:
 
     def dispatch(self, view: View) -> Iterator[Order]:
         state = OpenState(view)
-        vehicles, _ = best_matching(state.offers(), len(view.fleet.edge))
+        vehicles, _ = best_matching(state.pairings(), len(view.fleet.edge))
         return state.orders(vehicles)
 
 
@@ -56,7 +56,7 @@ class OpenState:
         self.edge[holders] = np.where(pickup > 0, fleet.stop_edge[holders, before], fleet.edge[holders])
         self.time_s[holders] = np.where(pickup > 0, leaves_s, fleet.ready_s[holders])
 
-    def offers(self) -> Offers:
+    def pairings(self) -> Pairings:
         view, requests, holders = self._view, self.requests, self._holders
         max_wait_s = view.scenario.service.max_wait_s
         is_offered = (self.time_s <= view.now_s + max_wait_s) & (self.locked_stops + 2 <= view.fleet.stop_edge.shape[1])
@@ -90,7 +90,7 @@ class OpenState:
         # Ξ outweighs all that a broken promise could gain: one other reward, and shorter drives for all others.
         most = np.abs(reward).max(initial=0) + abs(future_request_worth(view)) + cost.max(initial=0)
         reward[: len(holders)] = 1 + most * (len(requests) + len(view.zones) + 1)
-        return Offers(request, vehicles[column], cost, reward)
+        return Pairings(request, vehicles[column], cost, reward)
 
     def orders(self, vehicles: Ints) -> Iterator[Order]:
         present = np.concatenate([self._holders, np.full(len(self.requests) - len(self._holders), -1)])

@@ -16,7 +16,7 @@ SINK = 0
 _FAR = 2**62
 
 
-class Arcs(NamedTuple):
+class FlowArcs(NamedTuple):
     tail: Ints
     head: Ints
     capacity: Ints | int
@@ -24,7 +24,7 @@ class Arcs(NamedTuple):
     """At least 0."""
 
 
-def cheapest_flow(supply: Ints, blocks: list[Arcs]) -> list[Ints]:
+def cheapest_flow(supply: Ints, blocks: list[FlowArcs]) -> list[Ints]:
     """The flow on each block of arcs that takes every node's supply to SINK, which must be possible."""
     tail, head, capacity, cost = (
         np.concatenate([np.broadcast_to(block[field], block.tail.shape) for block in blocks]) for field in range(4)

@@ -29,7 +29,7 @@ class Joint:
     def dispatch(self, view: View) -> Iterator[Order]:
         state = OpenState(view)
         balancing = short_term_balancing(view, state)
-        vehicles, flows = best_matching(state.offers(), len(view.fleet.edge), balancing)
+        vehicles, flows = best_matching(state.pairings(), len(view.fleet.edge), balancing)
         yield from state.orders(vehicles)
         unassigned = np.flatnonzero((balancing.zone_of_vehicle >= 0) & (view.fleet.stop_count == 0))
         yield from send(view, flows, random_streets, vehicles=unassigned)

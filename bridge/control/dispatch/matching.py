@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.arrays import Floats, Ints
-from bridge.control.dispatch.flow import SINK, Arcs, cheapest_flow
+from bridge.control.dispatch.flow import SINK, FlowArcs, cheapest_flow
 from bridge.control.moves import Flows, positive_flows
 
 
-class Offers(NamedTuple):
+class Pairings(NamedTuple):
     """The variables x: the pairs of a request and a vehicle that can reach it in time."""
 
     request: Ints
@@ -35,11 +35,11 @@ class Balancing(NamedTuple):
     reward: float
 
 
-def best_matching(offers: Offers, vehicle_count: int, balancing: Balancing | None = None) -> tuple[Ints, Flows]:
+def best_matching(pairings: Pairings, vehicle_count: int, balancing: Balancing | None = None) -> tuple[Ints, Flows]:
     """The vehicle of each request (-1 for none), and the moves that the other vehicles make."""
     none = np.zeros(0, dtype=np.int64)
     zone_of_vehicle, surplus, deficit, move_cost, move_reward = balancing or Balancing(none, none, none, np.eye(0), 0)
-    counts = [1, len(offers.reward), vehicle_count, len(deficit), len(deficit), len(deficit)]
+    counts = [1, len(pairings.reward), vehicle_count, len(deficit), len(deficit), len(deficit)]
     _, request, vehicle, lacking, giving, stock = np.split(np.arange(sum(counts)), np.cumsum(counts[:-1]))
     supply = np.zeros(sum(counts), dtype=np.int64)
     supply[request], supply[lacking] = 1, deficit  # (7b), (7d)
@@ -49,15 +49,15 @@ def best_matching(offers: Offers, vehicle_count: int, balancing: Balancing | Non
     *_, x, z = cheapest_flow(
         supply,
         [
-            Arcs(request, np.full_like(request, SINK), 1, offers.reward.clip(min=0)),
-            Arcs(lacking, np.full_like(lacking, SINK), deficit, max(move_reward, 0)),
-            Arcs(vehicle, np.full_like(vehicle, SINK), 1, 0.0),  # (7c)
-            Arcs(giving, stock, surplus, 0.0),  # (7e)
-            Arcs(stock[zone_of_vehicle[movable]], vehicle[movable], 1, 0.0),
-            Arcs(request[offers.request], vehicle[offers.vehicle], 1, offers.cost),
-            Arcs(lacking[to_zone], giving[from_zone], deficit[to_zone], move_cost[from_zone, to_zone]),
+            FlowArcs(request, np.full_like(request, SINK), 1, pairings.reward.clip(min=0)),
+            FlowArcs(lacking, np.full_like(lacking, SINK), deficit, max(move_reward, 0)),
+            FlowArcs(vehicle, np.full_like(vehicle, SINK), 1, 0.0),  # (7c)
+            FlowArcs(giving, stock, surplus, 0.0),  # (7e)
+            FlowArcs(stock[zone_of_vehicle[movable]], vehicle[movable], 1, 0.0),
+            FlowArcs(request[pairings.request], vehicle[pairings.vehicle], 1, pairings.cost),
+            FlowArcs(lacking[to_zone], giving[from_zone], deficit[to_zone], move_cost[from_zone, to_zone]),
         ],
     )
     vehicle_of_request, taken = np.full(len(request), -1), np.flatnonzero(x)
-    vehicle_of_request[offers.request[taken]] = offers.vehicle[taken]
+    vehicle_of_request[pairings.request[taken]] = pairings.vehicle[taken]
     return vehicle_of_request, positive_flows(from_zone, to_zone, z)

@@ -14,7 +14,7 @@ from bridge.control.dispatch.insertion_cost import ROUNDING_S, Search, latest_pi
 from bridge.records import Record
 from bridge.schedule.limits import drive_kwh, standing_kwh
 from bridge.schedule.timetable import Position, all_stops, go_to, not_before, position_at, present_position
-from bridge.schedule.tours import boarders_of, door_of, fixed_stops, is_cut_off, make_stop, tour_start, tour_stop
+from bridge.schedule.tours import boarders_of, door_of, fixed_stops, make_stop, tour_start, tour_stop
 
 
 class Tours(Record):
@@ -84,10 +84,8 @@ def copy_tour(tours: Tours, vehicle: int) -> None:
     for place in range(length):
         stop = tours.tour[vehicle, place] = tours.given[place] = tour_stop(fleet, vehicle, kept + place)
         used_kwh += drive_kwh(tours.search.limits, vehicle, at, door_of(schedules, stop))
-        left_s, at = at.leave_s, make_stop(schedules, at, stop)
-        is_blocked |= (
-            is_cut_off(schedules, at.reached_s - left_s) and at.reached_s > schedules.requests.time_s[stop // 2]
-        )
+        at = make_stop(schedules, at, stop)
+        is_blocked |= at.reached_s == np.inf
         tours.planned_s[stop] = at.reached_s
     tours.least_kwh[vehicle] = min(tours.search.limits.reserve_kwh[vehicle], _left_kwh(tours, vehicle, at, used_kwh))
     tours.length[vehicle] = length

@@ -6,19 +6,19 @@ from bridge.arrays import Floats, Ints
 from bridge.compiled import inlined, inner
 from bridge.network.routing.forks import edges_of, is_at
 from bridge.network.routing.landmarks import WIDTH, least_rise_s, span_door
-from bridge.network.routing.ways import Roads, row_towards
+from bridge.network.routing.paths import RoadGraph, row_towards
 from bridge.records import Record
 
 
 class Bounds(Record):
-    roads: Roads
+    roads: RoadGraph
     door: Ints
     tree_s: Floats
     """A copy, since growing another tree may take its row over."""
     span_ms: Ints
 
 
-def new_bounds(roads: Roads) -> Bounds:
+def new_bounds(roads: RoadGraph) -> Bounds:
     tree_s = np.empty(len(roads.forks.arc_start) - 1, np.float32)
     return Bounds(roads=roads, door=np.zeros(1, np.int64), tree_s=tree_s, span_ms=np.empty((2, WIDTH), np.int32))
 

@@ -13,13 +13,13 @@ from bridge.compiled import by_pointer, compiled, inlined, inner
 from bridge.network.routing.bounds import Bounds, least_from_edge_s, new_bounds, point_to
 from bridge.network.routing.forks import edges_of, is_at
 from bridge.network.routing.heap import drop_first, push
+from bridge.network.routing.paths import RoadGraph, ShortestPath, fastest
 from bridge.network.routing.times import slot_at
-from bridge.network.routing.ways import Roads, Way, fastest
 from bridge.records import Record
 
 
-class Search(Record):
-    roads: Roads
+class TimedSearch(Record):
+    roads: RoadGraph
     entry_s: Floats
     """As [slot, edge], how long a vehicle that sets off waits to get onto it."""
     is_held: Bools
@@ -36,14 +36,14 @@ class Search(Record):
 
 class InTime(Record):
     is_used: int
-    search: Search
-    estimate: Callable[[Search, int, int, int], tuple[float, float, int]]
-    find: Callable[[Search, int, int, int, int], tuple[float, float, int]]
+    search: TimedSearch
+    estimate: Callable[[TimedSearch, int, int, int], tuple[float, float, int]]
+    find: Callable[[TimedSearch, int, int, int, int], tuple[float, float, int]]
 
 
-def new_in_time(roads: Roads, is_used: bool) -> InTime:
+def new_in_time(roads: RoadGraph, is_used: bool) -> InTime:
     forks, edges = len(roads.forks.arc_start) - 1, len(roads.forks.of_edge)
-    search = Search(
+    search = TimedSearch(
         roads=roads,
         entry_s=np.zeros((1, edges)),
         is_held=np.zeros((1, forks), dtype=bool),
@@ -59,22 +59,22 @@ def new_in_time(roads: Roads, is_used: bool) -> InTime:
     return InTime(is_used=is_used, search=search, estimate=pointers[0], find=pointers[1])
 
 
-def set_entry_times(search: Search, entry_s: Floats) -> None:
+def set_entry_times(search: TimedSearch, entry_s: Floats) -> None:
     forks = search.roads.forks
     search.entry_s = np.ascontiguousarray(entry_s, dtype=float)
     search.is_held = np.ascontiguousarray(np.maximum.reduceat(entry_s[:, forks.arc_edge], forks.arc_start[:-1], 1) > 0)
 
 
-def estimate(search: Search, edge: int, door: int, leave_s: int) -> tuple[float, float, int]:
+def estimate(search: TimedSearch, edge: int, door: int, leave_s: int) -> tuple[float, float, int]:
     """Seconds, metres and the edge that it ends on, from rest."""
     roads, forks, slot = search.roads, search.roads.forks, slot_at(search.roads.times, leave_s)
     fork = forks.of_edge[edge]
     if is_at(forks, edge, door) or not search.is_held[slot, fork]:
-        way = _by_its_middle(roads, edge, door, float(leave_s))
-        return way.time_s, way.distance_m, way.end_edge
+        path = _by_its_middle(roads, edge, door, float(leave_s))
+        return path.time_s, path.distance_m, path.end_edge
     best = np.inf, 0.0, 0
     for first in forks.arc_edge[forks.arc_start[fork] : forks.arc_start[fork + 1]]:
-        first_s = search.entry_s[slot, first] + roads.times.pace * roads.times.edge_s[slot, first]
+        first_s = search.entry_s[slot, first] + roads.times.pace * roads.times.weight_s[slot, first]
         rest = _by_its_middle(roads, first, door, leave_s + first_s)
         if first_s + rest.time_s < best[0]:
             best = first_s + rest.time_s, forks.edge_m[first] + rest.distance_m, rest.end_edge
@@ -82,14 +82,14 @@ def estimate(search: Search, edge: int, door: int, leave_s: int) -> tuple[float,
 
 
 @inner
-def _by_its_middle(roads: Roads, edge: int, door: int, leave_s: float) -> Way:
+def _by_its_middle(roads: RoadGraph, edge: int, door: int, leave_s: float) -> ShortestPath:
     slot = slot_at(roads.times, leave_s)
-    way = fastest(roads, slot, edge, door)
-    middle = slot_at(roads.times, leave_s + way.time_s / 2)
-    return way if middle == slot else fastest(roads, middle, edge, door)
+    path = fastest(roads, slot, edge, door)
+    middle = slot_at(roads.times, leave_s + path.time_s / 2)
+    return path if middle == slot else fastest(roads, middle, edge, door)
 
 
-def find(search: Search, edge: int, door: int, leave_s: int, from_rest: int) -> tuple[float, float, int]:
+def find(search: TimedSearch, edge: int, door: int, leave_s: int, from_rest: int) -> tuple[float, float, int]:
     """A*. Seconds, metres, and how many arcs the route has."""
     forks, keys, heap = search.roads.forks, search.heap_s, search.heap_fork
     if is_at(forks, edge, door):
@@ -116,17 +116,17 @@ def find(search: Search, edge: int, door: int, leave_s: int, from_rest: int) -> 
 
 
 @inlined
-def _after_s(search: Search, arc: int, time_s: float, from_rest: bool) -> float:
+def _after_s(search: TimedSearch, arc: int, time_s: float, from_rest: bool) -> float:
     """When the arc's edge is left. A drive from rest starts after the turn."""
     times, forks, edge = search.roads.times, search.roads.forks, search.roads.forks.arc_edge[arc]
     if from_rest:
         time_s += search.entry_s[slot_at(times, time_s), edge]
     turn_s = 0.0 if from_rest else forks.arc_turn_s[arc]
-    return float(time_s + times.pace * (times.edge_s[slot_at(times, time_s), edge] + turn_s))
+    return float(time_s + times.pace * (times.weight_s[slot_at(times, time_s), edge] + turn_s))
 
 
 @inner
-def _trace_back(search: Search, first: int, arc: int) -> tuple[float, int]:
+def _trace_back(search: TimedSearch, first: int, arc: int) -> tuple[float, int]:
     forks, distance_m, count = search.roads.forks, 0.0, 0
     while True:
         search.arcs[count], count = arc, count + 1

@@ -15,7 +15,7 @@ from bridge.arrays import Bools, Floats, Ints
 from bridge.compiled import inlined, inner
 from bridge.network.routing.forks import Forks, edges_of, is_at
 from bridge.network.routing.hierarchy import Hierarchy
-from bridge.network.routing.times import Times
+from bridge.network.routing.times import EdgeTimes
 from bridge.records import Record
 
 _UP, _DOWN = 0, 1
@@ -26,7 +26,7 @@ _ANSWERS_KEPT = 131_071
 
 class Labels(Record):
     forks: Forks
-    times: Times
+    times: EdgeTimes
     hierarchy: Hierarchy
     link_weight: Floats
     """As [slot, up or down, link], once `is_weighed[slot]`."""
@@ -40,7 +40,7 @@ class Labels(Record):
     """Rows of a question, or -1, and the seconds, metres and edge of its way. A newer one takes the row over."""
 
 
-def new_labels(forks: Forks, times: Times, hierarchy: Hierarchy, memory_bytes: int) -> Labels:
+def new_labels(forks: Forks, times: EdgeTimes, hierarchy: Hierarchy, memory_bytes: int) -> Labels:
     slots, longest = len(times.edge_s), int(hierarchy.depth.max(initial=0)) + 1
     return Labels(
         forks=forks,
@@ -143,7 +143,7 @@ def _shared_ancestors(hierarchy: Hierarchy, one: int, other: int) -> int:
 @inlined
 def _arc_weight(labels: Labels, slot: int, arc: int) -> float:
     forks, edge = labels.forks, labels.forks.arc_edge[arc]
-    milliseconds = max(np.rint(1000 * (labels.times.edge_s[slot, edge] + forks.arc_turn_s[arc])), 1.0)
+    milliseconds = max(np.rint(1000 * (labels.times.weight_s[slot, edge] + forks.arc_turn_s[arc])), 1.0)
     return float(milliseconds * _MILLISECOND + np.rint(100 * (forks.edge_m[edge] + forks.arc_turn_m[arc])))
 
 

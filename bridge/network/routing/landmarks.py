@@ -13,7 +13,7 @@ WIDTH = 2 * _COUNT
 _ROUNDING_MS = 20
 
 
-class Landmarks(Record):
+class LandmarkTimes(Record):
     forks: Forks
     offset_ms: Ints
     """As [fork, column]: the times from the landmarks, and minus those to them. No drive beats a column's rise."""
@@ -23,12 +23,12 @@ class Landmarks(Record):
     """No edge now takes less than this share of its `base_s`."""
 
 
-def landmarks_for(forks: Forks, edge_s: Floats, is_used: bool) -> Landmarks:
+def landmarks_for(forks: Forks, edge_s: Floats, is_used: bool) -> LandmarkTimes:
     arcs = forks.arc_fork, forks.of_edge[forks.arc_edge], edge_s[forks.arc_edge] + forks.arc_turn_s
     offset_ms: Ints = np.zeros((0, WIDTH), np.int32)
     if is_used:
         offset_ms = cached_value("landmarks", arcs, lambda: _offsets_ms(*arcs), ["network/routing/landmarks.py"])
-    return Landmarks(forks=forks, offset_ms=offset_ms, base_s=edge_s, scale=1.0)
+    return LandmarkTimes(forks=forks, offset_ms=offset_ms, base_s=edge_s, scale=1.0)
 
 
 def _offsets_ms(tail: Ints, head: Ints, arc_s: Floats) -> Ints:
@@ -49,7 +49,7 @@ def _offsets_ms(tail: Ints, head: Ints, arc_s: Floats) -> Ints:
 
 
 @inlined
-def span_door(landmarks: Landmarks, door: int, span_ms: Ints) -> None:
+def span_door(landmarks: LandmarkTimes, door: int, span_ms: Ints) -> None:
     """Fill the two rows of `span_ms` with the least and the most of each column over the door's forks."""
     span_ms[0], span_ms[1] = np.iinfo(np.int32).max, np.iinfo(np.int32).min
     for edge in edges_of(landmarks.forks, door):
@@ -61,7 +61,7 @@ def span_door(landmarks: Landmarks, door: int, span_ms: Ints) -> None:
 
 
 @inlined
-def least_rise_s(landmarks: Landmarks, from_ms: Ints, to_ms: Ints) -> float:
+def least_rise_s(landmarks: LandmarkTimes, from_ms: Ints, to_ms: Ints) -> float:
     rise_ms = np.int32(0)
     for column in range(len(from_ms)):
         rise_ms = max(rise_ms, np.int32(to_ms[column] - from_ms[column]))

@@ -5,12 +5,12 @@ import numpy as np
 from bridge.arrays import Bools, Floats, Ints
 from bridge.compiled import compiled, inner
 from bridge.network.routing.forks import is_at
-from bridge.network.routing.ways import Roads, fastest_between, fastest_from_fork, first_arc, row_towards
+from bridge.network.routing.paths import RoadGraph, fastest_between, fastest_from_fork, first_arc, row_towards
 from bridge.records import Record
 
 
 @compiled
-def measure(roads: Roads, slot: int, sources: Ints, targets: Ints, time_s: Floats, distance_m: Floats) -> None:
+def measure(roads: RoadGraph, slot: int, sources: Ints, targets: Ints, time_s: Floats, distance_m: Floats) -> None:
     """As [target, source], so that a target's search is read while it is at hand. One row of `sources` serves all."""
     for row, target in enumerate(targets):
         for column, source in enumerate(sources[min(row, len(sources) - 1)]):
@@ -18,7 +18,7 @@ def measure(roads: Roads, slot: int, sources: Ints, targets: Ints, time_s: Float
 
 
 @compiled
-def routes(roads: Roads, slot: int, sources: Ints, targets: Ints) -> tuple[Ints, Ints]:
+def routes(roads: RoadGraph, slot: int, sources: Ints, targets: Ints) -> tuple[Ints, Ints]:
     """The edges after each source, laid end to end, and where each route starts."""
     edges, starts = [np.int32(0)][:0], np.zeros(len(sources) + 1, np.int64)
     for trip, edge in enumerate(sources):
@@ -30,7 +30,7 @@ def routes(roads: Roads, slot: int, sources: Ints, targets: Ints) -> tuple[Ints,
 
 
 @compiled
-def grow_until(roads: Roads, doors: Ints, halt: Bools) -> None:
+def grow_until(roads: RoadGraph, doors: Ints, halt: Bools) -> None:
     """Grow the trees towards `doors` in turn, until another thread sets `halt[0]` or no row is free."""
     for door in doors:
         if halt[0] or roads.trees.key_of_row[roads.trees.next_row[0], 0] >= 0:
@@ -41,7 +41,7 @@ def grow_until(roads: Roads, doors: Ints, halt: Bools) -> None:
 class WaysTo(Record):
     """The ways to some doors as [fork, door], so that one source's lie together. A row is filled when first asked."""
 
-    roads: Roads
+    roads: RoadGraph
     doors: Ints
     is_filled: Bools
     time_s: Floats

@@ -15,9 +15,9 @@ from bridge.network.routing.forks import forks_of
 from bridge.network.routing.hierarchy import hierarchy_of, no_hierarchy
 from bridge.network.routing.in_time import measure_in_time, new_in_time, set_entry_times
 from bridge.network.routing.labels import forget_labels, new_labels
-from bridge.network.routing.times import Times, slot_at
+from bridge.network.routing.paths import new_roads
+from bridge.network.routing.times import CLOSED_WEIGHT_S, EdgeTimes, slot_at
 from bridge.network.routing.trees import BYTES_A_FORK, forget_trees, new_trees
-from bridge.network.routing.ways import new_roads
 
 MEMORY_BYTES = 1_000_000_000
 _MOST_TREE_BYTES = {False: 400_000_000, True: 2_000_000}
@@ -49,11 +49,11 @@ class Router:
         uses_labels = tree_bytes > _MOST_TREE_BYTES[times_change]
         self._memory_bytes = memory_bytes
         self._hierarchy = hierarchy_of(forks, network.end_xy) if uses_labels else no_hierarchy()
-        times = Times.steady(network.free_flow_s[None].astype(float))
+        times = EdgeTimes.steady(network.free_flow_s[None].astype(float))
         trees, labels = new_trees(forks, times, 0), new_labels(forks, times, self._hierarchy, 0)
         self.roads = new_roads(trees, labels, uses_labels, uses_labels or tree_bytes > _CACHED_TREE_BYTES)
         self.in_time = new_in_time(self.roads, foresees)
-        """These two are for compiled code, which asks through `ways.py` and `in_time.py`."""
+        """These two are for compiled code, which asks through `paths.py` and `in_time.py`."""
         self._make_room()
         self._skims: dict[tuple[bytes, int], Skims] = {}
         self._ways_to: dict[bytes, queries.WaysTo] = {}
@@ -79,6 +79,11 @@ class Router:
             slot = 0 if isinstance(at_s, np.ndarray) else self._slot(at_s)
             queries.measure(self.roads, slot, sources, targets, time_s, distance_m)
         return time_s, distance_m
+
+    def is_unreachable(self, time_s: Floats) -> Bools:
+        """Which times of `pairs` or `matrix` are of drives that closed roads leave no path for. They exceed a day."""
+        times = self.roads.times
+        return np.asarray(bool(times.has_closed) & (time_s >= CLOSED_WEIGHT_S * times.pace))
 
     def route(self, source: int, target: int, at_s: float | None = None) -> Ints:
         """The edges after the edge `source`, up to and including one of `target`."""
@@ -134,16 +139,31 @@ class Router:
         self._forget_tables()
 
     def set_edge_times(
-        self, edge_s: Floats, first_s: float = 0.0, slot_s: float = 1.0, entry_s: Floats | None = None
+        self,
+        edge_s: Floats,
+        first_s: float = 0.0,
+        slot_s: float = 1.0,
+        entry_s: Floats | None = None,
+        closed: ArrayLike = (),
     ) -> None:
-        """By edge; or as [slot, edge], for each `slot_s` from `first_s` on, which is now. So are the waits to enter."""
-        times, by_slot = self.roads.times, np.array(edge_s, dtype=float, ndmin=2, order="C")
-        times.first_s, times.slot_s, times.last_slot = float(first_s), float(slot_s), len(by_slot) - 1
+        """By edge; or as [slot, edge], for each `slot_s` from `first_s` on, which is now. So are the waits to enter.
+
+        Paths keep off the `closed` edges.
+        """
+        times = self.roads.times
+        by_slot = np.array(edge_s, dtype=float, ndmin=2, order="C")
+        times.first_s = float(first_s)
+        times.slot_s = float(slot_s)
+        times.last_slot = len(by_slot) - 1
         if self.in_time.is_used:
             set_entry_times(self.in_time.search, np.zeros_like(by_slot) if entry_s is None else entry_s)
         by_slot = np.vstack([by_slot, by_slot.min(axis=0)]) if len(by_slot) > 1 else by_slot
         has_room = len(by_slot) == len(times.edge_s)
-        times.edge_s, times.floor_slot = by_slot, len(by_slot) - 1
+        is_closed = np.isin(np.arange(by_slot.shape[1]), closed)
+        times.edge_s = by_slot
+        times.weight_s = by_slot + CLOSED_WEIGHT_S * is_closed
+        times.has_closed = int(is_closed.any())
+        times.floor_slot = len(by_slot) - 1
         self.roads.landmarks.scale = float(min((by_slot[-1] / self.roads.landmarks.base_s).min(), 1.0))
         if has_room:
             forget_trees(self.roads.trees)

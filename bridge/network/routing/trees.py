@@ -6,7 +6,7 @@ from bridge.arrays import Floats, Ints
 from bridge.compiled import inlined
 from bridge.network.routing.forks import Forks, edges_of
 from bridge.network.routing.heap import drop_first, push
-from bridge.network.routing.times import Times
+from bridge.network.routing.times import EdgeTimes
 from bridge.records import Record
 
 BYTES_A_FORK = 10
@@ -14,7 +14,7 @@ BYTES_A_FORK = 10
 
 class Trees(Record):
     forks: Forks
-    times: Times
+    times: EdgeTimes
     row_of: Ints
     """As [slot, door], or -1."""
     key_of_row: Ints
@@ -33,7 +33,7 @@ class Trees(Record):
     """Room for one search."""
 
 
-def new_trees(forks: Forks, times: Times, memory_bytes: int) -> Trees:
+def new_trees(forks: Forks, times: EdgeTimes, memory_bytes: int) -> Trees:
     count, doors, arcs = len(forks.arc_start) - 1, len(forks.door_start) - 1, len(forks.arc_edge)
     shape = max(2, min(memory_bytes // (BYTES_A_FORK * count), doors * len(times.edge_s))), count
     return Trees(
@@ -66,7 +66,7 @@ def grow(trees: Trees, slot: int, door: int) -> int:
     if trees.key_of_row[row, 0] >= 0:
         trees.row_of[trees.key_of_row[row, 0], trees.key_of_row[row, 1]] = -1
     trees.key_of_row[row, 0], trees.key_of_row[row, 1], trees.row_of[slot, door] = slot, door, row
-    _search_back(trees, trees.times.edge_s[slot], door, trees.side_reached[row])
+    _search_back(trees, trees.times.weight_s[slot], door, trees.side_reached[row])
     for fork, arc in enumerate(trees.best_arc):
         trees.time_s[row, fork] = trees.best_s[fork] - forks.arc_turn_s[arc]
         trees.distance_m[row, fork] = trees.best_m[fork] - forks.arc_turn_m[arc]

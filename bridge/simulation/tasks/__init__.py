@@ -1,9 +1,9 @@
-"""What a vehicle can be doing. Each kind of `Task` that takes time is one file here, with one `Doing`."""
+"""What a vehicle can be doing. Each kind of `Task` that takes time is one file here, with one `TaskRunner`."""
 
 from typing import Protocol
 
 
-class Doing(Protocol):
+class TaskRunner(Protocol):
     def begin(self, vehicle: int) -> None:
         """Its schedule says that this is its next task."""
 

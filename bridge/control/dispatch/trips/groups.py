@@ -11,7 +11,7 @@ from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled, inner
 from bridge.control.dispatch.insertion_cost import latest_pickup_s
 from bridge.control.dispatch.trips.start import Batch, order_with, present_length
-from bridge.network.routing.ways import fastest_between
+from bridge.network.routing.paths import fastest_between
 
 _MOST_CANDIDATES = 62
 """A group is a bit for each."""
@@ -96,7 +96,7 @@ def _can_share(batch: Batch, one: int, other: int) -> bool:
     search, schedules = batch.tours.search, batch.tours.search.schedules
     roads, requests = schedules.roads, schedules.requests
     for first, second in ((one, other), (other, one)):
-        way = fastest_between(roads, roads.times.floor_slot, requests.from_door[first], requests.from_door[second])
-        if max(schedules.now_s, requests.time_s[first]) + way.time_s <= latest_pickup_s(search, second):
+        path = fastest_between(roads, roads.times.floor_slot, requests.from_door[first], requests.from_door[second])
+        if max(schedules.now_s, requests.time_s[first]) + path.time_s <= latest_pickup_s(search, second):
             return True
     return False

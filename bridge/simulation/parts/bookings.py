@@ -1,38 +1,48 @@
 """Seeing that vehicles leave in time for their later stops, whatever else they were told."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-from bridge.schedule.limits import Limits
 from bridge.schedule.timetable import NOWHERE
 from bridge.schedule.tours import kwh_after_all, spare_s, take_up_due
-
-if TYPE_CHECKING:
-    from bridge.simulation.vehicles import Vehicles
+from bridge.simulation.part import Part
+from bridge.simulation.state import RunState
 
 _LOOK_AGAIN_S = 60
 """Traffic changes how long the way takes."""
 
 
-class Bookings:
-    def __init__(self, vehicles: "Vehicles", limits: Limits | None) -> None:
-        self._vehicles, self._schedules, self._fleet = vehicles, vehicles.schedules, vehicles.fleet
-        self._limits = limits
-        self._look_s = np.full(len(vehicles.fleet.edge), np.inf)
+class Bookings(Part):
+    """Starts each vehicle towards its booked stops, and calls off a move or a charge that is in their way."""
+
+    def __init__(self, state: RunState) -> None:
+        self._vehicles = state.vehicles
+        self._schedules = state.schedules
+        self._fleet = state.schedules.fleet
+        self._limits = state.limits
+        self._look_s = np.full(len(self._fleet.edge), np.inf)
         self.called_off = 0
-        """Moves and charges that a booking ended or ruled out."""
 
-    def due(self) -> list[int]:
-        return list(np.flatnonzero(self._look_s <= self._schedules.now_s).tolist())
+    def before_departures(self, now_s: int) -> None:
+        due = np.flatnonzero(self._look_s <= now_s).tolist()
+        for vehicle in dict.fromkeys([*self._vehicles.changed, *due]):
+            if self._look_after(vehicle):
+                self._vehicles.note_change(vehicle)
 
-    def look_after(self, vehicle: int) -> bool:
+    def is_busy(self) -> bool:
+        return bool(self._fleet.later_count.any())
+
+    def recorded(self, now_s: int) -> dict[str, Any]:
+        return {"called_off": self.called_off}
+
+    def _look_after(self, vehicle: int) -> bool:
         """Returns whether its schedule has changed."""
         schedules, fleet, count = self._schedules, self._fleet, self._fleet.later_count[vehicle]
         has_errand = fleet.relocating[vehicle] or fleet.site[vehicle] >= 0 or schedules.heading[vehicle] != NOWHERE
         gives_up = bool(count and has_errand and (spare_s(schedules, vehicle) <= 0 or self._runs_short(vehicle)))
         if gives_up:
-            self._vehicles.call_off_charge(vehicle)
+            self._vehicles.call_off_errands(vehicle)
             self._vehicles.call_off_move(vehicle)
             self.called_off += 1
         take_up_due(schedules, vehicle)

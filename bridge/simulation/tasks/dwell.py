@@ -5,7 +5,7 @@ from collections import defaultdict
 from bridge.schedule.fleet import Fleet
 
 
-class Halts:
+class Dwelling:
     def __init__(self, fleet: Fleet) -> None:
         self._ready_s = fleet.ready_s
         self._ending: defaultdict[float, list[int]] = defaultdict(list)

@@ -8,26 +8,26 @@ import numpy as np
 from bridge.compiled import by_pointer, inlined, inner
 from bridge.network.routing.forks import Forks, edges_of, is_at
 from bridge.network.routing.labels import Labels, arc_by_labels, way_by_labels
-from bridge.network.routing.landmarks import Landmarks, landmarks_for
-from bridge.network.routing.times import Times
+from bridge.network.routing.landmarks import LandmarkTimes, landmarks_for
+from bridge.network.routing.times import EdgeTimes
 from bridge.network.routing.trees import Trees, grow
 from bridge.records import Record
 
 
-class Roads(Record):
+class RoadGraph(Record):
     forks: Forks
-    times: Times
+    times: EdgeTimes
     trees: Trees
     grow: Callable[[Trees, int, int], int]
     uses_labels: int
     labels: Labels
     way_by_labels: Callable[[Labels, int, int, int], tuple[float, float, int]]
     arc_by_labels: Callable[[Labels, int, int, int], int]
-    landmarks: Landmarks
+    landmarks: LandmarkTimes
 
 
-def new_roads(trees: Trees, labels: Labels, uses_labels: bool, has_landmarks: bool) -> Roads:
-    return Roads(
+def new_roads(trees: Trees, labels: Labels, uses_labels: bool, has_landmarks: bool) -> RoadGraph:
+    return RoadGraph(
         forks=trees.forks,
         times=trees.times,
         trees=trees,
@@ -40,51 +40,70 @@ def new_roads(trees: Trees, labels: Labels, uses_labels: bool, has_landmarks: bo
     )
 
 
-class Way(NamedTuple):
+class ShortestPath(NamedTuple):
     time_s: float
     distance_m: float
     end_edge: int
 
 
 @inlined
-def fastest(roads: Roads, slot: int, edge: int, door: int) -> Way:
+def fastest(roads: RoadGraph, slot: int, edge: int, door: int) -> ShortestPath:
     if is_at(roads.forks, edge, door):
-        return Way(0.0, 0.0, edge + 0)  # which widens it to the type of the other
+        return ShortestPath(0.0, 0.0, edge + 0)  # which widens it to the type of the other
     return fastest_from_fork(roads, slot, roads.forks.of_edge[edge], door)
 
 
 @inlined
-def fastest_from_fork(roads: Roads, slot: int, fork: int, door: int) -> Way:
+def fastest_from_fork(roads: RoadGraph, slot: int, fork: int, door: int) -> ShortestPath:
     if roads.uses_labels:
         time_s, distance_m, end_edge = roads.way_by_labels(roads.labels, slot, fork, door)
-        return Way(roads.times.pace * time_s, distance_m, end_edge)
+        return ShortestPath(roads.times.pace * time_s, distance_m, end_edge)
     trees, forks, row = roads.trees, roads.forks, row_towards(roads, slot, door)
     end_edge = forks.door_edge[forks.door_start[door] + trees.side_reached[row, fork]]
-    return Way(roads.times.pace * trees.time_s[row, fork], np.float64(trees.distance_m[row, fork]), end_edge)
+    return ShortestPath(roads.times.pace * trees.time_s[row, fork], np.float64(trees.distance_m[row, fork]), end_edge)
 
 
 @inlined
-def row_towards(roads: Roads, slot: int, door: int) -> int:
+def row_towards(roads: RoadGraph, slot: int, door: int) -> int:
     """Of the trees. Growing another may take the row over."""
     row = roads.trees.row_of[slot, door]
     return int(row) if row >= 0 else roads.grow(roads.trees, slot, door)
 
 
 @inner
-def fastest_between(roads: Roads, slot: int, from_door: int, to_door: int) -> Way:
+def fastest_between(roads: RoadGraph, slot: int, from_door: int, to_door: int) -> ShortestPath:
     """From whichever side is best."""
-    best = Way(np.inf, 0.0, 0)
+    best = ShortestPath(np.inf, 0.0, 0)
     for edge in edges_of(roads.forks, from_door):
-        way = fastest(roads, slot, edge, to_door)
-        if way.time_s < best.time_s:
-            best = way
+        path = fastest(roads, slot, edge, to_door)
+        if path.time_s < best.time_s:
+            best = path
     return best
 
 
 @inlined
-def first_arc(roads: Roads, slot: int, edge: int, door: int) -> int:
+def first_arc(roads: RoadGraph, slot: int, edge: int, door: int) -> int:
     """Of the fastest way from an edge that is not at the door."""
     fork = roads.forks.of_edge[edge]
     if roads.uses_labels:
         return roads.arc_by_labels(roads.labels, slot, fork, door)
     return int(roads.forks.arc_start[fork] + roads.trees.exit_taken[row_towards(roads, slot, door), fork])
+
+
+@inner
+def time_if_open_s(roads: RoadGraph, slot: int, from_door: int, door: int) -> float:
+    """How long the best path between two doors would take if its closed edges were open."""
+    forks = roads.forks
+    edge = from_door + 0
+    least_s = np.inf
+    for side in edges_of(forks, from_door):
+        found_s = fastest(roads, slot, side, door).time_s
+        if found_s < least_s:
+            edge = side + 0
+            least_s = found_s
+    time_s = 0.0
+    while not is_at(forks, edge, door):
+        arc = first_arc(roads, slot, edge, door)
+        edge = forks.arc_edge[arc]
+        time_s += roads.times.edge_s[slot, edge] + (forks.arc_turn_s[arc] if time_s else 0.0)
+    return roads.times.pace * time_s

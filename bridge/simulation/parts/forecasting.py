@@ -1,19 +1,22 @@
-"""How well the forecast foresaw each quarter hour."""
+"""Keeping the forecast informed, and scoring how well it foresaw each quarter hour."""
+
+from typing import Any
 
 import numpy as np
 
 from bridge.arrays import Floats
-from bridge.control.view import Forecast
-from bridge.demand.trips import Period
 from bridge.schedule.requests import Requests
+from bridge.simulation.part import Part
+from bridge.simulation.state import RunState
 from bridge.units import QUARTER_HOUR_S
 
 
-class ForecastScore:
+class Forecasting(Part):
     """Notes the forecast by zone at the start of each quarter hour with requests, and compares it with what came."""
 
-    def __init__(self, forecast: Forecast, period: Period) -> None:
-        self._forecast = forecast
+    def __init__(self, state: RunState) -> None:
+        self._state = state
+        period = state.period
         self._quarters_s = {
             time_s
             for time_s in range(period.start_s, period.end_s - QUARTER_HOUR_S + 1, QUARTER_HOUR_S)
@@ -21,12 +24,20 @@ class ForecastScore:
         }
         self._foreseen: dict[int, tuple[Floats, Floats]] = {}
 
-    def note(self, now_s: int) -> None:
+    def before_dispatch(self, now_s: int) -> None:
+        forecast = self._state.forecast
+        forecast.observe(now_s, self._state.riders.so_far())
         if now_s in self._quarters_s:
             quarter = now_s, now_s + QUARTER_HOUR_S
-            self._foreseen[now_s] = self._forecast.departures(*quarter), self._forecast.arrivals(*quarter)
+            self._foreseen[now_s] = forecast.departures(*quarter), forecast.arrivals(*quarter)
 
-    def errors(self, requests: Requests, ended_s: int) -> dict[str, float | None]:
+    def recorded(self, now_s: int) -> dict[str, Any]:
+        return {"forecast_error": self._errors(self._state.riders.recorded(), now_s)}
+
+    def warnings(self) -> list[str]:
+        return list(getattr(self._state.forecast, "warnings", []))
+
+    def _errors(self, requests: Requests, ended_s: int) -> dict[str, float | None]:
         """The root mean square error in requests, over zones and quarter hours."""
         came = {
             "departures_rmse": (requests.time_s, requests.from_zone),

@@ -4,17 +4,17 @@ import numpy as np
 
 from bridge.arrays import Bools, Ints
 from bridge.compiled import entry
+from bridge.network.routing.paths import first_arc
 from bridge.network.routing.queries import routes
 from bridge.network.routing.times import slot_at
-from bridge.network.routing.ways import first_arc
 from bridge.schedule.fleet import Task
 from bridge.schedule.timetable import NOWHERE, Schedules, next_door
-from bridge.simulation.link import Link
+from bridge.simulation.backend import TrafficBackend
 
 
-class OpenWays:
-    def __init__(self, schedules: Schedules, link: Link, can_stop: Bools) -> None:
-        self.closures, self._schedules, self._link = link.closures, schedules, link
+class Obstacles:
+    def __init__(self, schedules: Schedules, backend: TrafficBackend, can_stop: Bools) -> None:
+        self.closures, self._schedules, self._backend = backend.closures, schedules, backend
         self._can_stop = can_stop & (schedules.lots.following == np.arange(len(can_stop)))  # a busy lot picks a street
         self._turns: dict[int, tuple[int, int, int]] = {}
         """Of those that wait at a signal: the edge, the door, and the edge that they turn onto."""
@@ -25,10 +25,10 @@ class OpenWays:
         edge, door = schedules.stands_on.item(vehicle), next_door(schedules, vehicle)
         if (short := self.stop_short(vehicle, edge, door)) == edge:
             return None
-        if edge in self._link.signal_edges:
+        if edge in self._backend.signal_edges:
             door, turn = door if short == NOWHERE else short, self._turns.pop(vehicle, None)
             onto = turn[2] if turn and turn[:2] == (edge, door) else _first_edge(schedules, edge, self._street(door))
-            if not self._link.may_leave(vehicle, edge, onto, schedules.now_s):
+            if not self._backend.may_leave(vehicle, edge, onto, schedules.now_s):
                 self._turns[vehicle] = edge, door, onto
                 return None
         return short

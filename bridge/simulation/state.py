@@ -1,0 +1,83 @@
+"""What the engine and its parts share."""
+
+import numpy as np
+
+from bridge.control.forecasts import make_forecast
+from bridge.control.guarded import guarded
+from bridge.control.policies import PolicyKeys
+from bridge.control.view import View
+from bridge.control.within_limits import Decide, within_limits
+from bridge.demand.trips import Trips
+from bridge.errors import SolverError
+from bridge.progress import Progress
+from bridge.schedule.energy import Energy
+from bridge.schedule.fleet import new_fleet
+from bridge.schedule.limits import Limits, without_batteries
+from bridge.schedule.timetable import new_schedules
+from bridge.seeds import stream
+from bridge.simulation.backend import TrafficBackend
+from bridge.simulation.orders import OrderDesk
+from bridge.simulation.riders import Riders
+from bridge.simulation.setup import Setup
+from bridge.simulation.traffic import KnownSpeeds
+from bridge.simulation.vehicles import Vehicles
+
+_MOST_BOOKINGS = 100
+"""That one vehicle has room for, beside its other stops."""
+
+
+class RunState:
+    """The riders, the vehicles and the controller's knowledge, with the wiring that they were made from."""
+
+    def __init__(self, setup: Setup, trips: Trips, backend: TrafficBackend, progress: Progress) -> None:
+        scenario = setup.scenario
+        self.setup = setup
+        self.backend = backend
+        self.progress = progress
+        self.period = setup.demand.period
+        begin_s = self.period.begin_s
+        self.speeds = KnownSpeeds(
+            setup.network, setup.router, backend, setup.pace, scenario.traffic.update_s or 0, begin_s, setup.learnt
+        )
+        self.riders = Riders(trips, setup.router, scenario)
+        self.plans_bookings = bool(self.riders.booking_count and scenario.dispatch.plans_bookings)
+        booked_stops = 2 * min(self.riders.booking_count, _MOST_BOOKINGS) * self.plans_bookings
+        fleet = new_fleet(setup.roster.start_edge, setup.roster.seats, begin_s, booked_stops)
+        self.schedules = new_schedules(
+            setup.router, fleet, self.riders.state, begin_s, scenario.service.boarding_s, setup.lot_of
+        )
+        can_stop = setup.network.can_stop.copy()
+        can_stop[setup.zones.lot_edge] = True
+        self.vehicles = Vehicles(self.schedules, can_stop, self.riders, backend)
+        self.desk = OrderDesk(self.vehicles, self.riders)
+        self.forecast = make_forecast(scenario, setup.demand, setup.network, setup.zones, setup.router, trips)
+        self.energy: Energy | None = None
+        self.limits: Limits | None = without_batteries(self.schedules) if setup.roster.has_limits(begin_s) else None
+        """A part may set these two when it is made, and policies then see them."""
+        self.lost_before_policy = 0
+        """How many of the lost requests the repositioning policy has been shown."""
+        self.solver_failures = 0
+        self._rng = stream("policies", scenario.seed)
+        self._same_in_every_view: tuple = ()
+
+    def view(self, lost_before: int) -> View:
+        """Its `lost` leave out the first `lost_before`."""
+        setup = self.setup
+        riders = self.riders
+        if not self._same_in_every_view:
+            self._fleet = guarded(self.schedules.fleet)
+            places = guarded((setup.router, setup.network, setup.zones, self.period, setup.plan))
+            vehicles = guarded((self.schedules, self.energy, self.limits))
+            self._same_in_every_view = self.forecast, *places, setup.scenario, self._rng, *vehicles
+        waiting = np.array(sorted(riders.waiting), np.int64)
+        lost = np.array(riders.lost[lost_before:], np.int64)
+        return View(self.schedules.now_s, self._fleet, riders.made, waiting, lost, *self._same_in_every_view)
+
+    def consult(self, keys: PolicyKeys, decide: Decide) -> None:
+        """Show the view to a method of the policy that `keys` chose, and carry out its orders."""
+        if self.limits and keys.traits.held_to_limits:
+            decide = within_limits(decide)
+        try:
+            self.desk.consult(f"the policy {keys.policy}", decide, self.view(self.lost_before_policy))
+        except SolverError:
+            self.solver_failures += 1
