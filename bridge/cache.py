@@ -93,8 +93,9 @@ def cached_folder(kind: str, key: object, build: Callable[[Path], None], code: S
                 build(entry)
                 (entry / _SEAL).write_text(json.dumps(_checksums(entry)))
     except OSError as error:
+        file = error.filename2 or error.filename or entry  # the error of a copy names its source first
         raise BridgeError(
-            f"{error.filename or entry} could not be used while filling the cache: {error.strerror or error}. "
+            f"{file} could not be used while filling the cache: {error.strerror or error}. "
             "Free some space, or set BRIDGE_CACHE to a writable folder."
         ) from error
     return entry

@@ -1,5 +1,8 @@
 """The errors that reach a user as a sentence, not as a traceback."""
 
+import errno
+from pathlib import Path
+
 
 class BridgeError(Exception):
     """The work failed for a cause that the message gives. Exit status 1."""
@@ -15,3 +18,13 @@ class PolicyError(BridgeError):
 
 class SolverError(BridgeError):
     """HiGHS ended with no solution that can be used."""
+
+
+def is_disk_full(error: BaseException) -> bool:
+    """Or a quota, or a limit on the size of a file, is reached."""
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def write_failure(error: OSError, folder: Path | str) -> str:
+    """A sentence on what could not be written, and why. The error of a copy names its source first."""
+    return f"{error.filename2 or error.filename or folder} could not be written: {error.strerror or error}."

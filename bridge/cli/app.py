@@ -12,7 +12,7 @@ import typer
 
 from bridge.cli import catalogue, check, new, report, run, sweep
 from bridge.cli.terminal import print_json
-from bridge.errors import BridgeError, InputError
+from bridge.errors import BridgeError, InputError, is_disk_full, write_failure
 
 app = typer.Typer(
     help="Plan shared autonomous vehicle fleets with HiGHS and drive them through SUMO.",
@@ -23,11 +23,22 @@ app = typer.Typer(
 )
 
 
+def _on_a_disk_with_room(command: Callable[..., None], arguments: dict[str, Any]) -> None:
+    """The folders of runs, studies and the cache have messages of their own. This is for any other file."""
+    try:
+        command(**arguments)
+    except OSError as error:
+        if not is_disk_full(error):
+            raise
+        what = write_failure(error, "A temporary file, or the output,")
+        raise BridgeError(f"{what} Free some space, or set TMPDIR to a folder that has some.") from error
+
+
 def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
         try:
-            command(**arguments)
+            _on_a_disk_with_room(command, arguments)
         except (BridgeError, KeyboardInterrupt, MemoryError) as error:
             status = 130 if isinstance(error, KeyboardInterrupt) else 2 if isinstance(error, InputError) else 1
             message = "The machine ran out of memory." if isinstance(error, MemoryError) else str(error)

@@ -25,6 +25,8 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
     if "declined" in summary:
         rows.append(("Declined", f"{summary['declined']:,} riders chose to drive, after their offer"))
     rows += [(kind.capitalize(), _kind_text(summary[kind])) for kind in ("booked", "immediate") if kind in summary]
+    if added := reasons_text(summary["inputs"]["added"]):
+        rows.append(("Added", added))
     if left_out := left_out_text(summary["inputs"]):
         rows.append(("Left out", left_out))
     if summary["served"]:
@@ -109,7 +111,11 @@ def title_of(scenario: str, summary: dict[str, Any]) -> str:
 
 
 def left_out_text(inputs: dict[str, Any]) -> str:
-    return ", ".join(f"{count:,} {reason}" for reason, count in inputs["left_out"].items() if count)
+    return reasons_text(inputs["left_out"])
+
+
+def reasons_text(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {reason}" for reason, count in counts.items() if count)
 
 
 def _text(value: Any) -> str:

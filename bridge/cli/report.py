@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.errors import BridgeError, InputError
+from bridge.errors import BridgeError, InputError, write_failure
 
 
 def report(
@@ -20,7 +20,7 @@ def report(
     try:
         print(*(_study(folder, gis) if (folder / "study.json").is_file() else _run(folder, gis)), sep="\n")
     except OSError as error:
-        raise BridgeError(f"{error.filename or folder} could not be written: {error.strerror}.") from error
+        raise BridgeError(f"{write_failure(error, folder)} Free some space, or make the folder writable.") from error
 
 
 def _study(folder: Path, gis: str | None) -> list[Path]:

@@ -35,8 +35,8 @@ def sweep(
         except KeyboardInterrupt as error:
             error.add_note("The finished runs are kept. Give the same command again to resume.")
             raise
-    commonest = [] if dry_run else result.warnings.most_common(_MOST_WARNINGS_SHOWN)
-    print_warnings(f"In {count:,} of {len(result.runs):,} runs: {warning}" for warning, count in commonest)
+    if not dry_run:
+        _print_warnings(result)
     counts = {status: int((result.runs["status"] == status).sum()) for status in ("done", "failed", "pending")}
     if as_json:
         rows = json.loads(result.runs.to_json(orient="records", double_precision=15))
@@ -49,6 +49,15 @@ def sweep(
         _print_outcome(study, result, counts["done"])
     if counts["failed"] and not dry_run:
         raise typer.Exit(1)
+
+
+def _print_warnings(result: "StudyResult") -> None:
+    from bridge.report.study_notices import grouped_warnings
+
+    of_runs = grouped_warnings(result.warnings, len(result.runs))
+    print_warnings(result.seed_warnings + of_runs[:_MOST_WARNINGS_SHOWN])
+    if len(of_runs) > _MOST_WARNINGS_SHOWN:
+        print_warnings([f"The report has {len(of_runs) - _MOST_WARNINGS_SHOWN:,} more warnings."])
 
 
 def _print_outcome(study: str, result: "StudyResult", done: int) -> None:

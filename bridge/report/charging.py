@@ -1,11 +1,12 @@
 """The charts of a fleet with batteries."""
 
 import numpy as np
+import pandas as pd
 
 from bridge.arrays import Floats, Ints
 from bridge.report.charts import DARK, GREY, PINK, PURPLE, SKY, Chart, Json, axis, label, numbers, row_axis
 from bridge.report.figures import counted
-from bridge.report.timeline import Timeline, duration
+from bridge.report.timeline import Timeline, count_by, duration
 from bridge.results.run import Result
 from bridge.scenario.charging_keys import ChargingKeys
 from bridge.units import DAY_S, HOUR_S
@@ -24,9 +25,11 @@ def charts(result: Result, timeline: Timeline, keys: ChargingKeys) -> list[Chart
 
 
 def at_sites(result: Result, marks: Ints) -> dict[tuple[str, str], Ints]:
-    """The vehicles in queues and on plugs, by the last reading up to each mark."""
-    readings = result.energy.iloc[(result.energy["time_s"].searchsorted(marks, "right") - 1).clip(min=0)]
-    return {QUEUEING: readings["queued"].to_numpy(), CHARGING: readings["plugged"].to_numpy()}
+    """The vehicles in queues and on plugs at each mark, by `charges.csv`."""
+    arrived, plugged, unplugged = (
+        count_by(marks, result.charges[f"{step}_s"]) for step in ("arrive", "plug", "unplug")
+    )
+    return {QUEUEING: arrived - plugged, CHARGING: plugged - unplugged}
 
 
 def _read(result: Result, column: str, marks: Ints) -> Floats:
@@ -75,13 +78,26 @@ def _load(result: Result, timeline: Timeline, keys: ChargingKeys) -> Chart:
     return Chart("grid-load", "The load on the grid", caption, traces, layout)
 
 
+def _sites_after_warm_up(result: Result, start_s: int) -> pd.DataFrame:
+    """`sites.csv`, less the hours that `charges.csv` has before `start_s`."""
+    sites = result.sites.copy()
+    times_s = result.charges[["arrive_s", "plug_s", "unplug_s"]].clip(upper=start_s)
+    site = pd.Index(sites["site"]).get_indexer(result.charges["site"])
+    for column, first, last in (("queue_h", "arrive_s", "plug_s"), ("plugged_h", "plug_s", "unplug_s")):
+        in_warm_up_h = np.bincount(site, times_s[last] - times_s[first], len(sites)) / HOUR_S
+        sites[column] = (sites[column] - in_warm_up_h).round(4).clip(lower=0)
+    return sites
+
+
 def _sites(result: Result, timeline: Timeline) -> Chart:
-    sites, hours = result.sites, max(timeline.stopped_s - timeline.begin_s, 1) / HOUR_S
+    sites = _sites_after_warm_up(result, timeline.start_s)
+    hours = max(timeline.stopped_s - timeline.start_s, 1) / HOUR_S
+    has_warm_up = timeline.begin_s < timeline.start_s
     shown = sites.loc[(sites["plugged_h"] + sites["queue_h"]).sort_values(ascending=False, kind="stable").index]
     shown = shown[shown["charges"] > 0].head(_MOST_SITES)
     about = [
-        f"{label(site['site'])}: {site['plugged_h'] / hours / site['plugs']:.0%} of its plugs' time, "
-        f"{site['kwh']:,.0f} kWh; at most {site['longest_queue']:,} in its queue"
+        f"{label(site['site'])}: {site['plugged_h'] / hours / site['plugs']:.0%} of its plugs' time. "
+        f"{'With the warm-up, ' * has_warm_up}{site['kwh']:,.0f} kWh; at most {site['longest_queue']:,} in its queue"
         for site in shown.to_dict("records")
     ]
     rows = {"type": "bar", "orientation": "h", "y": list(range(len(shown))), "customdata": about}
@@ -102,4 +118,9 @@ def _sites(result: Result, timeline: Timeline) -> Chart:
         "height": 90 + _ROW_PX * max(len(shown), 3),
     }
     caption = f"The {len(shown)} busiest of {counted(len(sites), 'site')}. " * (len(shown) < len(sites))
-    return Chart("sites", "Each site's use and queue", f"{caption}The figures are in sites.csv.", traces, layout, True)
+    caption += (
+        "The chart leaves out the warm-up, which sites.csv includes."
+        if has_warm_up
+        else "The figures are in sites.csv."
+    )
+    return Chart("sites", "Each site's use and queue", caption, traces, layout, True)

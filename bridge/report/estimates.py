@@ -49,8 +49,8 @@ def paired(runs: pd.DataFrame, baseline: pd.DataFrame, figure: str) -> Estimate:
     return estimate(ours - theirs)
 
 
-def operating_cost(runs: pd.DataFrame) -> pd.Series:
-    """Spieser's: the vehicles, the empty distance, and the fares of the riders who were not served."""
+def spieser_cost(runs: pd.DataFrame) -> pd.Series:
+    """What Spieser calls the operating cost: the vehicles, the empty distance, and the unserved riders' fares."""
     return runs["costs.vehicles"] + runs["costs.empty"] + runs["lost_fares"]
 
 

@@ -12,6 +12,8 @@ NO_VALUE = "–"
 
 @dataclass(frozen=True)
 class Figure:
+    """One figure of the summary, and how to show it."""
+
     key: str
     name: str
     unit: str = ""
@@ -27,6 +29,10 @@ class Figure:
         if value is None or math.isnan(value):
             return NO_VALUE
         return f"{value * self.scale:z,.{self.digits}f}".replace("-", "−")
+
+    def signed(self, difference: float | None) -> str:
+        number = self.number(difference)
+        return f"+{number}" if number[0].isdigit() and number.strip("0.") else number
 
     def text(self, summary: Mapping[str, Any]) -> str:
         number = self.number(summary.get(self.key))
@@ -103,6 +109,7 @@ def figures_in(unit: str) -> dict[str, Figure]:
         Figure("hours_change", "Time driven, against no fleet", *percent),
         Figure("delay_change_h", "Delay, against no fleet", "h"),
         Figure("operating_cost", "Operating cost"),
+        Figure("spieser_cost", "Spieser's cost"),
         Figure("value_of_information", "Value of information", digits=3),
     ]
     return {figure.key: figure for figure in figures}

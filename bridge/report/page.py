@@ -1,5 +1,6 @@
 """Filling a template into one file that needs nothing else."""
 
+import contextlib
 import importlib.util
 import json
 from pathlib import Path
@@ -35,12 +36,16 @@ def write_page(
         *((_HERE / "static" / script).read_bytes() for script in scripts),
     ]
     unfinished = path.with_suffix(".part")
-    with unfinished.open("wb") as file:
-        file.write(head)
-        for source in sources:
-            file.writelines([b"<script>", source, b"</script>\n"])
-        file.write(tail)
-    return unfinished.replace(path)
+    try:
+        with unfinished.open("wb") as file:
+            file.write(head)
+            for source in sources:
+                file.writelines([b"<script>", source, b"</script>\n"])
+            file.write(tail)
+        return unfinished.replace(path)
+    finally:
+        with contextlib.suppress(OSError):
+            unfinished.unlink()
 
 
 def _plotly_file() -> Path:

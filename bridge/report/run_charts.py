@@ -45,6 +45,8 @@ def fleet_states(result: Result, timeline: Timeline) -> Chart:
     for trace in traces:
         trace["showlegend"] = any(trace["y"])
     caption = f"The whole fleet, counted every {duration(marks[1] - marks[0])}. Standing includes boarding."
+    if (result.sites.get("queue_h", pd.Series()) > 0).any():
+        caption += " A vehicle that left a queue before it got a plug counts as standing."
     return Chart("fleet-states", "What the fleet is doing", caption, traces, _over_time(timeline, marks, "Vehicles"))
 
 

@@ -18,6 +18,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
     timeline = Timeline(**summary["period"])
     figures = figures_in(scenario.economics.unit)
     by_zone = requests_by_zone(result)
+    by_zone["unserved"] -= by_zone.get("declined", 0)  # they were offered a ride
     has_plan = bool(summary.get("plan"))
     charts = [
         run_charts.fleet_states(result, timeline),

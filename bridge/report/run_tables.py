@@ -141,6 +141,7 @@ def details(summary: dict[str, Any], figures: dict[str, Figure]) -> dict[str, li
     }
     if not tables["Energy"]:
         del tables["Energy"]
-    left_out = summary["inputs"].get("left_out", {})
-    tables["Inputs"] += [(f"Left out: {why.replace('_', ' ')}", f"{trips:,.0f}") for why, trips in left_out.items()]
+    for key, name in (("added", "Added"), ("left_out", "Left out")):
+        reasons = summary["inputs"].get(key, {})
+        tables["Inputs"] += [(f"{name}: {why.replace('_', ' ')}", f"{trips:,.0f}") for why, trips in reasons.items()]
     return tables

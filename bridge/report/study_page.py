@@ -1,12 +1,16 @@
 """The report of a study."""
 
+from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
 
 from bridge.report.charts import Chart, Json
 from bridge.report.estimates import CONFIDENCE, SERVICE_REWARD, estimate, paired, value_of_information
 from bridge.report.figures import Figure, counted, figures_in
 from bridge.report.page import write_page
+from bridge.report.study_notices import grouped_warnings, seed_warnings, shared_settings, warnings_of_runs
 from bridge.report.study_runs import Study, breaks_promises, read_study
 from bridge.report.study_views import Estimates, View, lines_along, plot_in_view, plot_lines, views, with_margin
 
@@ -20,7 +24,7 @@ _OF_THE_CITY = ["km_change", "hours_change", "delay_change_h"]
 
 def write_study_report(folder: Path) -> Path:
     study = read_study(folder)
-    page = _Page(study)
+    page = _Page(study, folder)
     has_results = any(len(runs) for runs in study.done.values())
     shown = [
         (view.name, page.sections(view, number), page.baseline_names(view))
@@ -38,6 +42,7 @@ def write_study_report(folder: Path) -> Path:
         title=study.title,
         description=study.description,
         settings=[
+            *(f"scenario: {name}" for name in study.scenarios),
             counted(len(study.runs), "run"),
             counted(len(study.combinations), "combination"),
             ("" if is_full_grid else "up to ") + counted(len(study.seeds), "seed"),
@@ -48,16 +53,37 @@ def write_study_report(folder: Path) -> Path:
         confidence=f"{CONFIDENCE:.0%}",
         views=shown,
         headings=["Combination", "Runs", *(page.figures[key].title for key in page.tabled)],
-        rows=[page.row(combination) for combination in study.done],
+        rows=[(page.row(combination), [page.links(combination)]) for combination in study.done],
+        pair_headings=[
+            "Combination",
+            "Against",
+            "Seeds",
+            *(_as_difference(page.figures[key]).title for key in page.tabled),
+        ],
+        pairings={name: page.pair_rows(pairs) for name, pairs in study.pairings.items()} if has_results else {},
+        warnings=seed_warnings(study) + grouped_warnings(warnings_of_runs(folder, study), len(study.runs)),
+        shared_settings=shared_settings(folder, study),
         run_count=len(study.runs),
         left_out=[(study.name(run["combination"]), run) for _, run in left_out.iterrows()],
     )
 
 
+class Link(NamedTuple):
+    """From the study's page to one of its runs."""
+
+    text: str
+    address: str
+
+
+def _as_difference(figure: Figure) -> Figure:
+    return replace(figure, unit="% points") if figure.unit == "%" else figure
+
+
 class _Page:
     """The estimates of a study, and the charts of them."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, folder: Path) -> None:
+        self.folder = folder
         self.study = study
         self.figures = figures_in(study.unit)
         self.hidden = set() if breaks_promises(study.runs) else {"on_time_share"}
@@ -67,7 +93,7 @@ class _Page:
         self.tabled += self.city
         self.means = {
             key: {combination: estimate(runs[key]) for combination, runs in study.done.items()}
-            for key in {*_PLOTTED, *_TABLED, *_OF_POOLING, *_OF_THE_CITY}
+            for key in {*_PLOTTED, *_TABLED, *_OF_POOLING, *_OF_THE_CITY, "spieser_cost"}
         }
         pairs = {ours: (study.done[ours], study.done[theirs]) for ours, theirs in study.baselines.items()}
         self.differences = {key: {ours: paired(*pair, key) for ours, pair in pairs.items()} for key in _COMPARED}
@@ -76,6 +102,31 @@ class _Page:
     def row(self, combination: int) -> list[str]:
         cells = [with_margin(self.figures[key], self.means[key][combination]) for key in self.tabled]
         return [self.study.name(combination), str(len(self.study.done[combination])), *cells]
+
+    def links(self, combination: int, seeds: Container[int] | None = None) -> list[Link]:
+        """To each run's own report where it has one, else to its folder."""
+        runs = self.study.done[combination]
+        return [
+            Link(
+                str(seed),
+                f"runs/{quote(run)}/" + "report.html" * (self.folder / "runs" / run / "report.html").is_file(),
+            )
+            for seed, run in zip(runs["seed"], runs["run"], strict=True)
+            if seeds is None or seed in seeds
+        ]
+
+    def pair_rows(self, pairs: dict[int, int]) -> list[tuple[list[str], list[list[Link]]]]:
+        """A row of differences for each pair, and the links to the runs of its two sides."""
+        study, rows = self.study, []
+        for ours, theirs in sorted(pairs.items()):
+            seeds = set(study.done[ours]["seed"]) & set(study.done[theirs]["seed"])
+            differences = (
+                with_margin(self.figures[key], paired(study.done[ours], study.done[theirs], key), is_signed=True)
+                for key in self.tabled
+            )
+            cells = [study.name(ours), study.name(theirs), str(len(seeds)), *differences]
+            rows.append((cells, [self.links(ours, seeds), self.links(theirs, seeds)]))
+        return rows
 
     def baseline_names(self, view: View) -> list[str]:
         study = self.study
@@ -120,9 +171,15 @@ class _Page:
             Chart(
                 "operating-cost",
                 "Operating cost against fleet size",
-                "The cost of the vehicles and of empty driving, plus the lost fares of unserved riders "
-                "(Spieser et al. 2015). Lower is better.",
+                "The cost of the vehicles, of all their driving, and of any energy.",
                 *self._against(by_fleet, "fleet", "operating_cost"),
+            ),
+            Chart(
+                "spieser-cost",
+                "Spieser's cost against fleet size",
+                "The cost of the vehicles and of empty driving, plus the lost fares of unserved riders "
+                "(Spieser et al. 2015). It leaves out the loaded driving. Lower is better.",
+                *self._against(by_fleet, "fleet", "spieser_cost"),
             ),
         ]
 
@@ -134,7 +191,7 @@ class _Page:
             return []
         charts = []
         for figure in self._worth_drawing(_COMPARED, view):
-            change = replace(figure, name="Difference", unit="% points" if figure.unit == "%" else figure.unit)
+            change = replace(_as_difference(figure), name="Difference")
             plot = self._from_zero(view, change, self.differences[figure.key])
             charts.append(Chart(f"paired-{figure.key}", f"{figure.name}: difference from the baseline", "", *plot))
         caption = (

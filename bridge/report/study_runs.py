@@ -10,15 +10,17 @@ import pandas as pd
 
 from bridge.errors import InputError
 from bridge.formats.spreadsheet import from_text
-from bridge.report.estimates import operating_cost
+from bridge.report.estimates import spieser_cost
 from bridge.report.figures import figures_in
 
-_POLICY_SECTIONS = ("dispatch.", "reposition.", "forecast.", "plan.", "fleet.start")
+_POLICY_SECTIONS: tuple[str, ...] = ("dispatch.", "reposition.", "forecast.", "plan.", "fleet.start")
+_POLICY_SECTIONS += tuple(f"charging.{key}" for key in ("policy", "period_s", "options.", "threshold.", "planned."))
 _POLICY_IN_A_CASE = ("service.max_", "service.boarding_s", "fleet.seats")
 """A case that names a policy sets these to suit it. Varied for all policies, they are conditions."""
 _SHORT_NAMES = {
     "dispatch.policy": "dispatch",
     "reposition.policy": "reposition",
+    "charging.policy": "charging",
     "forecast.method": "forecast",
     "plan.method": "plan",
     "fleet.size": "fleet",
@@ -30,6 +32,8 @@ _BASELINE = [f"traffic.baseline.{key}" for key in ("total_km", "total_h", "delay
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """What `study.json` and `runs.csv` say."""
+
     title: str
     description: str
     unit: str
@@ -38,6 +42,8 @@ class Study:
     case_keys: list[str]
     runs: pd.DataFrame
     """`runs.csv`, with its settings as text, and with `combination` and the figures that are derived from it."""
+    scenarios: list[str]
+    """The names of its scenarios. Version 0.1.0 did not record them."""
 
     @cached_property
     def combinations(self) -> pd.DataFrame:
@@ -69,6 +75,31 @@ class Study:
             others = group.index[(policies != policies.iloc[0]).any(axis=1)]
             baselines |= dict.fromkeys(others.tolist(), int(group.index[0]))
         return baselines
+
+    @cached_property
+    def pairings(self) -> dict[str, dict[int, int]]:
+        """Each way to pair the combinations, as `baselines` does: by policy, by each varied key, and by case."""
+        ways = {"policy": self.baselines}
+        for key in self.varied:
+            ways[key] = self._against_first(key, ["case", *(other for other in self.varied if other != key)])
+        by_case = self.combinations.groupby("case")
+        varied_in_all = [key for key in self.varied if (by_case[key].nunique() > 1).all()]
+        ways["case"] = self._against_first("case", varied_in_all)
+        distinct: dict[str, dict[int, int]] = {}
+        for name, pairs in ways.items():
+            if pairs and pairs not in distinct.values():
+                distinct[name] = pairs
+        return distinct
+
+    def _against_first(self, key: str, held: list[str]) -> dict[int, int]:
+        """Each combination against the first that has the same values of `held`, and another of `key`."""
+        table = self.combinations
+        groups = [group for _, group in table.groupby(held, sort=False)] if held else [table]
+        return {
+            int(other): int(group.index[0])
+            for group in groups
+            for other in group.index[group[key] != group[key].iloc[0]]
+        }
 
     def name(self, combination: int, without: Sequence[str] = ()) -> str:
         """The case, and the settings that tell this combination from the others of its case."""
@@ -104,7 +135,14 @@ def read_study(folder: Path) -> Study:
         runs = _read_runs(folder / "runs.csv", about["vary"], about["case_keys"], about["unit"])
         title = about["title"] or folder.absolute().name
         return Study(
-            title, about["description"], about["unit"], about["seeds"], about["vary"], about["case_keys"], runs
+            title,
+            about["description"],
+            about["unit"],
+            about["seeds"],
+            about["vary"],
+            about["case_keys"],
+            runs,
+            about.get("scenarios", []),
         )
     except (OSError, ValueError, KeyError) as error:
         raise InputError(
@@ -123,7 +161,8 @@ def _read_runs(file: Path, varied: list[str], case_keys: list[str], unit: str) -
     figures = figures.assign(
         combination=texts.groupby(["case", *varied], sort=False).ngroup(),
         empty_share=figures["empty_km"] / (figures["empty_km"] + figures["loaded_km"]),
-        operating_cost=operating_cost(figures),
+        operating_cost=figures["cost"],
+        spieser_cost=spieser_cost(figures),
         km_change=figures["traffic.total_km"] / figures["traffic.baseline.total_km"] - 1,
         hours_change=figures["traffic.total_h"] / figures["traffic.baseline.total_h"] - 1,
         delay_change_h=figures["traffic.delay_h"] - figures["traffic.baseline.delay_h"],

@@ -95,8 +95,9 @@ def plot_lines(
     return traces, layout | ({} if len(lines) > 1 else {"showlegend": False})
 
 
-def with_margin(figure: Figure, value: Estimate) -> str:
-    return figure.number(value.mean) + (f" ± {figure.number(value.margin)}" if value.margin > _ROUNDING else "")
+def with_margin(figure: Figure, value: Estimate, is_signed: bool = False) -> str:
+    mean = figure.signed(value.mean) if is_signed else figure.number(value.mean)
+    return mean + (f" ± {figure.number(value.margin)}" if value.margin > _ROUNDING else "")
 
 
 def _have_room(ticks: list[float]) -> bool:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from bridge.arrays import Ints
 from bridge.results.run import Result
 
 
@@ -11,11 +12,18 @@ def counted_requests(result: Result) -> pd.DataFrame:
 
 
 def requests_by_zone(result: Result) -> pd.DataFrame:
-    """`requests, served, unserved` for each row of `zones.csv`, after the warm-up."""
+    """`requests, served, unserved` for each row of `zones.csv`, after the warm-up.
+
+    Where riders choose, `declined` follows. They are among the unserved.
+    """
     requests = counted_requests(result)
-    origins = requests["from_zone"]
-    made, served = (
-        zones.value_counts().reindex(result.zones["zone"], fill_value=0).to_numpy(dtype=int)
-        for zones in (origins, origins[requests["status"] == "served"])
-    )
-    return pd.DataFrame({"requests": made, "served": served, "unserved": made - served})
+
+    def by_zone(origins: pd.Series) -> Ints:
+        return origins.value_counts().reindex(result.zones["zone"], fill_value=0).to_numpy(dtype=int)
+
+    origins, status = requests["from_zone"], requests["status"]
+    table = pd.DataFrame({"requests": by_zone(origins), "served": by_zone(origins[status == "served"])})
+    table["unserved"] = table["requests"] - table["served"]
+    if "declined" in result.summary:
+        table["declined"] = by_zone(origins[status == "declined"])
+    return table

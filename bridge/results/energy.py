@@ -12,10 +12,14 @@ from bridge.units import HOUR_S
 
 
 class Usage(NamedTuple):
+    """When the vehicles were in service, and the energy that they used."""
+
     service_s: float
     """Of all vehicles, within the counted period."""
     energy: dict[str, Any] | None
     energy_cost: float
+    shifts_s: Floats
+    """Each vehicle's start and end of service, as [vehicle, 2], in seconds after the counted period's start."""
 
 
 def usage_of(record: Record, period: Period) -> Usage:
@@ -24,11 +28,10 @@ def usage_of(record: Record, period: Period) -> Usage:
         return float(counts @ np.array([period.open_s(time_s) for time_s in distinct.tolist()]))
 
     service_s = open_s(record.roster.end_s) - open_s(record.roster.start_s)
-    return (
-        Usage(service_s, *_energy_figures(record.energy, record.roster.battery_kwh.sum(), period.start_s))
-        if record.energy
-        else Usage(service_s, None, 0.0)
-    )
+    shifts_s = np.column_stack([record.roster.start_s, record.roster.end_s]).astype(float) - period.start_s
+    if not record.energy:
+        return Usage(service_s, None, 0.0, shifts_s)
+    return Usage(service_s, *_energy_figures(record.energy, record.roster.battery_kwh.sum(), period.start_s), shifts_s)
 
 
 def vehicles_table(

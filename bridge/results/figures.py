@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from bridge.arrays import Floats
 from bridge.demand.trips import Period
 from bridge.planning.hindsight import Hindsight
 from bridge.planning.plan import Plan
@@ -23,13 +25,11 @@ def service_figures(
 ) -> dict[str, Any]:
     """Counts the requests made and the legs begun from the period's start on. A mean of nothing is None."""
     open_s = period.open_s(period.end_s)
-    service_s, energy, energy_cost = usage or Usage(fleet * open_s, None, 0.0)
+    service_s, energy, energy_cost, shifts_s = usage or Usage(
+        fleet * open_s, None, 0.0, np.tile([0, np.inf], (fleet, 1))
+    )
     money, start_s = scenario.economics, period.start_s
-    carrying = legs[legs.purpose == "trip"]
-    days = [
-        (time_s, min(time_s + DAY_S - period.night_s, period.end_s)) for time_s in range(start_s, period.end_s, DAY_S)
-    ]
-    loaded_s = sum((carrying.arrive_s.clip(*day) - carrying.depart_s.clip(*day)).sum() for day in days)
+    loaded_s = _loaded_s(legs, shifts_s, period)
     quality = quality_figures(requests, legs, scenario, start_s)
     requests, legs = requests[requests.time >= start_s], legs[legs.depart_s >= start_s]
     is_served = requests.status == "served"
@@ -66,7 +66,7 @@ def service_figures(
         "reposition_km": round(metres["reposition"] / 1000, 3),
         **({"charge_km": round(metres["charge"] / 1000, 3), "energy": energy} if energy else {}),
         "relocations": int((legs.purpose == "reposition").sum()),
-        "utilisation": round(float(loaded_s) / service_s, 5) if service_s else None,
+        "utilisation": round(loaded_s / service_s, 5) if service_s else None,
         "revenue": round(revenue, 2),
         "lost_fares": round(float(requests.fare[~is_served].sum()), 2),
         "costs": {name: round(cost, 2) for name, cost in costs.items()},
@@ -74,6 +74,16 @@ def service_figures(
         "profit": round(revenue - sum(costs.values()), 2),
         "margin": round(revenue - sum(costs.values()) + costs["vehicles"], 2),
     } | quality
+
+
+def _loaded_s(legs: pd.DataFrame, shifts_s: Floats, period: Period) -> float:
+    """The time with anyone aboard, within each day's hours and each vehicle's own. A ride may outlast both."""
+    carrying = legs[legs.purpose == "trip"].dropna(subset="arrive_s")
+    shift_s = period.start_s + shifts_s[carrying.vehicle.to_numpy(dtype=int)]
+    times_s = carrying[["depart_s", "arrive_s"]].to_numpy(dtype=float).clip(shift_s[:, :1], shift_s[:, 1:])
+    openings_s = range(period.start_s, period.end_s, DAY_S)
+    days = [(opening_s, min(opening_s + DAY_S - period.night_s, period.end_s)) for opening_s in openings_s]
+    return float(sum(np.diff(times_s.clip(*day)).sum() for day in days))
 
 
 def hindsight_figures(best: Hindsight | None, run: dict[str, Any], scenario: Scenario) -> dict[str, Any]:

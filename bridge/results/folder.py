@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bridge.errors import BridgeError, InputError
+from bridge.errors import BridgeError, InputError, write_failure
 from bridge.network.projection import Projection
 from bridge.results.ownership import Ledger
 from bridge.results.run import FORMAT, Result, RunMap
@@ -63,8 +63,7 @@ def _writing(path: Path) -> Iterator[None]:
         raise
     except OSError as error:
         raise BridgeError(
-            f"{error.filename or path} could not be written: {error.strerror or error}. The run is not finished. "
-            "Free some space, or name another --out."
+            f"{write_failure(error, path)} The run is not finished. Free some space, or name another --out."
         ) from error
 
 

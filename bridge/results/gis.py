@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bridge.arrays import Floats, Ints, Texts
-from bridge.errors import InputError
+from bridge.errors import BridgeError, InputError
 from bridge.network.projection import Projection
 from bridge.results.by_zone import requests_by_zone
 from bridge.results.run import Result, RunMap
@@ -43,8 +43,13 @@ def write_gis(result: Result, run_map: RunMap, kind: str) -> list[Path]:
     files = {name: folder / ("run.gpkg" if kind == "gpkg" else f"{name}.geojson") for name in layers}
     for file in files.values():
         file.unlink(missing_ok=True)
-    for name, layer in layers.items():
-        _write_layer(files[name], name, layer, _LOCAL_METRES if run_map.projection.crs is None else "EPSG:4326")
+    try:
+        for name, layer in layers.items():
+            _write_layer(files[name], name, layer, _LOCAL_METRES if run_map.projection.crs is None else "EPSG:4326")
+    except BaseException:
+        for file in files.values():
+            file.unlink(missing_ok=True)
+        raise
     return list(dict.fromkeys(files.values()))
 
 
@@ -118,6 +123,7 @@ def _write_layer(file: Path, name: str, layer: _Layer, crs: str) -> None:
     import pyarrow as pa
     import pyogrio
     import shapely
+    from pyogrio.errors import DataLayerError, DataSourceError
 
     # Categories and empty columns of text would otherwise reach GDAL with no type that it knows.
     texts = layer.table.select_dtypes(exclude="number").columns
@@ -129,12 +135,32 @@ def _write_layer(file: Path, name: str, layer: _Layer, crs: str) -> None:
         geometry = pa.array(shapely.to_wkb(layer.shapes(rows)), pa.binary())
         return pa.record_batch([*(column.combine_chunks() for column in table[rows].columns), geometry], schema=schema)
 
-    pyogrio.write_arrow(
-        pa.RecordBatchReader.from_batches(schema, map(batch, range(0, len(table), _ROWS_AT_ONCE))),
-        file,
-        layer=name,
-        geometry_name="geometry",
-        geometry_type=layer.geometry_type,
-        crs=crs,
-        layer_options={"RFC7946": "YES"} if file.suffix == ".geojson" else None,
-    )
+    cure = "The disk may be full. Free some space, or use another folder."
+    try:
+        pyogrio.write_arrow(
+            pa.RecordBatchReader.from_batches(schema, map(batch, range(0, len(table), _ROWS_AT_ONCE))),
+            file,
+            layer=name,
+            geometry_name="geometry",
+            geometry_type=layer.geometry_type,
+            crs=crs,
+            layer_options={"RFC7946": "YES"} if file.suffix == ".geojson" else None,
+        )
+        is_whole = _is_whole(file, name, len(table))
+    except (DataSourceError, DataLayerError) as error:
+        raise BridgeError(f"{file} could not be written ({str(error)[-200:]}). {cure}") from error
+    if not is_whole:
+        raise BridgeError(f"{file} could not be written to its end. {cure}")
+
+
+def _is_whole(file: Path, layer: str, rows: int) -> bool:
+    """GDAL does not report every write that fails."""
+    import pyogrio
+
+    if file.suffix == ".gpkg":
+        found = pyogrio.read_info(file, layer=layer)
+        has_index = found["capabilities"]["fast_spatial_filter"]  # it is written last
+        return bool(found["features"] == rows and has_index)
+    with file.open("rb") as written:
+        written.seek(max(file.stat().st_size - 16, 0))
+        return written.read().split()[-2:] == [b"]", b"}"]

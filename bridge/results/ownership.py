@@ -7,7 +7,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from bridge.cache import file_digest
-from bridge.errors import InputError
+from bridge.errors import BridgeError, InputError, is_disk_full, write_failure
 
 _LEDGER, _LOCK = ".sav-bridge-run", ".sav-bridge-lock"
 _SCENARIO, _SUMMARY = "scenario.toml", "summary.json"
@@ -90,6 +90,8 @@ class Ledger:
         except Timeout:
             raise InputError(f"Another run is writing to {folder}. Wait for it, or name another --out.") from None
         except OSError as error:
+            if is_disk_full(error):
+                raise BridgeError(f"{write_failure(error, folder)} Free some space, or name another --out.") from error
             raise InputError(f"--out {folder} cannot be used: {error.strerror}. Name a writable folder.") from error
         try:
             yield

@@ -4,6 +4,7 @@ import ast
 import functools
 import inspect
 import itertools
+import json
 from collections.abc import Iterator, Mapping
 from typing import Any, get_args
 
@@ -85,3 +86,16 @@ def settings_of(scenario: Scenario) -> dict[str, Any]:
     if COST_PER_DAY in settings:
         del settings[COST_ONCE]
     return {key: value for key, value in settings.items() if key not in scenario.open_keys}
+
+    return settings
+
+
+def default_of(key: str) -> Any:
+    """As `settings_of` would give it. None for a key within a table of free names, such as `options`."""
+    field = all_keys().get(key)
+    return None if field is None or field.is_required() else field.get_default(call_default_factory=True)
+
+
+def shown(value: object) -> str:
+    """A setting's value, as a table or a label gives it."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

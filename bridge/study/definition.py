@@ -1,13 +1,12 @@
 """A study file: a scenario, seeds, and the settings to vary."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from bridge.errors import InputError
-from bridge.scenario.keys import all_keys, flatten
+from bridge.scenario.keys import all_keys, flatten, shown
 from bridge.scenario.load import plain_settings
 from bridge.scenario.shipped import SCENARIOS, STUDIES, named_file, suggestion
 from bridge.scenario.toml_file import read_toml
@@ -69,11 +68,6 @@ def seed_list(seeds: object) -> list[int] | None:
         f"seeds = {shown(seeds)[:80]} is not possible. Write a count from 1 to {MAX_RUNS:,}, as seeds = 30, "
         "or a list of different seeds, as seeds = [3, 4]."
     )
-
-
-def shown(value: object) -> str:
-    """A setting's value, as a table or a label gives it."""
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _refuse_unknown_keys(table: Mapping[str, Any]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from bridge.errors import InputError
+from bridge.errors import BridgeError, InputError, is_disk_full, write_failure
 from bridge.scenario.load import scenario_text
 from bridge.study.grid import Run
 from bridge.study.job import Outcome
@@ -40,7 +40,7 @@ class StudyFolder:
             raise InputError(f"Another sweep is writing to {self.path}. Wait for it, or name another --out.") from error
         except OSError as error:
             raise InputError(f"{self.path} cannot be written: {error.strerror}. Name another --out.") from error
-        with lock:
+        with lock, self._writing():
             if not (self.path / _ABOUT).exists():
                 _write_json(self.path / _ABOUT, {"kind": KIND})
             shutil.rmtree(self.scratch, ignore_errors=True)
@@ -52,6 +52,16 @@ class StudyFolder:
                 yield
             finally:
                 shutil.rmtree(self.scratch, ignore_errors=True)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if not is_disk_full(error):
+                raise
+            cure = "Free some space, and give the same command again to resume."
+            raise BridgeError(f"{write_failure(error, self.path)} {cure}") from error
 
     def state(self, run: Run) -> dict[str, Any]:
         """A run's `status`, `cause` and `summary`. It is pending unless its folder is whole and was made for it."""

@@ -15,10 +15,10 @@ from typing import Any
 from bridge.cache import code_digest, digest
 from bridge.control.policies import check_combination
 from bridge.errors import InputError
-from bridge.scenario.keys import settings_of
+from bridge.scenario.keys import settings_of, shown
 from bridge.scenario.load import layered, load_scenario, plain_settings, scenario_text
 from bridge.scenario.schema import Scenario
-from bridge.study.definition import MAX_RUNS, Case, Study, seed_list, shown
+from bridge.study.definition import MAX_RUNS, Case, Study, seed_list
 from bridge.study.inputs import Inputs, InputScanner
 
 _SHAPE_NO_RESULT = ("cli", "report", "study", "shipped")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ from bridge.study.table import about, runs_table
 
 @dataclass(frozen=True, eq=False)
 class StudyResult:
+    """A study as its folder holds it."""
+
     folder: Path
     runs: pd.DataFrame
     """`runs.csv`. A failed run raises nothing: see its `status` and `cause`."""
@@ -29,6 +31,8 @@ class StudyResult:
     """Folders under `runs/` that the study no longer lists."""
     warnings: Counter[str]
     """How many runs gave each."""
+    seed_warnings: list[str] = field(default_factory=list)
+    """On seeds that change nothing."""
 
 
 def sweep(
@@ -72,10 +76,10 @@ def sweep(
             result = as_it_stands(result.reused)
             _write_table(result.runs, folder)
         progress("Writing the report", None)
-        from bridge.report.study_page import write_study_report
+        from bridge.report import study_notices, study_page, study_runs
 
-        write_study_report(folder.path)
-    return result
+        study_page.write_study_report(folder.path)
+        return replace(result, seed_warnings=study_notices.seed_warnings(study_runs.read_study(folder.path)))
 
 
 def _run_lacking(

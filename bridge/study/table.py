@@ -1,11 +1,13 @@
 """What `runs.csv` and `study.json` say."""
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bridge.scenario.keys import flatten, settings_of
-from bridge.study.definition import Study, shown
+from bridge.scenario.keys import flatten, settings_of, shown
+from bridge.scenario.shipped import SCENARIOS
+from bridge.study.definition import Study
 from bridge.study.grid import Run
 
 _NO_FIGURES = ("format", "complete", "error", "plan", "hindsight", "traffic", "forecast_error")
@@ -18,6 +20,7 @@ def about(study: Study, runs: list[Run]) -> dict[str, Any]:
     return {
         "title": study.title,
         "description": study.description,
+        "scenarios": list(dict.fromkeys(_scenario_name(case.scenario) for case in study.cases)),
         "vary": vary,
         "case_keys": case_keys,
         "cases": [case.label for case in study.cases if case.label],
@@ -45,6 +48,12 @@ def runs_table(study: Study, runs: list[Run], states: list[dict[str, Any]]) -> p
         rows.append(row | {f"summary.{name}" if name in row else name: value for name, value in figures.items()})
     names = dict.fromkeys(name for row in rows for name in row)
     return pd.DataFrame({name: _column(name, rows) for name in names})
+
+
+def _scenario_name(file: Path) -> str:
+    if file.parent == SCENARIOS:
+        return file.stem
+    return f"{file.absolute().parent.name}/{file.name}"
 
 
 def _varied_keys(study: Study) -> tuple[list[str], list[str]]:

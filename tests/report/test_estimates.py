@@ -3,7 +3,7 @@ import math
 import pandas as pd
 import pytest
 
-from bridge.report.estimates import dandl_objective, estimate, estimates, operating_cost, paired, value_of_information
+from bridge.report.estimates import dandl_objective, estimate, estimates, paired, spieser_cost, value_of_information
 from tests.support.reports import fleets_and_policies, study_row
 
 T_WITH_2_DEGREES = 4.302653
@@ -39,7 +39,7 @@ def test_pairs_are_made_by_seed_not_by_row():
 def test_the_papers_measures():
     baseline, other = runs({0: 40}), runs({0: 50})
 
-    assert operating_cost(baseline).item() == 50 + 10 + 120
+    assert spieser_cost(baseline).item() == 50 + 10 + 120
     assert dandl_objective(baseline).item() == 400 + 80 - 20 - 10
     assert value_of_information(other, baseline).mean == pytest.approx((565 - 450) / 450)
 

@@ -1,3 +1,4 @@
+import json
 from xml.etree import ElementTree
 
 import pytest
@@ -30,7 +31,8 @@ def test_the_charts_hold_the_means_intervals_and_pairs(open_page, tmp_path):
     assert drawn(page, "paired-served-share-1", "y") == {rolling: [11, 11]}
     assert drawn(page, "paired-served-share-1", "error_y.array")[rolling] == pytest.approx([2.484] * 2, abs=0.001)
     assert drawn(page, "service-against-empty-1", "x")[none] == [10, 10]
-    assert drawn(page, "operating-cost-1", "y") == {none: [160, 190], rolling: [138, 168]}
+    assert drawn(page, "operating-cost-1", "y") == {none: [85, 140], rolling: [90.5, 145.5]}
+    assert drawn(page, "spieser-cost-1", "y") == {none: [160, 190], rolling: [138, 168]}
     gain = (115 / 450 + 126.5 / 565 + 138 / 680) / 3
     assert drawn(page, "value-of-information-1", "y")[rolling][0] == pytest.approx(gain, abs=1e-6)
     assert page.locator(".notice").count() == 0
@@ -121,3 +123,45 @@ def test_a_damaged_study_names_the_cure(tmp_path):
 
     with pytest.raises(InputError, match="Run the same sweep again"):
         write_study_report(tmp_path)
+
+
+def test_any_varied_key_is_paired_in_a_table_whose_rows_link_to_their_runs(open_page, tmp_path):
+    write_study(tmp_path, fleets_and_policies())
+    (tmp_path / "runs" / "run-6" / "report.html").touch()
+    page = open_page(write_study_report(tmp_path))
+
+    assert page.locator(".pairing h3").all_inner_texts() == [
+        "By policy, against the first listed",
+        "By fleet.size, against the first listed",
+    ]
+    by_policy, by_fleet = (page.locator(f"#differences-{number} tbody tr").first for number in (1, 2))
+    parked = "fleet: 10, reposition: none"
+    assert by_policy.inner_text().split("\t")[:5] == ["fleet: 10, reposition: rolling", parked, "3", "0", "+11.0 ± 2.5"]
+    assert by_fleet.inner_text().split("\t")[:5] == ["fleet: 20, reposition: none", parked, "3", "+10", "+10.0"]
+    addresses = [link.get_attribute("href") for link in by_fleet.locator("a").all()]
+    assert addresses == ["runs/run-6/report.html", *(f"runs/run-{number}/" for number in (7, 8, 0, 1, 2))]
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "pairing"),
+    [
+        ("service.stops", ["doors", "lots"], "service.stops"),
+        ("charging.policy", ["threshold", "planned"], "policy"),
+        ("case", ["as it is", "dearer"], "case"),
+    ],
+)
+def test_two_values_of_a_key_make_a_pair(tmp_path, key, values, pairing):
+    rows = [study_row({key: value}, 0, 50) for value in values]
+
+    assert read_study(write_study(tmp_path, rows, [] if key == "case" else [key])).pairings == {pairing: {1: 0}}
+
+
+def test_warnings_that_differ_only_in_their_numbers_are_told_once(open_page, tmp_path):
+    write_study(tmp_path, fleets_and_policies())
+    for run, warnings in enumerate([["SUMO teleported 3 times."], [HOSTILE, "SUMO teleported 1,200 times."]]):
+        (tmp_path / "runs" / f"run-{run}" / "summary.json").write_text(json.dumps({"warnings": warnings}))
+
+    assert open_page(write_study_report(tmp_path)).locator(".warning").all_inner_texts() == [
+        "Warning. In 2 of 12 runs, with varying numbers: SUMO teleported 3 times.",
+        f"Warning. In 1 of 12 runs: {HOSTILE}",
+    ]

@@ -122,6 +122,9 @@ def fleets_and_policies(seeds=3):
 def write_study(folder, rows, vary=("fleet.size", "reposition.policy"), case_keys=(), title="On paper"):
     runs = pd.DataFrame([{"run": f"run-{number}"} | row for number, row in enumerate(rows)])
     write_csv(runs, folder / "runs.csv")
+    for run in runs["run"]:
+        (folder / "runs" / run).mkdir(parents=True)
+        (folder / "runs" / run / "summary.json").write_text('{"warnings": []}')
     about = {"format": 1, "title": title, "description": "", "vary": list(vary), "case_keys": list(case_keys)}
     about |= {"seeds": sorted(set(runs["seed"].tolist())), "unit": "mile"}
     (folder / "study.json").write_text(json.dumps(about))

@@ -15,7 +15,7 @@ def spieser(work: Work) -> dict[str, str]:
         "Walk-aways (%)": 100 * (1 - runs["served_share"]),
         "Utilisation (%)": 100 * runs["utilisation"],
         "Empty miles": runs["empty_km"] * MILES_PER_KM,
-        "Operating cost": runs["operating_cost"],
+        "Operating cost": runs["spieser_cost"],
     }
     with picture(study, len(figures)) as panels:
         for axes, name in zip(panels, figures, strict=True):
