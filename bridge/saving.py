@@ -8,6 +8,7 @@ import pandas as pd
 from bridge.findings import Findings
 from bridge.planning.hindsight import Hindsight
 from bridge.preparation.prepared import Prepared
+from bridge.preparation.unused_keys import unused_key_warnings
 from bridge.report.run_page import write_run_report
 from bridge.results import tables
 from bridge.results.energy import charging_tables, vehicles_table
@@ -66,6 +67,7 @@ def save_plan(folder: RunFolder, run: Prepared, began: float) -> Result:
 def _summary(run: Prepared, of_driving: Findings, figures: dict[str, Any]) -> dict[str, Any]:
     inputs = run.inputs
     findings = Findings(notes=version_notes(inputs.scenario.written_by)) + inputs.findings + of_driving
+    findings.warnings += unused_key_warnings(inputs, is_planned=run.plan is not None)
     return summarise(inputs.figures(run.day), inputs.generated, findings, run.plan, figures)
 
 

@@ -41,6 +41,8 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         ("Relocations", f"{summary['relocations']:,}"),
         ("Profit", f"{summary['profit']:,.0f} (revenue {summary['revenue']:,.0f}, cost {cost})"),
     ]
+    if scenario.economics.vehicle_cost_per_hour is not None:
+        rows += _agency_rows(summary["agency"])
     if energy := summary.get("energy"):
         rows += _energy_rows(energy, scenario.charging.policy, summary["costs"]["energy"])
     if summary["hindsight"]:
@@ -49,6 +51,17 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         rows += _traffic_rows(traffic, distance)
     in_sumo = "without SUMO" if scenario.sumo.model == "none" else f"{summary['timing_s']['sumo']:.1f} s of it in SUMO"
     return [*rows, ("Took", f"{summary['timing_s']['total']:.1f} s, {in_sumo}")]
+
+
+def _agency_rows(agency: dict[str, Any]) -> Rows:
+    rows = [
+        ("Vehicle hours", f"{agency['vehicle_h']:,.1f}, with {agency['rides_per_vehicle_h'] or 0:.2f} rides in each")
+    ]
+    if agency["cost_per_ride"] is not None:
+        money = f"costs {agency['cost_per_ride']:,.2f}, with a subsidy of {agency['subsidy_per_ride']:z,.2f}"
+        recovery = agency["farebox_recovery"]
+        rows.append(("A ride", money if recovery is None else f"{money}; the fares cover {recovery:.1%} of the cost"))
+    return rows
 
 
 def _kind_text(kind: dict[str, Any]) -> str:

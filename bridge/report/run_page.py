@@ -15,6 +15,8 @@ from bridge.scenario.schema import Scenario
 
 def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Path:
     summary = result.summary
+    if scenario.economics.vehicle_cost_per_hour is None:
+        summary = {key: value for key, value in summary.items() if key != "agency"}
     timeline = Timeline(**summary["period"])
     figures = figures_in(scenario.economics.unit)
     by_zone = requests_by_zone(result)

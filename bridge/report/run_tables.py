@@ -31,13 +31,22 @@ _DETAILS = {
         "costs.energy",
     ],
     "Money": ["revenue", "cost", "profit", "margin", "hindsight_profit", "hindsight_share", "lost_fares"],
+    "Agency": [
+        f"agency.{key}"
+        for key in ("vehicle_h", "rides_per_vehicle_h", "cost_per_ride", "subsidy_per_ride", "farebox_recovery")
+    ],
     "Traffic": [
         f"traffic.{key}"
         for key in ("private_trips", "fallback_trips", "fleet_share", "fleet_delay_s", "private_delay_s", "time_index")
     ],
     "Inputs": ["inputs.edges", "inputs.road_km", "inputs.edges_left_out", "inputs.trips_read"],
 }
-_SHOWN_WITH = {"Promises": "wait_s.max", "Pooling": "pooled_share", "Traffic": "traffic.private_trips"}
+_SHOWN_WITH = {
+    "Promises": "wait_s.max",
+    "Pooling": "pooled_share",
+    "Traffic": "traffic.private_trips",
+    "Agency": "agency.vehicle_h",
+}
 
 
 def settings(scenario: Scenario, summary: dict[str, Any], timeline: Timeline) -> list[str]:
@@ -72,6 +81,11 @@ def tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[tuple[str
     }
     if summary.get("on_time_share") in (None, summary["served_share"]):
         del context["on_time_share"]
+    if "agency" in summary:
+        text |= {key: figures[key].text(flatten(summary)) for key in _DETAILS["Agency"]}
+        del context["profit"]
+        context["agency.cost_per_ride"] = f"{text['agency.rides_per_vehicle_h']} rides a vehicle hour"
+        context["agency.subsidy_per_ride"] = f"the fares cover {text['agency.farebox_recovery']} of the cost"
     if summary.get("declined"):
         context["served_share"] += f"; {text['declined']} declined"
     return [(figures[key].name, text[key], line) for key, line in context.items()] + _feature_tiles(summary, figures)

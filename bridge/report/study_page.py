@@ -12,13 +12,14 @@ from bridge.report.figures import Figure, counted, figures_in
 from bridge.report.page import write_page
 from bridge.report.study_notices import grouped_warnings, seed_warnings, shared_settings, warnings_of_runs
 from bridge.report.study_runs import Study, breaks_promises, read_study
-from bridge.report.study_views import Estimates, View, lines_along, plot_in_view, plot_lines, views, with_margin
+from bridge.report.study_views import Arrangement, Estimates, lines_along, plot_in_view, plot_lines, views, with_margin
 
 _SERVICE = ["served_share", "on_time_share"]
 _PLOTTED = [*_SERVICE, "profit", "mean_wait_s", "empty_km", "utilisation", "relocations", "walked_away", "fleet"]
 _COMPARED = [*_SERVICE, "profit", "mean_wait_s", "empty_km"]
 _TABLED = ["fleet", *_SERVICE, "mean_wait_s", "empty_km", "empty_share", "profit", "operating_cost"]
 _OF_POOLING = ["occupancy", "mean_detour", "saved_share"]
+_OF_AN_AGENCY = ["agency.cost_per_ride", "agency.subsidy_per_ride"]
 _OF_THE_CITY = ["km_change", "hours_change", "delay_change_h"]
 
 
@@ -90,10 +91,11 @@ class _Page:
         self.tabled = [key for key in _TABLED if key not in self.hidden]
         self.tabled += _OF_POOLING if (study.runs["pooled_share"] > 0).any() else []
         self.city = _OF_THE_CITY if study.runs["km_change"].notna().any() else []
-        self.tabled += self.city
+        self.agency = _OF_AN_AGENCY if study.pays_by_the_hour else []
+        self.tabled += self.agency + self.city
         self.means = {
             key: {combination: estimate(runs[key]) for combination, runs in study.done.items()}
-            for key in {*_PLOTTED, *_TABLED, *_OF_POOLING, *_OF_THE_CITY, "spieser_cost"}
+            for key in {*_PLOTTED, *_TABLED, *_OF_POOLING, *_OF_THE_CITY, *_OF_AN_AGENCY, "spieser_cost"}
         }
         pairs = {ours: (study.done[ours], study.done[theirs]) for ours, theirs in study.baselines.items()}
         self.differences = {key: {ours: paired(*pair, key) for ours, pair in pairs.items()} for key in _COMPARED}
@@ -128,25 +130,25 @@ class _Page:
             rows.append((cells, [self.links(ours, seeds), self.links(theirs, seeds)]))
         return rows
 
-    def baseline_names(self, view: View) -> list[str]:
+    def baseline_names(self, view: Arrangement) -> list[str]:
         study = self.study
         baselines = (study.baselines[each] for each in view.combinations if each in study.baselines)
         return list(dict.fromkeys(study.name(baseline, without=study.condition_keys) for baseline in baselines))
 
-    def sections(self, view: View, number: int) -> dict[str, list[Chart]]:
+    def sections(self, view: Arrangement, number: int) -> dict[str, list[Chart]]:
         sections = {"figures": self._figures(view), "trade-offs": self._trade_offs(view), "pairs": self._pairs(view)}
         return {
             heading: [replace(chart, name=f"{chart.name.replace('_', '-')}-{number + 1}") for chart in charts]
             for heading, charts in sections.items()
         }
 
-    def _figures(self, view: View) -> list[Chart]:
+    def _figures(self, view: Arrangement) -> list[Chart]:
         return [
             Chart(figure.key, figure.name, "", *plot_in_view(self.study, view, figure, self.means[figure.key]))
-            for figure in self._worth_drawing(self.city + _PLOTTED, view)
+            for figure in self._worth_drawing(self.city + self.agency + _PLOTTED, view)
         ]
 
-    def _worth_drawing(self, keys: list[str], view: View) -> list[Figure]:
+    def _worth_drawing(self, keys: list[str], view: Arrangement) -> list[Figure]:
         """Not a figure that is 0 throughout, nor a fleet that is one size or is the axis itself."""
         figures = []
         for key in keys:
@@ -156,7 +158,7 @@ class _Page:
                 figures.append(self.figures[key])
         return figures
 
-    def _trade_offs(self, view: View) -> list[Chart]:
+    def _trade_offs(self, view: Arrangement) -> list[Chart]:
         by_fleet = {
             name: sorted(line, key=lambda combination: self.means["fleet"][combination].mean)
             for name, line in lines_along(self.study, "fleet.size", view.combinations).items()
@@ -186,7 +188,7 @@ class _Page:
     def _against(self, lines: dict[str, list[int]], x: str, y: str) -> tuple[list[Json], Json]:
         return plot_lines(self.study, lines, (self.figures[x], self.means[x]), (self.figures[y], self.means[y]))
 
-    def _pairs(self, view: View) -> list[Chart]:
+    def _pairs(self, view: Arrangement) -> list[Chart]:
         if not self.study.baselines.keys() & set(view.combinations):
             return []
         charts = []
@@ -202,7 +204,7 @@ class _Page:
         figure = self.figures["value_of_information"]
         return [*charts, Chart(figure.key, figure.name, caption, *self._from_zero(view, figure, self.information))]
 
-    def _from_zero(self, view: View, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
+    def _from_zero(self, view: Arrangement, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
         traces, layout = plot_in_view(self.study, view, figure, values)
         layout["yaxis" if view.key else "xaxis"]["rangemode"] = "tozero"
         return traces, layout

@@ -44,6 +44,7 @@ class Study:
     """`runs.csv`, with its settings as text, and with `combination` and the figures that are derived from it."""
     scenarios: list[str]
     """The names of its scenarios. Version 0.1.0 did not record them."""
+    pays_by_the_hour: bool
 
     @cached_property
     def combinations(self) -> pd.DataFrame:
@@ -133,16 +134,16 @@ def read_study(folder: Path) -> Study:
     try:
         about = json.loads((folder / "study.json").read_text(encoding="utf-8"))
         runs = _read_runs(folder / "runs.csv", about["vary"], about["case_keys"], about["unit"])
-        title = about["title"] or folder.absolute().name
         return Study(
-            title,
-            about["description"],
-            about["unit"],
-            about["seeds"],
-            about["vary"],
-            about["case_keys"],
-            runs,
-            about.get("scenarios", []),
+            title=about["title"] or folder.absolute().name,
+            description=about["description"],
+            unit=about["unit"],
+            seeds=about["seeds"],
+            varied=about["vary"],
+            case_keys=about["case_keys"],
+            runs=runs,
+            scenarios=about.get("scenarios", []),
+            pays_by_the_hour=about.get("pays_by_the_hour", False),
         )
     except (OSError, ValueError, KeyError) as error:
         raise InputError(

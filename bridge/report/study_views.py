@@ -22,7 +22,9 @@ _ROUNDING = 1e-9  # the spread of a figure that is the same in every run
 
 
 @dataclass(frozen=True)
-class View:
+class Arrangement:
+    """One view of a study: what lies along the x axis of its charts, and which combinations form lines."""
+
     name: str
     key: str | None
     """The setting along the x axis. With none, each combination has a row."""
@@ -34,7 +36,7 @@ class View:
         return [combination for line in self.lines.values() for combination in line]
 
 
-def views(study: Study) -> list[View]:
+def views(study: Study) -> list[Arrangement]:
     """One for each varied number in each scenario, the fleet's size first, and last the view of every combination."""
     found = []
     for key in sorted(study.varied, key=lambda key: key != "fleet.size"):
@@ -43,9 +45,9 @@ def views(study: Study) -> list[View]:
             lines = lines_along(study, key, group.index.tolist())
             lines = {name: sorted(line, key=values.__getitem__) for name, line in lines.items() if len(line) > 1}
             if lines:
-                found.append(View(f"{key} in {scenario!s}" if scenario else key, key, lines))
+                found.append(Arrangement(f"{key} in {scenario!s}" if scenario else key, key, lines))
     every = {study.name(combination): [combination] for combination in study.combinations.index}
-    return [*found, View("each combination", None, every)]
+    return [*found, Arrangement("each combination", None, every)]
 
 
 def lines_along(study: Study, key: str, combinations: list[int]) -> dict[str, list[int]]:
@@ -56,7 +58,7 @@ def lines_along(study: Study, key: str, combinations: list[int]) -> dict[str, li
     return lines
 
 
-def plot_in_view(study: Study, view: View, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
+def plot_in_view(study: Study, view: Arrangement, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
     """The traces and layout of one figure."""
     if view.key is None:
         return _rows(study, figure, values)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bridge.arrays import Floats, Texts
 from bridge.demand.trips import Period
-from bridge.simulation.record import Charged, EnergyRecord, Reading, Record
+from bridge.simulation.record import Charged, EnergyRecord, Reading, RunRecord
 from bridge.units import HOUR_S
 
 
@@ -22,7 +22,7 @@ class Usage(NamedTuple):
     """Each vehicle's start and end of service, as [vehicle, 2], in seconds after the counted period's start."""
 
 
-def usage_of(record: Record, period: Period) -> Usage:
+def usage_of(record: RunRecord, period: Period) -> Usage:
     def open_s(times_s: Floats) -> float:
         distinct, counts = np.unique(times_s.clip(period.start_s, period.end_s), return_counts=True)
         return float(counts @ np.array([period.open_s(time_s) for time_s in distinct.tolist()]))
@@ -35,7 +35,7 @@ def usage_of(record: Record, period: Period) -> Usage:
 
 
 def vehicles_table(
-    record: Record, requests: pd.DataFrame, legs: pd.DataFrame, edge_ids: Texts, shift_s: int
+    record: RunRecord, requests: pd.DataFrame, legs: pd.DataFrame, edge_ids: Texts, shift_s: int
 ) -> pd.DataFrame:
     roster, count = record.roster, len(record.roster)
     batteries = {

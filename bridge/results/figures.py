@@ -11,6 +11,7 @@ from bridge.planning.hindsight import Hindsight
 from bridge.planning.plan import Plan
 from bridge.results.energy import Usage
 from bridge.results.quality import mean_of, quality_figures
+from bridge.scenario.keys import cost_rate
 from bridge.scenario.schema import Scenario
 from bridge.units import DAY_S
 
@@ -44,7 +45,7 @@ def service_figures(
     costs = {
         "loaded": money.drive_cost * metres["trip"] / money.unit_m,
         "empty": money.empty_cost * empty_m / money.unit_m,
-        "vehicles": money.vehicle_cost * (fleet if money.vehicle_cost_per_day is None else service_s / open_s),
+        "vehicles": money.vehicle_cost * (fleet if cost_rate(scenario) is None else service_s / open_s),
         **({"energy": energy_cost} if energy else {}),
     }
     return {

@@ -11,7 +11,7 @@ from bridge.arrays import Bools, Floats, Ints, Texts
 from bridge.network.graph import Network
 from bridge.network.places import Zones
 from bridge.network.projection import Projection
-from bridge.simulation.record import Record
+from bridge.simulation.record import RunRecord
 
 FORMAT = 1
 
@@ -56,7 +56,7 @@ class RunMap:
     """With other traffic, the share of the speed limit as [frame, edge], from the run's first second on."""
 
     @staticmethod
-    def of(network: Network, zones: Zones, record: Record) -> "RunMap":
+    def of(network: Network, zones: Zones, record: RunRecord) -> "RunMap":
         return RunMap(
             projection=network.projection,
             edge_ids=network.edge_ids,

@@ -10,13 +10,14 @@ from bridge.errors import BridgeError
 from bridge.findings import Findings
 from bridge.planning.hindsight import Hindsight
 from bridge.planning.plan import Plan
+from bridge.results.agency import agency_figures
 from bridge.results.energy import usage_of
 from bridge.results.figures import hindsight_figures, plan_figures, service_figures
 from bridge.results.quality import promise_warnings
 from bridge.results.run import FORMAT
 from bridge.results.traffic import traffic_summary, traffic_warnings
 from bridge.scenario.schema import Scenario
-from bridge.simulation.record import Record
+from bridge.simulation.record import RunRecord
 from bridge.simulation.session import Driven
 from bridge.simulation.sumo.no_fleet import Baseline
 from bridge.units import clock_shift_s
@@ -52,12 +53,14 @@ def run_figures(
     times_s = {"begin_s": period.begin_s, "start_s": period.start_s, "end_s": period.end_s, "stopped_s": record.ended_s}
     times_s = {name: int(time_s) + shift_s for name, time_s in times_s.items()}
     shifted = Period(times_s["begin_s"], times_s["start_s"], times_s["end_s"], period.night_s)
-    service = service_figures(requests, legs, len(record.start_edge), scenario, shifted, usage_of(record, period))
+    usage = usage_of(record, period)
+    service = service_figures(requests, legs, len(record.start_edge), scenario, shifted, usage)
     return {
         "complete": record.failure is None,
         "error": record.failure and _cause(record.failure),
         "period": times_s,
         **service,
+        "agency": agency_figures(service, usage.service_s),
         "teleports": run.teleports,
         **hindsight_figures(hindsight, service, scenario),
         "traffic": traffic_summary(run, baseline, requests.time.to_numpy(), shifted),
@@ -70,7 +73,7 @@ def run_figures(
     }
 
 
-def _booking_notes(record: Record, scenario: Scenario) -> list[str]:
+def _booking_notes(record: RunRecord, scenario: Scenario) -> list[str]:
     if scenario.dispatch.plans_bookings:
         return [f"Moves and charges that a booking ended or ruled out: {record.called_off:,}."]
     return [

@@ -13,8 +13,11 @@ from pydantic.fields import FieldInfo
 
 from bridge.scenario.schema import Scenario
 from bridge.scenario.section import NamesFile
+from bridge.units import DAY_S, HOUR_S
 
-COST_ONCE, COST_PER_DAY = "economics.vehicle_cost", "economics.vehicle_cost_per_day"
+COST_ONCE = "economics.vehicle_cost"
+COST_RATES_S = {"economics.vehicle_cost_per_day": DAY_S, "economics.vehicle_cost_per_hour": HOUR_S}
+"""The other ways to state a vehicle's cost, each with the seconds that it pays for."""
 
 
 def _walk(section: type[BaseModel], prefix: str) -> Iterator[tuple[str, type[BaseModel], str]]:
@@ -83,11 +86,15 @@ def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
 def settings_of(scenario: Scenario) -> dict[str, Any]:
     """Every key that has a value, and applies."""
     settings = flatten(scenario.model_dump(mode="json", exclude_none=True, by_alias=True))
-    if COST_PER_DAY in settings:
+    if COST_RATES_S.keys() & settings.keys():
         del settings[COST_ONCE]
     return {key: value for key, value in settings.items() if key not in scenario.open_keys}
 
-    return settings
+
+def cost_rate(scenario: Scenario) -> tuple[float, int] | None:
+    """What a vehicle costs for how many seconds of service. None where it is charged once."""
+    rates = ((getattr(scenario.economics, key.partition(".")[2]), time_s) for key, time_s in COST_RATES_S.items())
+    return next(((cost, time_s) for cost, time_s in rates if cost is not None), None)
 
 
 def default_of(key: str) -> Any:

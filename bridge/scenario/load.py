@@ -12,7 +12,7 @@ import tomli_w
 
 from bridge.errors import InputError
 from bridge.scenario.files import is_symbolic
-from bridge.scenario.keys import COST_ONCE, COST_PER_DAY, file_keys, flatten, nest, settings_of
+from bridge.scenario.keys import COST_ONCE, COST_RATES_S, file_keys, flatten, nest, settings_of
 from bridge.scenario.releases import as_it_was_meant, is_later
 from bridge.scenario.schema import Scenario
 from bridge.scenario.shipped import SCENARIOS, named_file
@@ -41,11 +41,12 @@ def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) 
 
 
 def layered(settings: Mapping[str, Any], layer: Mapping[str, Any], origin: str) -> dict[str, Any]:
-    """`layer` on top of `settings`. A vehicle has one cost, so a layer that sets either kind unsets the other."""
-    costs = {key for key in (COST_ONCE, COST_PER_DAY) if layer.get(key) is not None}
+    """`layer` on top of `settings`. A vehicle has one cost, so a layer that sets one kind unsets the others."""
+    kinds = [COST_ONCE, *COST_RATES_S]
+    costs = [key for key in kinds if layer.get(key) is not None]
     if len(costs) > 1:
-        raise InputError(f"{origin}: {COST_ONCE} and {COST_PER_DAY} are both set, and only one can apply. Remove one.")
-    unset = dict.fromkeys({COST_ONCE, COST_PER_DAY} - costs if costs else ())
+        raise InputError(f"{origin}: {costs[0]} and {costs[1]} are both set, and only one can apply. Remove one.")
+    unset = {key: None for key in kinds if costs and key not in costs}
     return {**settings, **layer, **unset}
 
 

@@ -11,12 +11,11 @@ from pydantic_core import ErrorDetails
 from bridge.errors import InputError
 from bridge.scenario.charging_keys import CHARGING_POLICIES
 from bridge.scenario.dispatchers import DISPATCHERS
-from bridge.scenario.keys import all_keys, nest
+from bridge.scenario.keys import all_keys, cost_rate, nest
 from bridge.scenario.policy_defaults import with_policy_defaults
 from bridge.scenario.repositioners import REPOSITIONERS
 from bridge.scenario.schema import Scenario
 from bridge.scenario.shipped import suggestion
-from bridge.units import DAY_S
 
 _MOST_FAULTS = 5
 
@@ -37,9 +36,10 @@ def validate(settings: Mapping[str, Any], origins: Mapping[str, str], origin: st
 def _with_cost_of_period(scenario: Scenario) -> Scenario:
     """Once the hours are known, `vehicle_cost` is what a vehicle costs for them, whichever key gave the rate."""
     time, money = scenario.time, scenario.economics
-    if money.vehicle_cost_per_day is None or time.start is None or time.end is None:
+    if (rate := cost_rate(scenario)) is None or time.start is None or time.end is None:
         return scenario
-    cost = money.vehicle_cost_per_day * time.days * (time.end - time.start) / DAY_S
+    price, paid_s = rate
+    cost = price * time.days * (time.end - time.start) / paid_s
     return scenario.model_copy(update={"economics": money.model_copy(update={"vehicle_cost": cost})})
 
 

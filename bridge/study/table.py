@@ -25,6 +25,7 @@ def about(study: Study, runs: list[Run]) -> dict[str, Any]:
         "case_keys": case_keys,
         "cases": [case.label for case in study.cases if case.label],
         "seeds": sorted({run.scenario.seed for run in runs}),
+        "pays_by_the_hour": any(run.scenario.economics.vehicle_cost_per_hour is not None for run in runs),
         "unit": runs[0].scenario.economics.unit,
     }
 

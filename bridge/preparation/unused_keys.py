@@ -1,0 +1,140 @@
+"""Warnings about keys that are set to other than their default, and have no effect on this run.
+
+The readers warn of the keys that their own file's format has no use for.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bridge.formats.text_file import first_bytes
+from bridge.preparation.inputs import Inputs
+from bridge.scenario.files import locate
+from bridge.scenario.keys import all_keys, default_of, settings_of, shown
+from bridge.scenario.releases import keeps_older_behaviour
+from bridge.scenario.schema import Scenario
+
+_BATTERY_KEYS = ("fleet.kwh_per_km", "fleet.standing_kw", "fleet.start_charge", "charging.")
+_TOLD_ELSEWHERE = ("charging.file",)
+
+
+class Unused(NamedTuple):
+    """Some keys, or the beginnings of their names, and why they have no effect."""
+
+    keys: tuple[str, ...]
+    reason: str
+
+
+def unused_key_warnings(inputs: Inputs, is_planned: bool) -> list[str]:
+    """One warning for each reason."""
+    scenario, warnings = inputs.scenario, []
+    left = {key: value for key, value in settings_of(scenario).items() if _is_chosen(scenario, key, value)}
+    for rules in (
+        _of_demand(inputs),
+        _of_fleet(inputs),
+        _of_plan(inputs, is_planned),
+        _of_traffic(inputs),
+        _of_policies(scenario),
+    ):
+        for keys, reason in rules:
+            if found := [f"{key} = {shown(left.pop(key))[:60]}" for key in list(left) if key.startswith(keys)]:
+                verb, pronoun = ("has", "it") if len(found) == 1 else ("have", "them")
+                warnings.append(
+                    f"{', '.join(found)} {verb} no effect, because {reason}. Change that, or take {pronoun} out."
+                )
+    return warnings
+
+
+def _is_chosen(scenario: Scenario, key: str, value: object) -> bool:
+    is_from_older_version = scenario.written_by is not None and keeps_older_behaviour(key, value)
+    return value != default_of(key) and not is_from_older_version and key not in _TOLD_ELSEWHERE
+
+
+def _of_demand(inputs: Inputs) -> Iterator[Unused]:
+    scenario = inputs.scenario
+    zones = scenario.zones
+    if zones.method == "grid":
+        yield Unused(("zones.count", "zones.seed"), 'zones.method = "grid" makes no clusters')
+    else:
+        yield Unused(("zones.cell_m",), 'zones.method is not "grid"')
+    if not zones.count:
+        yield Unused(("zones.seed",), "zones.count = 0 makes no clusters")
+    if zones.taz is None:
+        yield Unused(("zones.id_column",), "zones.taz names no polygons")
+    if inputs.source.is_od_table:
+        yield Unused(("demand.passengers", "demand.spread_s", "demand.time_zone"), "demand.file is an OD table")
+    if scenario.demand.sheet and not first_bytes(locate(inputs.readable.demand.file)).startswith(b"PK"):
+        yield Unused(("demand.sheet",), "demand.file is no workbook")
+    if not scenario.demand.booked_share:
+        yield Unused(("demand.booked_lead_s",), "demand.booked_share is 0")
+    if scenario.choice.model == "accept":
+        yield Unused(("choice.",), 'with choice.model = "accept" riders take every offer')
+    if not scenario.economics.fare:
+        yield Unused(("economics.elasticity",), "economics.fare is 0")
+
+
+def _of_fleet(inputs: Inputs) -> Iterator[Unused]:
+    scenario = inputs.scenario
+    if scenario.fleet.file:
+        yield Unused(("fleet.start",), "fleet.file places the vehicles")
+    elif scenario.fleet.size is None and scenario.fleet.start != "plan":
+        yield Unused(("fleet.start",), "without fleet.size the plan places the vehicles")
+    if inputs.equipment.sites is None:
+        yield Unused(_BATTERY_KEYS, "no vehicle has a battery (fleet.battery_kwh)")
+    if scenario.charging.file:
+        yield Unused(("charging.lots",), "charging.file gives the sites")
+    if scenario.service.stops == "lots":
+        yield Unused(("service.any_side",), 'service.stops is "lots"')
+
+
+def _of_plan(inputs: Inputs, is_planned: bool) -> Iterator[Unused]:
+    scenario = inputs.scenario
+    if scenario.fleet.size is not None:
+        given_by = "fleet.file" if scenario.fleet.file else "fleet.size"
+        yield Unused(
+            ("plan.served_share", "plan.fleet_by", "plan.trial_days"), f"{given_by} gives the size of the fleet"
+        )
+    if not is_planned:
+        keys = ["plan.method", "plan.days", "plan.fares", "plan.time_limit_s"]
+        if scenario.service.stops != "lots":  # there, hindsight uses them
+            keys += ["plan.step_s", "plan.gap"]
+        if scenario.service.stops != "lots" or "reposition.rolling" not in scenario.reposition.traits.key_tables:
+            keys.append("plan.spaces")
+        if not (inputs.has_other_traffic or inputs.network.has_signals or scenario.traffic.predict):
+            keys.append("plan.seed")  # which also seeds the day that the roads' times are learnt from
+        yield Unused(tuple(keys), "the fleet's size and start are given, so no plan is made")
+    if scenario.plan.method != "stochastic":
+        yield Unused(("plan.days",), 'plan.method is not "stochastic"')
+    if scenario.plan.fleet_by != "simulation":
+        yield Unused(("plan.trial_days",), 'plan.fleet_by is not "simulation"')
+
+
+def _of_traffic(inputs: Inputs) -> Iterator[Unused]:
+    scenario = inputs.scenario
+    traffic = scenario.traffic
+    if scenario.sumo.model == "none":
+        yield Unused(("sumo.options", "sumo.segment_m", "traffic.counts"), 'sumo.model is "none"')
+    draws_background = isinstance(traffic.background, int) and traffic.background > 0
+    if not draws_background and (scenario.demand.share is None or inputs.drives_in_scenario):
+        yield Unused(("traffic.platoon",), "the run draws no private cars (traffic.background, demand.share)")
+    if scenario.demand.share is None:
+        yield Unused(("traffic.fallback",), "without demand.share nobody has a car")
+    if not inputs.network.has_signals:
+        yield Unused(("traffic.signal_delay",), "the network has no signals")
+        if not traffic.predict:
+            yield Unused(("traffic.certainty",), "the controller does not predict (traffic.predict)")
+
+
+def _of_policies(scenario: Scenario) -> Iterator[Unused]:
+    if scenario.forecast.method not in ("history", "online"):
+        yield Unused(("forecast.days",), f'forecast.method = "{scenario.forecast.method}" uses no earlier days')
+    if scenario.forecast.method != "online":
+        yield Unused(("forecast.period_s",), 'forecast.method is not "online"')
+    if scenario.dispatch.policy == "none" or any(":" in policy for policy in scenario.policies.values()):
+        return  # the user's own code may read any key
+    if not scenario.dispatch.traits.pools:
+        pooling = ("service.max_detour", "economics.pooled_discount")
+        yield Unused(pooling, f'dispatch.policy = "{scenario.dispatch.policy}" does not pool rides')
+    read = {table for section in scenario.policies for table in getattr(scenario, section).traits.key_tables}
+    for section, policy in scenario.policies.items():
+        tables = {key.rpartition(".")[0] for key in all_keys() if key.startswith(f"{section}.")} - {section} - read
+        yield Unused(tuple(f"{table}." for table in tables), f'{section}.policy is "{policy}"')
