@@ -49,6 +49,11 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         rows.append(("With hindsight", _hindsight_text(summary["hindsight"], summary["hindsight_share"])))
     if (traffic := summary["traffic"]) and (traffic["private_trips"] or "baseline" in traffic):
         rows += _traffic_rows(traffic, distance)
+    if counts := summary.get("counts"):
+        rows.append(("Counts", _counts_text(counts)))
+    if (times := summary.get("ride_times")) and times["rides"] and times["recorded_median_s"]:
+        medians = f"{times['simulated_median_s']:,.0f} s, against {times['recorded_median_s']:,.0f} s as recorded"
+        rows.append(("Median ride", medians))
     in_sumo = "without SUMO" if scenario.sumo.model == "none" else f"{summary['timing_s']['sumo']:.1f} s of it in SUMO"
     return [*rows, ("Took", f"{summary['timing_s']['total']:.1f} s, {in_sumo}")]
 
@@ -92,6 +97,14 @@ def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str]) -> 
     rows = [("Traffic", f"{cars}; the fleet did {traffic['fleet_share'] or 0:.1%} of all driving")]
     rows.append(("All vehicles", driving(traffic)))
     return rows + ([("With no fleet", driving(traffic["baseline"]))] if "baseline" in traffic else [])
+
+
+def _counts_text(counts: dict[str, Any]) -> str:
+    text = (
+        f"GEH under 5 for {counts['geh_under_5_share']:.1%} of {counts['rows']:,} counts on {counts['sites']:,} edges"
+    )
+    text += "" if counts["r2"] is None else f"; R² {counts['r2']:.3f}"
+    return text + " (with no fleet)" * counts["of_baseline"]
 
 
 def _hindsight_text(best: dict[str, Any], share: float | None) -> str:

@@ -94,6 +94,12 @@ def read_result(folder: Path) -> Result:
     return Result(folder, summary, **tables)
 
 
+def read_table_of(folder: Path, name: str) -> pd.DataFrame:
+    """A table that only some runs write, and that `Result` does not hold."""
+    with _reading(path := folder / f"{name}.csv"):
+        return read_csv(path)
+
+
 def read_map(folder: Path) -> RunMap:
     with _reading(folder / "map.npz"), np.load(folder / "map.npz") as file:
         arrays = dict(file)
