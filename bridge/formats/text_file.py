@@ -2,6 +2,7 @@
 
 import bz2
 import codecs
+import errno
 import gzip
 import io
 import lzma
@@ -81,6 +82,8 @@ def _opened(path: Path) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
     except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile, NotImplementedError) as error:
         raise InputError(f"{path} is a damaged or cut-off archive ({error}). Download or pack it again.") from error
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):  # the caller was writing a copy
+            raise
         if error.errno is None:  # bzip2 and Zstandard have no error of their own
             raise InputError(f"{path} is a damaged archive ({error}). Download or pack it again.") from error
         raise InputError(f"{path} cannot be read: {error.strerror or error}. Check the file's name.") from error

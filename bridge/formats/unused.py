@@ -7,18 +7,20 @@ from bridge.findings import Findings
 
 DAY, BOOKING, SHIFT, BATTERY, COUNT, DEADLINE = "a day", "a booking", "a shift", "a battery", "a count", "a deadline"
 SEATS, POWER, PLUGS, PRICE, HOURS = "seats", "a power", "plugs", "a price", "opening hours"
+PERIOD = "a day or a time of day"
 _WORDS = {
+    PERIOD: r"days?|weekday|date|hours?|period|interval|slice|tod|time of day",
     DAY: r"days?|weekday|dow|date|datum|wochentag|jour|fecha|month",
     BOOKING: r"(pre)?book(ed|ings?)?|(pre)?reserv(ed|ations?)|lead|advance|ahead|submi(ssion|tted)|buchung\w*",
     DEADLINE: r"deadline|latest|due|appointment|appt|arrive (by|before)|(desired|requested) arrival|max wait\w*",
     SHIFT: r"shifts?|schicht\w*|duty|breaks?|schedule|hours|availab\w+|begins?|starts?|ends?|until|finish|days?",
-    BATTERY: r"batter\w+|akku\w*|soc|kwh|wh|range|charge|consumption|energy",
-    COUNT: r"count|quantity|qty|anzahl|weight|expansion|^(n|num|units|vehicles|number of \w+|num \w+|n \w+)$",
+    BATTERY: r"batter\w+|akku\w*|soc|kwh|wh|range|charge|consumption|energy|efficiency|ev",
+    COUNT: r"count|quantity|qty|anzahl|weight|expansion|^(n|num|number|units|vehicles|number of \w+|num \w+|n \w+)$",
     SEATS: r"seat\w*|sitz\w*|capacity|passengers?|pax",
     POWER: r"power|kw|watts?|leistung",
     PLUGS: r"plugs?|ports?|connectors?|chargers|stalls?|sockets?|points|evse|count|quantity|capacity",
     PRICE: r"price|cost|tariff|preis",
-    HOURS: r"hours|open\w*|clos(e|es|ing)",
+    HOURS: r"hours|open\w*|clos(e|es|ing)|util",
 }
 _LABEL = re.compile(r".+ (id|ref|reference|code|name|type)")
 _MOST_NAMED = 30

@@ -1,4 +1,4 @@
-"""The charging sites: those of `charging.file`, or else chargers at the lots."""
+"""The charging sites: those of a file, or else chargers at the lots."""
 
 import math
 from dataclasses import replace
@@ -19,6 +19,7 @@ _SITES_AT_ONCE = 64
 
 def sites_of(rows: Rows, edges: Ints, keys: ChargingKeys, router: Router) -> Sites:
     plugs, kw = rows.filled("plugs", keys.plugs), rows.filled("kw", keys.kw)
+    plugs = np.where(np.isnan(plugs), rows.numbers["usual_plugs"], plugs)
     for key, values in (("plugs", plugs), ("kw", kw)):
         rows.refuse(np.isnan(values), f"the site has no {key}. Fill a column {key}, or set charging.{key}.")
     if keys.lots:

@@ -8,8 +8,9 @@ from bridge.arrays import Ints
 from bridge.demand.trips import Demand
 from bridge.findings import Findings
 from bridge.formats.fleets.rows import Rows
-from bridge.formats.fleets.sites import read_sites
+from bridge.formats.fleets.sites import read_sites, scenario_sites
 from bridge.formats.fleets.vehicles import read_vehicles
+from bridge.formats.sumo_config import is_sumo_config
 from bridge.network.places import Zones
 from bridge.network.routing import Router
 from bridge.preparation.charging_sites import sites_at_lots, sites_of, with_plugs
@@ -37,6 +38,14 @@ class Equipment:
         return roster, with_plugs(self.sites, len(roster)) if self.sites and roster.is_electric else None
 
 
+def _stated_sites(scenario: Scenario) -> Rows | None:
+    """Those of `charging.file`, or else of the SUMO scenario, unless `charging.lots` asks for chargers at the lots."""
+    if scenario.charging.file:
+        return read_sites(locate(scenario.charging.file))
+    network = locate(scenario.network.file)
+    return scenario_sites(network) if not scenario.charging.lots and is_sumo_config(network) else None
+
+
 class EquipmentFiles:
     """They are read before the network, so that a fault in one is told at once."""
 
@@ -46,7 +55,7 @@ class EquipmentFiles:
         self._is_electric = bool(
             rows.filled("battery_kwh", fleet.battery_kwh or 0).any() if rows else fleet.battery_kwh
         )
-        self._sites = read_sites(locate(file)) if (file := scenario.charging.file) and self._is_electric else None
+        self._sites = _stated_sites(scenario) if self._is_electric else None
         if rows and fleet.size not in (None, len(rows)):
             self._own.warnings.append(
                 f"fleet.size = {fleet.size:,} does not apply, since {rows.file_name} has {len(rows):,} vehicles. "

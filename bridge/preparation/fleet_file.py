@@ -5,6 +5,7 @@ import numpy as np
 from bridge.arrays import Ints
 from bridge.demand.trips import Period
 from bridge.formats.fleets.rows import Rows
+from bridge.formats.fleets.shifts import settle_shifts
 from bridge.network.places import Zones
 from bridge.scenario.schema import Scenario
 from bridge.schedule.energy import Sites
@@ -29,6 +30,7 @@ def roster_of(rows: Rows, edges: Ints, scenario: Scenario, zones: Zones, period:
             f"{rows.file_name} gives each vehicle's charge but no battery, so nothing about charging applies. "
             "Set fleet.battery_kwh, or add a column battery_kwh."
         )
+    settle_shifts(rows, period.start_s, period.end_s)
     roster = Roster(
         names=rows.names(),
         start_edge=edges,

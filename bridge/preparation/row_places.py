@@ -3,6 +3,7 @@
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
+from bridge.demand.places.junctions import junction_xy
 from bridge.demand.places.stops import StopFinder
 from bridge.formats.demand.ids import match_ids
 from bridge.formats.fleets.rows import Rows
@@ -24,6 +25,7 @@ class RowPlaces:
             (~np.isnan(numbers["x"] + numbers["y"]), self._of_xy),
             (rows.texts["zone"] != "", self._of_zones),
             (rows.texts["taz"] != "", self._of_tazs),
+            (rows.texts["node"] != "", self._of_nodes),
         ):
             if (is_open := is_given & (edges < 0)).any():
                 edges[is_open] = locate(rows, is_open)[is_open]
@@ -42,6 +44,16 @@ class RowPlaces:
         can_stop = (edges >= 0) & (network.can_stop[edges] | np.isin(edges, self._zones.lot_edge))
         xy = np.vstack([network.end_xy[inside], *network.outside_xy.values()])[found]
         return np.where(can_stop, edges, self._snapped(rows, wanted & ~can_stop, xy))
+
+    def _of_nodes(self, rows: Rows, wanted: Bools) -> Ints:
+        ids = rows.texts["node"]
+        rows.refuse(wanted & self._network.has_made_up_junction_ids, "the roads name no nodes. Give lon and lat.")
+        xy = junction_xy(self._network, ids)
+        rows.refuse(
+            wanted & np.isnan(xy[:, 0]),
+            lambda row: f'the network has no node "{ids[row][:60]}". Check that the file was made for this network.',
+        )
+        return self._snapped(rows, wanted, xy)
 
     def _of_lon_lat(self, rows: Rows, wanted: Bools) -> Ints:
         projection, points = self._network.projection, np.column_stack([rows.numbers["lon"], rows.numbers["lat"]])

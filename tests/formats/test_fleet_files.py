@@ -66,7 +66,7 @@ def test_a_vehicle_that_cannot_work_is_refused_with_its_line(tmp_path, column, v
         ("0,0,0,50,", "plugs = 0 is not possible"),
         ("0,0,1,0,", "kw = 0 is not possible"),
         ("0,0,1,,", "has no kw. Fill a column kw, or set charging.kw"),
-        ("0,0,1,,GAS_PUMP", "none of HIVE's chargers"),
+        ("0,0,1,,LEVEL_9", "none of HIVE's chargers"),
         ("9000,0,1,50,", "over 1,000 m from any street"),
     ],
 )

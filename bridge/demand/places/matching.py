@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints, Texts
+from bridge.demand.places.junctions import junction_xy
 from bridge.demand.places.stops import StopFinder, bounded, some_of
 from bridge.demand.places.trip_ends import TripEnds
 from bridge.demand.places.zone_meaning import judge_zone_ids
@@ -15,7 +15,6 @@ from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.demand.ids import match_ids
 from bridge.formats.demand.records import TripRows, factorise
-from bridge.formats.xml_file import Attributes, read_xml
 from bridge.network.graph import Network
 from bridge.network.places import Tazs
 from bridge.scenario.demand_keys import DemandKeys
@@ -132,7 +131,7 @@ class Locator:
         share, how_far = moved.moved_over(-1)
         if moved_ends := round(share * moved.count.sum()):
             fact = f"Trip ends on motorways or outside the connected part are moved to the nearest stop: {moved_ends:,}"
-            if (share := moved_ends / len(ids)) > WARN_SHARE:
+            if (share := moved_ends / len(ids)) > WARN_SHARE and moved.moved_over(1)[0]:
                 self.findings.warnings.append(
                     f"{fact}. That is {share:.0%} of those in {self.name}, {how_far}. Use a network that reaches "
                     "beyond the trips, or lower demand.max_snap_m to leave them out."
@@ -145,24 +144,17 @@ class Locator:
         return places[codes]
 
     def _of_junctions(self, ids: Texts) -> Ints:
-        xy_of_id = {}
-
-        def note_junction(tag: str, attributes: Attributes) -> None:
-            if tag == "junction":
-                xy_of_id[unquote(attributes["id"])] = float(attributes["x"]), float(attributes["y"])
-
         if self.network.has_made_up_junction_ids:
             raise InputError(f"{self.name} names nodes, and the network's lines name none. Give the trips coordinates.")
-        read_xml(self.network.sumo_file, note_junction)
         distinct, codes = factorise(ids)
-        found = match_ids(map(unquote, distinct), list(xy_of_id))
-        xy, count = np.array([*xy_of_id.values()])[found[found >= 0]], np.bincount(codes)[found >= 0]
+        xy = junction_xy(self.network, distinct)
+        is_known = ~np.isnan(xy[:, 0])
         places = np.full(len(distinct), NO_PLACE)
-        places[found >= 0], ends = self._snap(xy, count.astype(float))
+        places[is_known], ends = self._snap(xy[is_known], np.bincount(codes)[is_known].astype(float))
         self._note_moves(ends, "are nodes where no vehicle can stop", "Lower demand.max_snap_m to leave them out.")
         self._warn_if_far(places[codes])
         cure = "Check that the trips were made for this network."
-        self._report(distinct[found < 0], found[codes] < 0, "nodes that the network lacks", cure)
+        self._report(distinct[~is_known], ~is_known[codes], "nodes that the network lacks", cure)
         return places[codes]
 
     def _reading(self, xy: Floats, stated_crs: str | None) -> _Reading:

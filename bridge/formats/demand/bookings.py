@@ -12,8 +12,8 @@ from bridge.formats.table import Table
 from bridge.formats.table.clock_numbers import (
     FAR_S,
     LARGEST_DOUBTFUL,
+    fitting_units,
     in_seconds,
-    only_fitting_unit,
     read_clock_columns,
     unit_cure,
 )
@@ -121,10 +121,11 @@ class RideTimes:
             return bool((gaps_s >= 0).mean() > 0.9 and np.median(gaps_s) <= _USUAL_GAP_S)
 
         cell = self.table.quote(column, int(has_number.argmax()))
-        if not (unit := only_fitting_unit(bare, fits)):
+        if len(units := fitting_units(bare, fits)) != 1:
             raise InputError(
                 f"{cell} could be seconds or minutes after midnight, HHMM, or the time {span}. {unit_cure(column)}"
             )
+        (unit,) = units
         self.findings.warnings.append(f"{cell} is read as {unit}, since only that fits the rides. {unit_cure(column)}")
         return np.where(np.isnan(bare), seconds, in_seconds(bare, unit))
 

@@ -1,26 +1,16 @@
 """What a file of vehicles and a file of sites share: a place and a name in each row, and numbers within limits."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from bridge.arrays import Bools, Floats, Texts
+from bridge.arrays import Bools, Floats, Ints, Texts
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table import Table, read_table
-from bridge.formats.table.header import plain
-
-PLACES = {
-    "edge": ["edge", "edge_id", "start_edge", "link", "link_id", "start_link"],
-    "lon": ["lon", "longitude", "lng", "long"],
-    "lat": ["lat", "latitude"],
-    "x": ["x"],
-    "y": ["y"],
-    "zone": ["zone", "zone_id"],
-    "taz": ["taz", "taz_id"],
-}
+from bridge.formats.table import RowLimit
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,19 +24,35 @@ class Rows:
     numbers: dict[str, Floats]
     findings: Findings
 
+    @classmethod
+    def of(cls, path: Path, where: Callable[[int], str], texts: dict[str, Texts], numbers: dict[str, Floats]) -> "Rows":
+        """`texts` must have the names. Any role that is not given is blank."""
+        count = len(texts["name"])
+        all_texts = defaultdict(lambda: np.full(count, "", dtype=object), texts)
+        return cls(path.name, where, all_texts, defaultdict(lambda: np.full(count, np.nan), numbers), Findings())
+
     def __len__(self) -> int:
         return len(self.texts["name"])
+
+    def taken(self, rows: Ints) -> "Rows":
+        """These rows, which may repeat. Messages still name the lines that they came from."""
+        texts = {role: values[rows] for role, values in self.texts.items()}
+        numbers = {role: values[rows] for role, values in self.numbers.items()}
+        picked = Rows.of(Path(self.file_name), lambda row: self.where(int(rows[row])), texts, numbers)
+        return replace(picked, findings=self.findings)
 
     def refuse(self, is_wrong: Bools, fault: str | Callable[[int], str]) -> None:
         """`fault` is the cause and the cure."""
         if is_wrong.any():
-            row, others = int(is_wrong.argmax()), int(is_wrong.sum()) - 1
-            more = f" Other rows with this fault: {others:,}." if others else ""
-            raise InputError(f"{self.where(row)}: {fault if isinstance(fault, str) else fault(row)}{more}")
+            raise InputError(self._message(is_wrong, fault))
+
+    def warn(self, is_doubtful: Bools, fault: str | Callable[[int], str]) -> None:
+        if is_doubtful.any():
+            self.findings.warnings.append(self._message(is_doubtful, fault))
 
     def within(self, role: str, least: float, most: float, cure: str, whole: bool = False) -> None:
         values = self.numbers[role]
-        is_wrong = (values < least) | (values > most) | (whole & (values % 1 > 0))
+        is_wrong = (values < least) | (values > most) | (whole & (values > np.floor(values)))
         self.refuse(is_wrong, lambda row: f"{role} = {values[row]:g} is not possible. {cure}")
 
     def filled(self, role: str, default: float | None) -> Floats:
@@ -60,40 +66,37 @@ class Rows:
         self.refuse(is_repeat, lambda row: f'the name "{names[row][:60]}" is used twice. Give each row its own.')
         return names
 
+    def _message(self, is_wrong: Bools, fault: str | Callable[[int], str]) -> str:
+        row = int(is_wrong.argmax())
+        others = int(is_wrong.sum()) - 1
+        more = f" Other rows with this fault: {others:,}." if others else ""
+        return f"{self.where(row)}: {fault if isinstance(fault, str) else fault(row)}{more}"
 
-class Columns:
-    """A table, and which of its columns plays each role."""
 
-    def __init__(self, path: Path, roles: Mapping[str, list[str]], what: str) -> None:
-        roles = {**PLACES, **roles}
-        self.table: Table = read_table(path, [name for names in roles.values() for name in names])
-        self.of = {role: name for role, names in roles.items() if (name := self.table.find(*names))}
-        if self.table.left_out:
-            raise InputError(f"{self.table.findings.warnings[-1].partition('. Such')[0]}. Complete it, or remove it.")
-        if not any(set(way) <= self.of.keys() for way in (["edge"], ["lon", "lat"], ["x", "y"], ["zone"], ["taz"])):
-            raise InputError(
-                f"{path.name} does not say where each {what} is. Its columns are {self.table.listed()}. "
-                "Add edge, or lon and lat, or x and y, or zone."
-            )
-        if not len(self.table):
-            raise InputError(f"{path.name} has no rows. Add one for each {what}.")
+class RowList:
+    """Gathers rows one at a time, as a reader of XML finds them."""
 
-    def texts(self, role: str) -> Texts:
-        if role not in self.of:
-            return np.full(len(self.table), "", dtype=object)
-        return np.where(self.table.is_blank(self.of[role]), "", self.table.texts(self.of[role]))
+    def __init__(self, path: Path, limit: RowLimit) -> None:
+        self._path = path
+        self._limit = limit
+        self._places: list[tuple[str, int]] = []
+        self._texts: dict[str, list[str]] = defaultdict(list)
+        self._numbers: dict[str, list[float]] = defaultdict(list)
 
-    def numbers(self, role: str, below_thousand: bool = True) -> Floats:
-        if role not in self.of:
-            return np.full(len(self.table), np.nan)
-        return self.table.numbers(self.of[role], below_thousand=below_thousand)
+    def __len__(self) -> int:
+        return len(self._places)
 
-    def rows(self, texts: dict[str, Texts], numbers: dict[str, Floats]) -> Rows:
-        """With the name and the place added."""
-        table, findings = self.table, self.table.findings + Findings()
-        texts = {role: self.texts(role) for role in ("name", "edge", "zone", "taz")} | texts
-        numbers |= {role: self.numbers(role, role in ("lon", "lat")) for role in ("lon", "lat", "x", "y")}
-        used = {plain(name) for name in self.of.values()}
-        if unused := [name[:40] for name in table.names if plain(name) and plain(name) not in used]:
-            findings.notes.append(f"Columns of {table.path.name} that are not used: {', '.join(unused[:30])}.")
-        return Rows(table.path.name, table.place, texts, numbers, findings)
+    def add(self, file: Path, line: int, texts: dict[str, str], numbers: dict[str, float]) -> None:
+        """Every row must have the same roles."""
+        self._limit.check(len(self) + 1, self._path)
+        self._places.append((file.name, line))
+        for role, text in texts.items():
+            self._texts[role].append(text)
+        for role, number in numbers.items():
+            self._numbers[role].append(number)
+
+    def rows(self, findings: Findings) -> Rows:
+        texts = {role: np.array(values, dtype=object) for role, values in self._texts.items()}
+        numbers = {role: np.array(values, dtype=float) for role, values in self._numbers.items()}
+        rows = Rows.of(self._path, lambda row: "{}, line {}".format(*self._places[row]), texts, numbers)
+        return replace(rows, findings=findings)

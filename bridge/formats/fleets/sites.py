@@ -1,39 +1,42 @@
-"""A row a charging site: our own table, or HIVE's stations."""
+"""The charging sites of `charging.file`, in whichever format, each checked for what its numbers can be."""
 
-from collections import Counter
 from pathlib import Path
 
-import numpy as np
-
-from bridge.formats.fleets.rows import Columns, Rows
+from bridge.errors import InputError
+from bridge.formats.fleets.matsim import read_matsim_chargers
+from bridge.formats.fleets.rows import Rows
+from bridge.formats.fleets.site_table import read_site_table
+from bridge.formats.fleets.sumo_stations import read_sumo_stations
+from bridge.formats.xml_file import is_xml, root_tag
 from bridge.scenario.charging_keys import MAX_KW, MAX_PLUGS
 
-_ROLES = {
-    "name": ["site", "name", "site_id", "station_id", "station", "id"],
-    "plugs": ["plugs", "charger_count", "plug_count", "chargers"],
-    "kw": ["kw", "power_kw"],
-    "price": ["price", "price_kwh", "price_per_kwh"],
-    "charger": ["charger_id"],
-}
-_HIVE_KW = {"LEVEL_1": 3.3, "LEVEL_2": 7.2, "DCFC": 50.0}
-"""HIVE's default chargers."""
+_MOST_USUAL_KW = 1500
 
 
 def read_sites(path: Path) -> Rows:
-    columns = Columns(path, _ROLES, "site")
-    names, chargers, kw = columns.texts("name"), columns.texts("charger"), columns.numbers("kw")
-    kw = np.where(np.isnan(kw), [_HIVE_KW.get(charger.upper(), np.nan) for charger in chargers], kw)
-    counts = Counter(names)  # HIVE gives a station a row for each kind of charger
-    distinct = [
-        f"{name} {kind}".strip() if name and counts[name] > 1 else name
-        for name, kind in zip(names, chargers, strict=True)
-    ]
-    numbers = {"plugs": columns.numbers("plugs", below_thousand=False), "kw": kw, "price": columns.numbers("price")}
-    rows = columns.rows({"name": np.array(distinct, dtype=object)}, numbers)
-    rows.refuse(
-        np.isnan(kw) & (chargers != ""),
-        lambda row: f'"{chargers[row][:40]}" is none of HIVE\'s chargers ({", ".join(_HIVE_KW)}). Add a column kw.',
+    if not is_xml(path):
+        return _checked(read_site_table(path))
+    if root_tag(path) == "chargers":
+        return _checked(read_matsim_chargers(path))
+    if rows := scenario_sites(path):
+        return rows
+    raise InputError(
+        f"{path.name} is XML that starts with <{root_tag(path)}>, and has no charger. Set charging.file to a table, "
+        "to MATSim's <chargers>, or to a SUMO file with a <chargingStation> at which vehicles stand to charge."
     )
+
+
+def scenario_sites(path: Path) -> Rows | None:
+    """The charging stations of a SUMO file or a whole scenario, if it has any."""
+    rows = read_sumo_stations(path)
+    return _checked(rows) if rows else None
+
+
+def _checked(rows: Rows) -> Rows:
     rows.within("plugs", 1, MAX_PLUGS, "Give a whole number from 1, or remove the site.", whole=True)
     rows.within("kw", 1e-3, MAX_KW, "Give one plug's power in kW, such as 50.")
+    rows.warn(
+        rows.numbers["kw"] > _MOST_USUAL_KW,
+        f'over {_MOST_USUAL_KW:,} kW is more than a plug gives. If it is in watts, head it "power (W)".',
+    )
     return rows

@@ -2,15 +2,29 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
 
 from bridge.arrays import Ints
+from bridge.errors import InputError
 from bridge.findings import Findings
 
 MAX_ROWS = 50_000_000
+
+
+@dataclass(frozen=True)
+class RowLimit:
+    """The most rows that a file may have. It is checked while the file is read."""
+
+    rows: int
+    what_and_cure: str
+
+    def check(self, count: float, path: Path) -> None:
+        if count > self.rows:
+            raise InputError(f"{path} has more than the limit of {self.rows:,} {self.what_and_cure}.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -97,13 +97,10 @@ def with_unit(table: Table, column: str, times: Times, unit: str | None) -> Cloc
     return ClockColumn(Times(np.where(is_number, seconds, times.seconds), False, times.date_order, findings), none)
 
 
-def only_fitting_unit(bare: Floats, fits: Callable[[Floats], bool]) -> str | None:
-    """HHMM or minutes after midnight, if just one of the two gives times that `fits` accepts."""
+def fitting_units(bare: Floats, fits: Callable[[Floats], bool]) -> list[str]:
+    """Those of HHMM and minutes after midnight that give times which `fits` accepts."""
     readings = {unit: in_seconds(bare, unit) for unit in (HHMM, MINUTES)}
-    fitting = [
-        unit for unit, seconds in readings.items() if (np.isnan(seconds) == np.isnan(bare)).all() and fits(seconds)
-    ]
-    return fitting[0] if len(fitting) == 1 else None
+    return [unit for unit, seconds in readings.items() if (np.isnan(seconds) == np.isnan(bare)).all() and fits(seconds)]
 
 
 def unit_cure(column: str) -> str:

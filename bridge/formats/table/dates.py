@@ -5,6 +5,8 @@ import math
 import re
 
 FIRST_DAY = datetime.date(1970, 1, 1)
+SPREADSHEET_1970 = 25_569
+LAST_NUMBERED_DAY = 9999
 
 _MONTH_STEMS = [
     "jan jän ene gen",
@@ -45,7 +47,18 @@ def date_text(day: int) -> str:
     return (FIRST_DAY + datetime.timedelta(int(day))).isoformat()
 
 
+def numbered_day_text(day: int) -> str:
+    """What stands in place of a date, for a file that only numbers its days."""
+    return f"day {day}"
+
+
+def is_numbered_day(text: str) -> bool:
+    return text.startswith("day ")
+
+
 def day_of(text: str) -> int:
+    if is_numbered_day(text):
+        return int(text.split()[1])
     return (datetime.date.fromisoformat(text) - FIRST_DAY).days
 
 

@@ -61,9 +61,12 @@ class DelimitedText:
             line, has_short_rows = self._lines_above, False
             while block := file.read(BLOCK_CHARACTERS):
                 block += next(self._lines(file), "")
-                lines = list(io.StringIO(block))
                 if line > 2 * MAX_ROWS:  # the reader limits the rows, and empty lines are none
                     raise InputError(f"{self._path} has more than the limit of {2 * MAX_ROWS:,} lines. Split it.")
+                if not block.strip(f"{self.separator} \t\n"):
+                    line += block.count("\n")
+                    continue
+                lines = list(io.StringIO(block))
                 if (columns := self._regular(block, lines, positions)) is not None:
                     yield Batch(columns, np.arange(line + 1, line + 1 + len(lines), dtype=np.int32))
                     line += len(lines)

@@ -9,6 +9,7 @@ from pathlib import Path
 from bridge.errors import InputError
 
 HEADER_SEARCH_ROWS = 60
+TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "all"}
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 _UNIT = re.compile(
     r"[(\[]([^()\[\]]{0,40})[)\]][\s*:]{0,3}$"
@@ -34,8 +35,8 @@ def unit_of(name: str) -> str:
 
 
 def known_cells(row: Sequence[str], expected: Collection[str]) -> int:
-    cells = {plain(cell) for cell in row} | {plain(without_unit(cell)) for cell in row}
-    return len(cells & {plain(name) for name in expected})
+    names = {plain(name) for name in expected}
+    return len({plain(cell) for cell in row if plain(cell) in names or plain(without_unit(cell.strip())) in names})
 
 
 def filled_cells(row: Sequence[str]) -> int:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from bridge.arrays import Bools, Ints
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.batch import MAX_ROWS, Storage
+from bridge.formats.table.batch import MAX_ROWS, RowLimit, Storage
 from bridge.formats.table.delimited import DelimitedText
 from bridge.formats.table.header import Header
 from bridge.formats.table.parquet import ParquetTable
@@ -18,6 +18,7 @@ from bridge.formats.table.rows import Table
 from bridge.formats.table.spelling import Spelling
 from bridge.formats.table.workbook import Workbook
 from bridge.formats.text_file import first_bytes
+from bridge.formats.xml_file import is_xml, root_tag
 
 MAX_COLUMNS = 20_000
 
@@ -28,6 +29,7 @@ class TableFile(Header):
 
     storage: Storage
     spelling: Spelling
+    limit: RowLimit
 
     def read(
         self, columns: Iterable[str] | None = None, keep: Bools | None = None, count_broken: bool = False
@@ -44,7 +46,7 @@ class TableFile(Header):
             kept = None if keep is None else keep[seen : seen + len(batch.lines)]
             seen += len(batch.lines)
             broken += batch.broken
-            _check_rows(self.path, seen + len(broken))
+            self.limit.check(seen + len(broken), self.path)
             lines.append(batch.lines if kept is None else batch.lines[kept])
             for chunk, column in zip(chunks, batch.columns, strict=True):
                 chunk.append(column if kept is None else column.filter(kept))
@@ -66,33 +68,41 @@ class TableFile(Header):
 
 
 def open_table(
-    path: Path, expected: Collection[str] = (), *, has_header: bool = True, spelling: Spelling | None = None
+    path: Path,
+    expected: Collection[str] = (),
+    *,
+    has_header: bool = True,
+    spelling: Spelling | None = None,
+    limit: RowLimit | None = None,
 ) -> TableFile:
     """`expected` names columns that the table may have. They help to find the header and the separator."""
     spelling = spelling or Spelling()
+    limit = limit or RowLimit(MAX_ROWS, "rows. Split it, for example by month")
     magic = first_bytes(path)[:4]
     storage: Storage
     if magic == b"PAR1":
         storage = parquet = ParquetTable(path)
-        _check_rows(path, parquet.row_count)
+        limit.check(parquet.row_count, path)
     elif magic == b"PK\x03\x04":
-        storage = Workbook(path, expected, has_header, spelling)
+        storage = Workbook(path, expected, has_header, spelling, limit)
     elif magic == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path} is an old or password-protected Excel workbook. Save it as xlsx or CSV.")
+    elif is_xml(path):
+        raise InputError(f"{path} is XML that starts with <{root_tag(path)}>, and no table. Name a CSV or xlsx file.")
     else:
         storage = DelimitedText(path, expected, has_header, spelling)
     if len(storage.names) > MAX_COLUMNS:
         raise InputError(f"{path} has more than the limit of {MAX_COLUMNS:,} columns. Write one row a record.")
-    return TableFile(path, storage.names, storage, spelling)
+    return TableFile(path, storage.names, storage, spelling, limit)
 
 
 def read_table(
-    path: Path, expected: Collection[str] = (), *, has_header: bool = True, spelling: Spelling | None = None
+    path: Path,
+    expected: Collection[str] = (),
+    *,
+    has_header: bool = True,
+    spelling: Spelling | None = None,
+    limit: RowLimit | None = None,
 ) -> Table:
     """The whole table. For a large one, use `open_table` and read the columns that are needed."""
-    return open_table(path, expected, has_header=has_header, spelling=spelling).read()
-
-
-def _check_rows(path: Path, count: int) -> None:
-    if count > MAX_ROWS:
-        raise InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows. Split it, for example by month.")
+    return open_table(path, expected, has_header=has_header, spelling=spelling, limit=limit).read()

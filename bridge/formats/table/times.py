@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from bridge.arrays import Floats
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.dates import day_readings
+from bridge.formats.table.dates import SPREADSHEET_1970, day_readings
 from bridge.formats.table.rows import Table, trimmed
 from bridge.units import DAY_S, HOUR_S
 
@@ -20,7 +20,6 @@ DateOrder = Literal["day-first", "month-first"]
 UNIX_FROM_S = 1e8
 """A number above this counts from 1970, not from midnight."""
 LAST_S = 1e10
-_SPREADSHEET_1970 = 25_569
 _PARTS = (
     r"(?is)^(?P<before>.*?)(?:(?P<hour>\d{1,3})[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
     r"[\s\x{a0}\x{202f}]*(?:(?P<half>[ap])\.? ?m\b\.?)?\s*(?P<zone>z\b|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?|utc|gmt)?"
@@ -35,6 +34,8 @@ class Times:
     is_dated: bool
     date_order: DateOrder | None = None
     findings: Findings = field(default_factory=Findings)
+    has_numbered_days: bool = False
+    """The days have numbers and no dates, and the seconds count from the start of day 0."""
 
 
 def read_times(table: Table, column: str, usual_order: DateOrder | None = None, time_zone: str | None = None) -> Times:
@@ -56,7 +57,7 @@ def read_times(table: Table, column: str, usual_order: DateOrder | None = None, 
             seconds, is_dated = clocks.local(numbers), True
         elif _counts_days(numbers):
             is_dated = typical > 1
-            seconds = np.round((numbers - _SPREADSHEET_1970 * is_dated) * DAY_S)
+            seconds = np.round((numbers - SPREADSHEET_1970 * is_dated) * DAY_S)
             findings.notes.append(f"The numbers under {column} are read as a spreadsheet's dates and times, in days.")
         else:
             seconds = np.where(np.isnan(seconds), numbers, seconds)

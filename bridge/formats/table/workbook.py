@@ -10,7 +10,7 @@ from typing import Any
 
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.batch import Batch
+from bridge.formats.table.batch import Batch, RowLimit
 from bridge.formats.table.header import HEADER_SEARCH_ROWS, filled_cells, find_header, known_cells, plain
 from bridge.formats.table.spelling import Spelling
 
@@ -21,10 +21,12 @@ class Workbook:
     line_word = "row"
     separator = ""
 
-    def __init__(self, path: Path, expected: Collection[str], has_header: bool, spelling: Spelling) -> None:
+    def __init__(
+        self, path: Path, expected: Collection[str], has_header: bool, spelling: Spelling, limit: RowLimit
+    ) -> None:
         try:
             with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-                title, self._rows, others = _read_sheet(path, file, expected, spelling)
+                title, self._rows, others = _read_sheet(path, file, expected, spelling, limit)
         except InputError:
             raise
         except Exception as error:  # openpyxl lets through whatever its zip and XML layers raise
@@ -50,7 +52,7 @@ class Workbook:
 
 
 def _read_sheet(
-    path: Path, file: Any, expected: Collection[str], spelling: Spelling
+    path: Path, file: Any, expected: Collection[str], spelling: Spelling, limit: RowLimit
 ) -> tuple[str, list[list[str]], list[str]]:
     """The title and rows of the sheet that looks most like the table, and the other sheets that look as much so."""
     import openpyxl
@@ -70,7 +72,13 @@ def _read_sheet(
         called = f' called "{spelling.sheet}"' if spelling.sheet else ""
         raise InputError(f"{path} has no sheet{called} with a table. Its sheets are {', '.join(book.sheetnames)}.")
     title, *others = (title for title, fit in fits.items() if fit == max(fits.values()))
-    return title, list(_rows(book[title])), [f'"{other}"' for other in others]
+    rows: list[list[str]] = []
+    filled = 0
+    for row in _rows(book[title]):
+        rows.append(row)
+        filled += any(row)
+        limit.check(filled - HEADER_SEARCH_ROWS, path)
+    return title, rows, [f'"{other}"' for other in others]
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
