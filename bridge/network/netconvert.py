@@ -20,6 +20,7 @@ from bridge.network.building.headways import tau_s
 from bridge.sumo_programs import run_program
 
 _UNFIT_FOR_IDS = re.compile(r"""^:|[\s\x00-\x1f|\\'";,<>&%*?!\ufffe\uffff]""")
+_MASK = re.compile(rb"%UU(?!0000[0-7]|00D[89A-F])((?:0[0-9A-F]|10)[0-9A-F]{4})")
 _TAU_STEP = 1.03  # edges whose headways are this close share a type
 _BUILT = "built.net.xml"
 
@@ -53,11 +54,15 @@ def convert(folder: Path, options: list[str], path: Path, left_hand: bool) -> No
     options = [*options, "--lefthand"] if left_hand else options
     run_program("netconvert", [*options, "-o", _BUILT, "--xml-validation", "never", "--no-warnings"], folder)
     text = re.sub(rb"<!--.*?-->\s*", b"", (folder / _BUILT).read_bytes(), count=1, flags=re.DOTALL)
+    text = _MASK.sub(lambda code: chr(int(code[1], 16)).encode(), text)
     path.write_bytes(gzip.compress(text, compresslevel=3, mtime=0) if path.suffix == ".gz" else text)
 
 
 def _write(folder: Path, tag: str, lines: Iterable[str]) -> None:
-    (folder / f"{tag}.xml").write_text("\n".join([f"<{tag}>", *lines, f"</{tag}>"]), encoding="utf-8")
+    """netconvert takes some bytes of an id for Latin-1 umlauts and replaces them, so it is given only ASCII."""
+    text = "\n".join([f"<{tag}>", *lines, f"</{tag}>"])
+    masked = re.sub(r"[^\x00-\x7f]", lambda character: f"%UU{ord(character[0]):06X}", text)
+    (folder / f"{tag}.xml").write_text(masked, encoding="ascii")
 
 
 def _nodes(roads: Roads, links: list[dict[Any, Any]]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bridge.arrays import Floats, Ints, Texts
+from bridge.arrays import Bools, Floats, Ints, Texts
 from bridge.findings import Findings
 
 
@@ -20,6 +20,8 @@ class Tazs:
     connector_edges: tuple[Ints, ...]
     """For a TAZ that is tied to stated junctions, as a planning model's centroid is: all that end there, ramps too."""
     are_junctions: bool = False
+    outside_edges: Bools | None = None
+    """Where the TAZs are polygons: for each edge, whether it ends well outside all of them."""
 
     def __len__(self) -> int:
         return len(self.ids)

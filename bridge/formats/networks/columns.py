@@ -1,5 +1,6 @@
 """Columns of node and link tables, under the names that GMNS and GIS tools give them."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +62,10 @@ def find(table: Header, column: str, side: str = "") -> str | None:
 
 def is_named(name: str, column: str) -> bool:
     return any(find(Header(Path(), (name,)), column, side) for side in ("", "ab", "ba"))
+
+
+def without(names: Iterable[str], *columns: str) -> list[str]:
+    return [name for name in names if not any(is_named(name, column) for column in columns)]
 
 
 def require(table: Header, *columns: str) -> None:

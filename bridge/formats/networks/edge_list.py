@@ -6,21 +6,20 @@ import pandas as pd
 
 from bridge.errors import InputError
 from bridge.formats.networks import columns
-from bridge.formats.networks.limits import check_link_count
+from bridge.formats.networks.limits import LINKS, NODES
 from bridge.formats.networks.links.tables import read_nodes
 from bridge.formats.networks.recognise import NetworkFiles, no_node_file
 from bridge.formats.networks.stated import StatedRoads
-from bridge.formats.table import Table, read_table
+from bridge.formats.table import RowLimit, Table, read_table
 
 USUAL_LANES = 3
 """The times of such a graph already hold the traffic, so its roads are wide enough to add little queueing."""
 
 
 def read_edge_list(files: NetworkFiles, *_: object) -> StatedRoads:
-    path, table = files.roads, _three_columns(files.roads, "from, to and seconds")
+    path, table = files.roads, _three_columns(files.roads, "from, to and seconds", LINKS)
     if not files.nodes:
         raise no_node_file(path)
-    check_link_count(len(table), path)
     links = pd.DataFrame({"from_node": columns.ids(table, "0"), "to_node": columns.ids(table, "1")}, dtype=str)
     links = links.assign(id=links["from_node"] + "_" + links["to_node"], line=table.lines, time=table.numbers(2))
     distinct = links.drop_duplicates(["from_node", "to_node", "time"])
@@ -35,17 +34,17 @@ def read_edge_list(files: NetworkFiles, *_: object) -> StatedRoads:
 
 
 def _nodes(path: Path) -> pd.DataFrame:
-    headed = read_table(path, columns.EXPECTED)
+    headed = read_table(path, columns.EXPECTED, limit=NODES)
     if columns.find(headed, "x"):
         return read_nodes(headed)
-    table = _three_columns(path, "id, latitude and longitude")
+    table = _three_columns(path, "id, latitude and longitude", NODES)
     first, second = table.numbers(1), table.numbers(2)
     x, y = (first, second) if (abs(first) > 180).any() else (second, first)
     return pd.DataFrame({"id": columns.ids(table, "0"), "x": x, "y": y})
 
 
-def _three_columns(path: Path, meaning: str) -> Table:
-    table = read_table(path, has_header=False)
+def _three_columns(path: Path, meaning: str, limit: RowLimit) -> Table:
+    table = read_table(path, has_header=False, limit=limit)
     if len(table.names) < 3:
         raise InputError(f"{path.name} has fewer than three columns. Write {meaning} on each line.")
     return table

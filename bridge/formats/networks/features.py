@@ -1,9 +1,9 @@
-"""The features of a GIS layer: GeoJSON, a shapefile, a GeoPackage or a SpatiaLite database."""
+"""The features of a GIS layer: GeoJSON, GeoParquet, a shapefile, a GeoPackage or a SpatiaLite database."""
 
 import json
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +14,7 @@ import numpy as np
 from bridge.arrays import Bools
 from bridge.errors import InputError
 from bridge.formats.json_file import read_members
+from bridge.formats.networks.geoparquet import is_geoparquet, read_geoparquet
 from bridge.formats.networks.limits import MAX_LINKS, check_file_size
 from bridge.formats.table import Table
 from bridge.formats.table.records import Records
@@ -25,6 +26,7 @@ _USUAL_LAYERS = ("links", "link", "edges", "roads", "lines", "nodes", "node", "z
 _BATCH_FEATURES = 200_000
 
 Fields = dict[str, Any]
+Unpack = Callable[[Fields, Any], Iterable[tuple[Fields, Any]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +51,13 @@ def is_binary_layer(path: Path) -> bool:
     if (start := first_bytes(path)).startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(path) as archive:
             return any(name.lower().endswith((".shp", ".gpkg")) for name in archive.namelist())
-    return start.startswith(_BINARY_STARTS)
+    return start.startswith(_BINARY_STARTS) or (start.startswith(b"PAR1") and is_geoparquet(path))
 
 
 def layer_names(path: Path, geometry_type: str) -> list[str]:
     """Of a binary file: the layers that may hold that type of geometry, the likeliest first."""
+    if is_geoparquet(path):
+        return []
     with _gdal(path) as pyogrio:
         layers = [(str(name), kind) for name, kind in pyogrio.list_layers(path) if kind]
     names = [name for name, kind in layers if geometry_type in kind]
@@ -61,23 +65,33 @@ def layer_names(path: Path, geometry_type: str) -> list[str]:
     return sorted(names, key=lambda name: (*_USUAL_LAYERS, name.lower()).index(name.lower()))
 
 
-def read_features(
-    path: Path, geometry_type: str, layer: str | None = None, unpack: Callable[[Fields], Fields] = dict
-) -> Features:
-    """`unpack` may change each feature's fields."""
+def read_features(path: Path, geometry_type: str, layer: str | None = None, unpack: Unpack | None = None) -> Features:
+    """`unpack` may change each feature, or make several of it."""
     import shapely
 
     check_file_size(path, unpacked=True)
-    records, shapes = Records(path, "feature"), []
+    records, shapes = Records(path, "feature"), list[Any]()
+    count = 0
 
     def add(fields: Fields, shape: Any) -> None:
-        shapes.append(shape)
-        _check_count(len(shapes), path)
-        records.add(unpack(fields), len(shapes))
+        nonlocal count
+        count += 1
+        _check_count(max(count, len(shapes)), path)
+        try:
+            parts = list(unpack(fields, shape)) if unpack else [(fields, shape)]
+        except (KeyError, TypeError, AttributeError, ValueError, OverflowError, RecursionError) as error:
+            raise InputError(
+                f"{path.name}, feature {count}: its fields cannot be read ({str(error)[:60]}). Export it again."
+            ) from error
+        for own_fields, own_shape in parts:
+            shapes.append(own_shape)
+            records.add(own_fields, count)
 
     crs, others = None, list[str]()
     if not is_binary_layer(path):
         crs = _geojson(path, add)
+    elif is_geoparquet(path):
+        crs = read_geoparquet(path, add)
     elif names := [layer] if layer else layer_names(path, geometry_type):
         crs, (layer, *others) = _through_gdal(path, names[0], add), names
     table = records.table()

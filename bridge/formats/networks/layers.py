@@ -11,6 +11,7 @@ from bridge.findings import Findings
 from bridge.formats.networks.areas import Area
 from bridge.formats.networks.features import is_layer, read_features
 from bridge.formats.table.header import plain
+from bridge.formats.unused import unused_findings
 
 _ID_NAMES = ("taz", "tazid", "zoneid", "locationid", "areanumbe", "zone", "nodeid", "node", "geoid", "id", "no", "n")
 _ID_PARTS = ("taz", "zone", "geoid", "code", "num", "id", "name")
@@ -56,6 +57,7 @@ def read_layer(path: Path, geometry_type: str, id_column: str | None = None) -> 
         findings.notes.append(f"The ids of {path.name} are its column {column}.")
     else:
         findings.warnings.append(f"{path.name} has no column of ids, so they count from 1. Set zones.id_column.")
+    findings.notes += unused_findings(path.name, "Columns", [name for name in table if name != column]).notes
     usable = features.is_usable(dimensions=2 if geometry_type == "Polygon" else 0)
     usable &= np.array([bool(name) for name in ids], dtype=bool)
     if not usable.any():

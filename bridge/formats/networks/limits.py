@@ -3,9 +3,12 @@
 from pathlib import Path
 
 from bridge.errors import InputError
+from bridge.formats.table import RowLimit
 from bridge.formats.text_file import unpacked_bytes
 
 MAX_LINKS = 1_000_000
+LINKS = RowLimit(MAX_LINKS, "links. Cut the network to the study area")
+NODES = RowLimit(5 * MAX_LINKS, "rows. Cut the network to the study area")
 MAX_FILE_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 4_000_000_000
 WAY_KEYS = ("highway", "railway")

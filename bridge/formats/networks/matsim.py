@@ -9,15 +9,17 @@ import pandas as pd
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.matsim_xml import CRS_ATTRIBUTE, crs_of, read_with_attributes, seconds
-from bridge.formats.networks.limits import check_link_count
+from bridge.formats.networks.limits import NODES, check_link_count
 from bridge.formats.networks.links.access import uses_in
 from bridge.formats.networks.recognise import NetworkFiles
 from bridge.formats.networks.stated import StatedRoads, without_repeats
+from bridge.formats.unused import AttributeLog
 from bridge.formats.xml_file import Attributes
 from bridge.scenario.network_keys import NetworkKeys
 from bridge.units import HOUR_S
 
 _SIZES = {"length": "length", "speed": "freespeed", "capacity": "capacity", "lanes": "permlanes"}
+_USED = {"node": ("id", "x", "y"), "link": ("id", "from", "to", "modes", "type", *_SIZES.values())}
 _FLEET_MODES = {"taxi": {"taxi", "drt"}}
 
 
@@ -38,10 +40,12 @@ def read_matsim_network(files: NetworkFiles, keys: NetworkKeys, vehicle_class: s
         findings.notes.append(f"Turns that it bans: {len(reader.bans):,}.")
     if reader.longer_bans:
         findings.notes.append(f"Bans on a series of turns, which are ignored: {reader.longer_bans:,}.")
+    findings += reader.log.findings(name)
     links = without_repeats(pd.DataFrame(reader.links), findings).reset_index(drop=True)
     nodes = pd.DataFrame(reader.nodes, columns=["id", "x", "y"]).astype({"x": float, "y": float})
     stated = StatedRoads(files.roads, nodes, links, reader.crs, "m", "m/s", findings=findings)
     stated.capacity_hours, stated.capacity_of = reader.capacity_s / HOUR_S, "link"
+    stated.closed_ends = reader.closed_ends
     stated.banned_turns = frozenset(reader.bans)
     return stated
 
@@ -55,6 +59,8 @@ class _Reader:
         self.closed, self.closed_modes = 0, set[str]()
         self.bans: set[tuple[str, str]] = set()
         self.longer_bans = 0
+        self.closed_ends: dict[str, str] = {}
+        self.log = AttributeLog(_USED)
         self.capacity_s = float(HOUR_S)
         self.crs: str | None = None
 
@@ -62,6 +68,7 @@ class _Reader:
         self.line = line
 
     def start(self, tag: str, given: Attributes) -> None:
+        self.log.see(tag, given)
         if tag == "node":
             self.nodes.append((given["id"], float(given["x"]), float(given["y"])))
             check_link_count(len(self.nodes) // 2, self.path)
@@ -79,12 +86,16 @@ class _Reader:
             self.link["kind"] = value.lower().removeprefix("highway.")
         elif owner == "link" and self.link and name == "disallowedNextLinks":
             self._bans(value)
+        elif owner != "link" or self.link:
+            self.log.add(name)
 
     def _link(self, given: Attributes) -> None:
         modes = uses_in(given.get("modes", "car").lower())
         if not modes & {"car", *_FLEET_MODES.get(self.vehicle_class, [self.vehicle_class])}:
             self.closed, self.link = self.closed + 1, {}
             self.closed_modes |= modes if len(self.closed_modes) < 100 else set()
+            if "id" in given and "to" in given and self.closed <= NODES.rows:
+                self.closed_ends[given["id"]] = given["to"]
             return
         self.link = {"id": given["id"], "line": self.line, "from_node": given["from"], "to_node": given["to"]}
         self.link |= {column: float(given.get(name, math.nan)) for column, name in _SIZES.items()}

@@ -13,6 +13,7 @@ import shapely
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.networks.limits import WAY_KEYS, check_way_count
+from bridge.formats.networks.osm_tidy import tag_elements
 from bridge.formats.xml_file import quoted
 
 _NODE_KEYS = (*WAY_KEYS, "crossing")
@@ -111,4 +112,4 @@ def _turn_ban_lines(file: OsmFile, kept: set[int]) -> Iterator[str]:
 
 
 def _tags(tags: Iterable[Any]) -> str:
-    return "".join(f"<tag k={quoted(key)} v={quoted(value)}/>" for key, value in tags)
+    return tag_elements(dict(tags))

@@ -34,6 +34,7 @@ _TABLE_ENDINGS = (
     ".zst",
     ".xlsx",
     ".parquet",
+    ".geoparquet",
     ".tntp",
     ".geojson",
     ".json",
@@ -64,6 +65,8 @@ def find_network_files(path: Path, nodes: Path | None = None) -> NetworkFiles:
     is_json = re.match(r"\s*(?:(?://|```).*\s*)*+\{", head)  # its reader refuses a comment by name
     if root in _XML_ROOTS:
         return NetworkFiles(_XML_ROOTS[root], path, nodes)
+    if is_json and re.search(r'"elements"\s*:\s*\[', head):
+        return NetworkFiles("OpenStreetMap", path)
     if is_binary_layer(path) or (is_json and re.search(r'"Feature(Collection)?"', head)):
         nodes = nodes or _table_beside(path, "node")
         parts = [part for file in filter(None, [path, nodes]) for part in zone_files(file) if part != file]

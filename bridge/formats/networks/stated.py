@@ -40,6 +40,8 @@ class StatedRoads:
     """The same for other nodes that stand for a zone: junctions, or centroids that are not marked."""
     outlines: list[Area] = field(default_factory=list)
     banned_turns: frozenset[tuple[str, str]] = frozenset()
+    closed_ends: dict[str, str] = field(default_factory=dict)
+    """The node at which each link ends that is closed to the fleet, since a trip may still name it."""
     has_coordinates: bool = True
     has_node_ids: bool = True
     cure_for_dead_ends: str = ""

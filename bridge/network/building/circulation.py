@@ -10,13 +10,14 @@ import numpy as np
 from bridge.arrays import Bools
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.networks.sumo_network import Edge, SumoNetwork
+from bridge.formats.networks.sumo_network import Edge, Point, SumoNetwork
 from bridge.formats.networks.vehicle_classes import CAR
 from bridge.network.building.components import largest_strong_part
 from bridge.network.building.headways import default_capacity_per_hour, write_headways
 from bridge.network.building.source import SumoSource
 from bridge.network.building.turns import turn_table
 from bridge.network.graph import Network
+from bridge.network.netconvert import sumo_id
 
 _LEAST_CONNECTED_SHARE = 0.25
 _ENOUGH_EDGES = 100
@@ -78,15 +79,18 @@ def circulating_network(source: SumoSource, name: str, headway_file: Path | None
         road_km=(sum(edge.lanes[0].length_m for edge in roads.values()) + sum(loops_m)) / 1000,
         edges_left_out=len(roads) + len(loops_m) - len(edges),
         findings=findings,
-        outside_xy={
-            edge_id: sumo.junctions[sumo.edges[edge_id].to_junction]
-            for edge_id in sorted(sumo.edges.keys() - set(edge_ids))
-            if sumo.edges[edge_id].to_junction in sumo.junctions
-        },
+        outside_xy=_outside_xy(source, set(edge_ids)),
         left_out_shapes=tuple(np.array(sumo.shape(edge)) for edge in itertools.compress(roads.values(), ~kept)),
         has_made_up_layout=source.has_made_up_layout,
         has_made_up_junction_ids=source.has_made_up_junction_ids,
     )
+
+
+def _outside_xy(source: SumoSource, kept: set[str]) -> dict[str, Point]:
+    sumo = source.sumo
+    ends = {edge_id: sumo.edges[edge_id].to_junction for edge_id in sorted(sumo.edges.keys() - kept)}
+    of_sumo = {edge_id: sumo.junctions[end] for edge_id, end in ends.items() if end in sumo.junctions}
+    return {link: xy for link, xy in source.link_ends.items() if sumo_id(link) not in kept} | of_sumo
 
 
 def _judge_connection(kept: Bools, name: str, cure: str) -> Findings:

@@ -43,10 +43,18 @@ def source_from_tables(stated: StatedRoads, keys: NetworkKeys, vehicle_class: st
         stated.findings,
         loops_m=list(roads.links["length_m"][roads.links["from_node"] == roads.links["to_node"]]),
         user_ids={sumo_id(node): node for node in roads.nodes["id"]},
+        link_ends=_link_ends(stated, plane),
         cure_for_dead_ends=stated.cure_for_dead_ends,
         has_made_up_layout=not stated.has_coordinates,
         has_made_up_junction_ids=not stated.has_node_ids,
     )
+
+
+def _link_ends(stated: StatedRoads, plane: Plane) -> dict[str, tuple[float, float]]:
+    node_of_link = stated.closed_ends | dict(zip(stated.links["id"], stated.links["to_node"], strict=True))
+    points = plane.place(stated.nodes[["x", "y"]].to_numpy()).tolist()
+    xy = {node: (x, y) for node, (x, y) in zip(stated.nodes["id"], points, strict=True) if abs(x) + abs(y) < 1e9}
+    return {link: xy[node] for link, node in node_of_link.items() if link and node in xy}
 
 
 def roads_from_tables(stated: StatedRoads, keys: NetworkKeys) -> tuple[Roads, list[Area], Plane]:

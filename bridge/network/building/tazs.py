@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Bools, Floats, Ints
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.networks.areas import Area
@@ -59,7 +59,19 @@ def tie_tazs(areas: list[Area], network: Network, landmarks: Landmarks, source: 
         )
     xy = np.array([_centre(area, edges, network) for area, edges in zip(areas, found, strict=True)])
     ids, connector_edges = np.array([area.id for area in areas], dtype=object), tuple(map(finder.for_cars, areas))
-    return Tazs(ids, xy, found, findings, np.nan_to_num(moved_m), connector_edges)
+    outside_edges = _outside_edges(areas, network)
+    return Tazs(ids, xy, found, findings, np.nan_to_num(moved_m), connector_edges, outside_edges=outside_edges)
+
+
+def _outside_edges(areas: list[Area], network: Network) -> Bools | None:
+    """A margin spares the streets along a border, and those in the gaps between neighbours."""
+    if any(area.outline is None or area.edges or area.junctions for area in areas):
+        return None
+    import shapely
+
+    outlines = shapely.STRtree([area.outline for area in areas])
+    near = outlines.query(shapely.points(network.end_xy), predicate="dwithin", distance=_LEAST_MARGIN_M)[0]
+    return ~np.isin(np.arange(len(network)), near)
 
 
 def _centre(area: Area, edges: Ints, network: Network) -> Floats:

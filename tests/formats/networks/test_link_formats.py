@@ -174,7 +174,6 @@ def test_a_movement_table_bans_the_turns_that_it_leaves_out(tmp_path):
         ('{"nodes": [], "links": [7]}', "an item of links is no object"),
         ('{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 1}]}', "has no column x_coord"),
         ("<graphml/>", "has no edges"),
-        ('{"version": 0.6, "elements": [{"type": "node"}]}', "Overpass"),
         ('<network><links><link id="a" from="1" to="2" modes="pt"/></links></network>', "Its modes are: pt"),
         (samples.geojson([shapely.box(0, 0, 1, 1)], [{}]), "has no lines"),
     ],

@@ -1,4 +1,4 @@
-"""Which column of a link table says what, and which columns that matter go unread."""
+"""Which column of a link table says what, and which columns go unread."""
 
 import re
 from collections.abc import Mapping
@@ -11,8 +11,10 @@ from bridge.arrays import Floats, Texts
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.networks import columns
+from bridge.formats.networks.osm_speeds import RULE_KEYS, with_stated_speeds
 from bridge.formats.table import Table
 from bridge.formats.table.header import Header, plain
+from bridge.formats.unused import unused_findings
 from bridge.units import HOUR_S, METRES
 
 _MATTERS = {
@@ -28,6 +30,7 @@ _OSM_CLASSES = (
     r"(motorway|trunk|primary|secondary|tertiary)(_link)?|residential|unclassified|living_street|service|track"
     r"|footway|cycleway|path|pedestrian|steps"
 )
+_READ_ELSEWHERE = ("geometry", "geometry_id", "osm_way_id")
 _UNITS = {
     "length": {"m": "m|met(er|re)s", "km": "km", "mile": "mi|miles?", "foot": "ft|feet"},
     "speed": {"km/h": "kph|kmh|kmph", "mph": "mph", "m/s": "mps"},
@@ -99,14 +102,23 @@ class LinkFields:
         numbers = self.table.numbers(name, strict=False, below_thousand=role != "speed")
         texts = self.table.texts(name)
         for row in np.flatnonzero(np.isnan(numbers) & ~self.table.is_blank(name)).tolist():
-            found = [(float(number), unit.lower()) for number, unit in _NUMBER.findall(texts[row])]
+            found = _numbers_in(texts[row])
             if any(unit for _, unit in found):
-                speeds_mps[row] = np.mean([value * (_MPH_MPS if unit == "mph" else _KMH_MPS) for value, unit in found])
+                speeds_mps[row] = _mean_mps(found)
             elif not (self.is_from_osm or texts[row].startswith("[") or plain(name) == "maxspeed"):
                 raise InputError(f"{self.table.quote(name, row)} is not a number. Correct or clear it.")
             elif found:
                 numbers[row] = np.mean([value for value, _ in found])
         return numbers, speeds_mps
+
+    def ruled_speeds_mps(self) -> Floats:
+        """By tags such as `maxspeed:type`, which name the rule that sets the limit. NaN where none does."""
+        speeds_mps = np.full(len(self.table), np.nan)
+        for key in reversed(RULE_KEYS):
+            rules = pd.Series(self.texts(key), dtype=str)
+            known = {rule: _mean_mps(_numbers_in(rule)) for rule in set(rules) if with_stated_speeds(rule) != rule}
+            speeds_mps = np.where(rules.isin(known), rules.map(known).to_numpy(dtype=float), speeds_mps)
+        return speeds_mps
 
     def unit(self, role: str) -> str | None:
         """The unit that the column's name ends in."""
@@ -117,6 +129,7 @@ class LinkFields:
     def name_unread(self) -> None:
         """A warning where nothing else gives what the column may hold."""
         table = self.table
+        named: set[str] = set()
         silenced = {role for role, name in self._named.items() if not name}
         for role, pattern in _MATTERS.items():
             unread = [
@@ -126,9 +139,24 @@ class LinkFields:
             ]
             if not unread:
                 continue
+            named.update(unread)
             fact = f"Columns of {table.path.name} that are ignored: {', '.join(name[:40] for name in unread[:8])}."
             stand_in = {"speed": "time", "time": "speed", "direction": "directed"}.get(role, role)
             if role in ("uses", "toll", *silenced) or self.column(role, "ab") or self.column(stand_in, "ab"):
                 self.findings.notes.append(fact)
             else:
                 self.findings.warnings.append(f"{fact} If one gives the {role}, name it in network.columns.{role}.")
+        unused = [name for at, name in enumerate(table.names) if at not in self._read and name not in named]
+        self.findings.notes += unused_findings(
+            table.path.name, "Columns", columns.without(unused, *_READ_ELSEWHERE)
+        ).notes
+
+
+def _numbers_in(text: str) -> list[tuple[float, str]]:
+    """Each with the unit of speed that follows it, or ""."""
+    text = "5 km/h" if text == "walk" else with_stated_speeds(text)
+    return [(float(number), unit.lower()) for number, unit in _NUMBER.findall(text)]
+
+
+def _mean_mps(speeds: list[tuple[float, str]]) -> float:
+    return float(np.mean([value * (_MPH_MPS if unit == "mph" else _KMH_MPS) for value, unit in speeds]))

@@ -88,7 +88,7 @@ def read_graphml(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> 
 def read_node_link(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> StatedRoads:
     path, graph = files.roads, _Graph(files.roads)
     check_file_size(path, unpacked=True)
-    for name, value, line in read_members(path, ["nodes", "links", "edges", "elements"]):
+    for name, value, line in read_members(path, ["nodes", "links", "edges"]):
         if name == "directed":
             graph.is_directed = bool(value)
         elif name in ("graph", "nodes", "links", "edges") and not isinstance(value, dict):
@@ -96,10 +96,6 @@ def read_node_link(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -
                 raise InputError(
                     f"{path.name}, line {line}: an item of {name} is no object. Save it as node-link data."
                 )
-        elif name == "elements":
-            raise InputError(
-                f"{path.name} is Overpass's JSON, which is not read. Ask for [out:xml], or export GeoJSON."
-            )
         elif name == "graph":
             graph.own = value
         elif name == "nodes":

@@ -1,9 +1,12 @@
-"""Roads as the lines of a GIS layer, with or without nodes: OpenStreetMap's exports, and AequilibraE's projects."""
+"""Roads as the lines of a GIS layer, with or without nodes: exports of OpenStreetMap and Overture, and AequilibraE."""
 
 import re
+from collections.abc import Iterable
+from typing import Any
 
 from bridge.errors import InputError
 from bridge.formats.networks.features import Fields, is_binary_layer, layer_names, read_features
+from bridge.formats.networks.links.overture import is_overture, overture_lines
 from bridge.formats.networks.links.rows import LinkRows
 from bridge.formats.networks.links.tables import read_node_file, roads_with_nodes
 from bridge.formats.networks.recognise import NetworkFiles
@@ -12,14 +15,25 @@ from bridge.scenario.network_keys import NetworkKeys
 
 _TAGS = re.compile(
     r"id|osm_id|name|highway|oneway|junction|area|maxspeed|lanes(:forward|:backward)?|access|vehicle|motor_vehicle"
-    r"|motorcar|psv|bus|taxi|hov|emergency"
+    r"|motorcar|psv|bus|taxi|hov|emergency|maxspeed:type|(source|zone):maxspeed|zone:traffic"
 )
 _PACKED_TAG = re.compile(r'"((?:[^"\\]|\\.){1,100})"=>"((?:[^"\\]|\\.){0,300})"')
 
 
 def read_road_layer(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> StatedRoads:
     path = files.roads
-    lines = read_features(path, "LineString", unpack=lambda fields: _unpacked(fields, keys))
+    has_segments = False
+
+    def unpack(fields: Fields, shape: Any) -> Iterable[tuple[Fields, Any]]:
+        nonlocal has_segments
+        if is_overture(fields):
+            has_segments = True
+            return overture_lines(fields, shape)
+        return [(_unpacked(fields, keys), shape)]
+
+    lines = read_features(path, "LineString", unpack=unpack)
+    if has_segments:
+        lines.table.findings.notes.append("Its lines are Overture's segments, with their rules of access and speed.")
     if not lines.is_usable(dimensions=1).any():
         raise InputError(
             f"{path.name} has no lines. Set network.file to a layer of roads; polygons of zones go in zones.taz."

@@ -59,6 +59,7 @@ def roads_of_rows(rows: LinkRows, files: NetworkFiles, keys: NetworkKeys, vehicl
     cure = _add_ways(links, fields, rows.is_directed, keys.two_way, has_nodes)
     is_open = _add_access(links, fields, access.car_uses(files.extras.get("use_group")), vehicle_class, has_nodes)
     fields.name_unread()
+    closed_ends = dict(zip(links["id"][~is_open], links["to_node"][~is_open], strict=True)) if has_nodes else {}
     if has_nodes:
         nodes = nodes_at_ends(links) if rows.nodes is None else rows.nodes
         links = without_repeats(links[is_open], findings)
@@ -66,6 +67,7 @@ def roads_of_rows(rows: LinkRows, files: NetworkFiles, keys: NetworkKeys, vehicl
         nodes, links = _joined_lines(links, is_open, rows.shapes, fields)
     links = links.assign(id=links["id"].where(links["id"] != "", links["from_node"] + "_" + links["to_node"]))
     stated = StatedRoads(table.path, nodes, _each_direction(links, fields), rows.crs, findings=findings)
+    stated.closed_ends = closed_ends
     stated.length_unit, stated.speed_unit = fields.unit("length"), fields.unit("speed")
     if fields.column("speed") == "maxspeed" and fields.is_from_osm:
         stated.speed_unit = "km/h"
@@ -91,6 +93,8 @@ def _links(fields: LinkFields, shapes: Any) -> pd.DataFrame:
     has_times = fields.column("time") not in ("free_flow_time", "fftt") or not fields.column("speed", "ab")
     for side, ending in [("ab", ""), ("ba", "_back")]:
         links[f"speed{ending}"], links[f"limit_mps{ending}"] = fields.tagged_numbers("speed", side)
+        has_speed = (links[f"speed{ending}"] > 0) | links[f"limit_mps{ending}"].notna()
+        links[f"limit_mps{ending}"] = links[f"limit_mps{ending}"].where(has_speed, fields.ruled_speeds_mps())
         links[f"lanes{ending}"] = fields.tagged_numbers("lanes", side)[0]
         links[f"time{ending}"] = fields.numbers("time", side) if has_times else np.nan
         links[f"capacity{ending}"] = fields.numbers("capacity", side)
@@ -118,11 +122,21 @@ def _add_ways(
     if np.isnan(stated).all() and not fields.has_sides() and fields.column("direction") not in ("direction", "dir"):
         lanes_each_way(links, fields, ways)
     if is_directed:
-        ways[:] = FORWARD
+        ways = _ways_of_graph(ways, has_reverse)
     elif not fields.has_sides() and has_reverse[ways == BACKWARD].sum() > (ways == BACKWARD).sum() / 2:
         ways[ways == BACKWARD] = FORWARD  # each direction has its own row, and the mark is of its geometry
     links["way"] = ways
     return cure
+
+
+def _ways_of_graph(ways: Floats, has_reverse: Bools) -> Floats:
+    """A directed graph has a row for each direction, unless most of its two-way streets have only one.
+
+    OSMnx saves it so with `all_oneway`, and keeps OpenStreetMap's tags, where no tag means both ways.
+    """
+    is_two_way = ways == BOTH
+    has_row_a_street = has_reverse[is_two_way].sum() < is_two_way.sum() / 2
+    return np.where(is_two_way & has_row_a_street, BOTH, FORWARD).astype(float)
 
 
 def _add_access(

@@ -13,16 +13,18 @@ from bridge.formats.networks import columns
 from bridge.formats.networks.features import Features, is_layer, read_features
 from bridge.formats.networks.gmns_turns import read_turn_bans
 from bridge.formats.networks.gmns_zones import mark_zones, read_outlines
-from bridge.formats.networks.limits import check_link_count
+from bridge.formats.networks.limits import LINKS, NODES
 from bridge.formats.networks.links.access import car_uses
 from bridge.formats.networks.links.rows import LinkRows, roads_of_rows
 from bridge.formats.networks.recognise import NetworkFiles, no_node_file
 from bridge.formats.networks.stated import StatedRoads
 from bridge.formats.table import Table, open_table, read_table
 from bridge.formats.text_file import open_text
+from bridge.formats.unused import unused_findings
 from bridge.scenario.network_keys import NetworkKeys
 
 _MAKERS = {"from_node_id": "GMNS", "a_node": "AequilibraE", "u": "OSMnx", "source_edge_id": "FleetPy"}
+_READ_OF_NODES = ("node_id", "x", "y", "geometry", "ctrl_type", "zone_id", "node_type", "is_centroid")
 _UNREAD_OF_NODES = {
     "is_stop_only": ("true|1", "Nodes that are only stops, which vehicles may drive through here"),
     "highway": ("traffic_signals", "Nodes tagged as signals, which are not simulated"),
@@ -70,7 +72,11 @@ def roads_with_nodes(
 
 
 def read_node_file(path: Path) -> Features:
-    return read_features(path, "Point") if is_layer(path) else Features(read_table(path, columns.EXPECTED), None, None)
+    return (
+        read_features(path, "Point")
+        if is_layer(path)
+        else Features(read_table(path, columns.EXPECTED, limit=NODES), None, None)
+    )
 
 
 def read_nodes(table: Table, points: Any = None) -> pd.DataFrame:
@@ -93,11 +99,13 @@ def _name_unread(nodes: Table, findings: Findings) -> None:
     for column, (pattern, what) in _UNREAD_OF_NODES.items():
         if count := columns.words(nodes, column).str.fullmatch(pattern).sum():
             findings.notes.append(f"{what}: {count:,}.")
+    unused = columns.without(nodes.names, *_READ_OF_NODES, *_UNREAD_OF_NODES)
+    findings.notes += unused_findings(f"the nodes in {nodes.path.name}", "Columns", unused).notes
 
 
 def _link_table(path: Path, named: dict[str, str], needs_nodes: bool) -> Table:
     """Without the rows that name neither node, such as one of units or totals."""
-    file = open_table(path, (*columns.EXPECTED, *named.values()))
+    file = open_table(path, (*columns.EXPECTED, *named.values()), limit=LINKS)
     names = [named.get(end) or columns.find(file, end) for end in ("from_node", "to_node")]
     if not any(names) and columns.find(file, "geometry"):
         return file.read()
@@ -105,7 +113,6 @@ def _link_table(path: Path, named: dict[str, str], needs_nodes: bool) -> Table:
         raise no_node_file(path)
     columns.require(file, *(end for end in ("from_node", "to_node") if not named.get(end)))
     ends = file.read(map(str, names))
-    check_link_count(len(ends), path)
     is_link = (columns.texts_of(ends, names[0]) != "") | (columns.texts_of(ends, names[1]) != "")
     table = file.read(keep=is_link)
     if not is_link.all():
@@ -125,7 +132,7 @@ def _config(path: Path | None) -> dict[str, str | None]:
 def _shapes(table: Table, geometry_path: Path | None) -> Any:
     wkt = columns.texts(table, "geometry")
     if geometry_path:
-        shared = read_table(geometry_path, ("geometry_id", "geometry"))
+        shared = read_table(geometry_path, ("geometry_id", "geometry"), limit=NODES)
         of_id = dict(zip(columns.ids(shared, "geometry_id"), columns.texts(shared, "geometry"), strict=True))
         keys = columns.ids(table, "geometry_id")
         wkt = np.array([own or of_id.get(key, "") for own, key in zip(wkt, keys, strict=True)], dtype=object)
