@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli.figures import left_out_text, title_of
+from bridge.cli.figures import left_out_text, reasons_text, title_of
 from bridge.cli.options import AsJson, ScenarioName, Sets
 from bridge.cli.run import load
 from bridge.cli.terminal import print_json, print_rows, working
@@ -41,6 +41,7 @@ def check(
         ("Zones", f"{inputs['zones']:,}, and {inputs['taz']:,} TAZs"),
         ("Period", f"{clock(period['start_s'])} to {clock(period['end_s'])}"),
         ("Trips read", f"{inputs['trips_read']:,}"),
+        *([("Added", reasons_text(inputs["added"]))] if inputs["added"] else []),
         ("Left out", left_out_text(inputs) or "none"),
         ("Requests", f"{found['requests']:,}"),
         ("SUMO network", found["sumo_network"]),

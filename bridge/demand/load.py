@@ -1,8 +1,11 @@
 """From `demand.file` to a source of trips on the network."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+
+import numpy as np
 
 from bridge.cache import cached_value, digest
 from bridge.demand.network_demand import NetworkDemand
@@ -11,6 +14,7 @@ from bridge.demand.places.doors import Doors
 from bridge.demand.places.matching import Locator
 from bridge.demand.trip_records.loading import LONGEST_RIDE_S, LocatedTrips, locate_trips, trip_source
 from bridge.errors import InputError
+from bridge.findings import Findings
 from bridge.formats.demand.recognise import is_sumo_demand, read_demand_file
 from bridge.formats.demand.records import MAX_TRIPS, OdTable, TripFile
 from bridge.formats.demand.sumo.reader import Roster, Scene, SumoTrips
@@ -37,7 +41,21 @@ def read_demand(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDema
             f"The demand comes to {count:,} trips, and a run's limit is {MAX_TRIPS:,}. "
             "Set demand.count to fewer, or lower time.days."
         )
+    if scenario.zones.method == "taz" and (outside := _trips_outside(source, tazs)):
+        warning = (
+            f"Trips with an end outside every polygon of the zones: {outside:,}. Each such end counts towards the "
+            "nearest zone. Use polygons that cover the trips."
+        )
+        return replace(source, findings=source.findings + Findings(warnings=[warning]))
     return source
+
+
+def _trips_outside(source: NetworkDemand, tazs: Tazs) -> int:
+    if tazs.outside_edges is None or source.is_od_table:
+        return 0
+    is_outside = np.append(tazs.outside_edges, np.zeros(len(tazs), dtype=bool))
+    flows = (day.flows() for day in source.timetable.days)
+    return round(sum(trips[is_outside[start] | is_outside[end]].sum() for start, end, trips in flows))
 
 
 def demand_around(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDemand:

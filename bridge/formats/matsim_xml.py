@@ -7,17 +7,27 @@ from pathlib import Path
 from bridge.formats.xml_file import MAX_XML_BYTES, Attributes, read_xml
 
 CRS_ATTRIBUTE = "coordinateReferenceSystem"
+_ALBERS = "+proj=aea +lat_0=0 +lon_0={} +lat_1={} +lat_2={} +datum=WGS84"
 _SYSTEMS = {
     "atlantis": None,
     "wgs84": "EPSG:4326",
     "gk4": "EPSG:31468",
     "dhdn_gk4": "EPSG:31468",
+    "dhdn_soldnerberlin": "EPSG:3068",
     "ch1903_lv03": "EPSG:21781",
+    "ch1903_lv03_gt": "EPSG:21781",
     "ch1903_lv03_plus": "EPSG:2056",
-    "wgs84_utm33n": "EPSG:32633",
-    "wgs84_utm35s": "EPSG:32735",
-    "wgs84_utm48n": "EPSG:32648",
+    "ch1903_lv03_plus_gt": "EPSG:2056",
+    "epsg5514_krovak": "EPSG:5514",
     "wgs84_svy21": "EPSG:3414",
+    "wgs84_tm": "EPSG:3414",
+    "wgs84_albers": _ALBERS.format(25, 20, -23),
+    "wgs84_sa_albers": _ALBERS.format(24, -18, -32),
+    "pcs_itrf2000_tm_uos": "+proj=tmerc +lat_0=38 +lon_0=128 +k=0.9999 +x_0=400000 +y_0=600000 +ellps=bessel",
+    **{f"sa_lo{meridian}": f"+proj=tmerc +lon_0={meridian} +datum=WGS84" for meridian in range(15, 35, 2)},
+    **{f"wgs84_utm{zone}n": f"EPSG:{32600 + zone}" for zone in range(1, 61)},
+    **{f"wgs84_utm{zone}s": f"EPSG:{32700 + zone}" for zone in range(1, 61)},
+    **{f"nad83_utm{zone}n": f"EPSG:{26900 + zone}" for zone in range(1, 24)},
 }
 _LATEST_S = 1e8
 

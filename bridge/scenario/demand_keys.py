@@ -2,6 +2,7 @@
 
 import codecs
 import datetime
+import re
 import zoneinfo
 from typing import Annotated, Literal
 
@@ -18,6 +19,8 @@ COLUMN_ROLES = (
 
 
 def _iso_date(value: object) -> str:
+    if numbered := re.fullmatch(r"(?:day )?([0-9]{1,4})", str(value).strip().lower()):
+        return f"day {int(numbered[1])}"
     try:
         return datetime.date.fromisoformat(str(value).strip()).isoformat()
     except ValueError:
@@ -61,7 +64,8 @@ class TimeKeys(Section):
     end: ClockTime | None = None
     """When requests stop, on each day. The run goes on until every vehicle has arrived."""
     date: Annotated[str, BeforeValidator(_iso_date)] | None = None
-    """The first day to take from a file of several days, as `2015-12-01`. Default: the busiest."""
+    """The first day to take from a file of several days, as `2015-12-01`, or its number if the file numbers its days.
+    Default: the busiest."""
     days: int = Field(1, ge=1, le=366)
     """How many days to run in a row. The fleet carries on across midnight."""
     warm_up_s: int = Field(0, ge=0, le=86_400)

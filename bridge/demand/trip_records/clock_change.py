@@ -5,6 +5,7 @@ import zoneinfo
 
 from bridge.demand.periods.service_hours import ServiceHours
 from bridge.findings import Findings
+from bridge.formats.table.dates import is_numbered_day
 from bridge.network.countries import LonLat, summer_times
 from bridge.units import DAY_S, HOUR_S, clock
 
@@ -14,7 +15,7 @@ _NIGHT_S = (0, 4 * HOUR_S)  # every change falls within it, on the city's clock
 def clock_changes(date: str | None, hours: ServiceHours, time_zone: str | None, place: LonLat | None) -> Findings:
     """A warning where the run holds that hour. Without the city's time zone, its region's rules stand in."""
     findings, period = Findings(), hours.period
-    if date is None:
+    if date is None or is_numbered_day(date):
         return findings
     for region, name in ({time_zone: time_zone} if time_zone else summer_times(place)).items():
         for day in range(period.begin_s // DAY_S, (period.end_s - 1) // DAY_S + 1):

@@ -1,6 +1,7 @@
 """Cutting a trip file to a run's days and hours, by its times alone."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from bridge.demand.periods.service_hours import ServiceHours
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.demand.records import TripFile
-from bridge.formats.table.dates import date_text, day_of
+from bridge.formats.table.dates import date_text, day_of, numbered_day_text
 from bridge.scenario.demand_keys import TimeKeys
 from bridge.seeds import stream
 from bridge.units import DAY_S, HOUR_S, QUARTER_HOUR_S, clock
@@ -51,8 +52,11 @@ def cut_trips(path: Path, file: TripFile, time: TimeKeys, spread_s: int | None) 
     like_dates: tuple[str, ...] = ()
     if file.times.is_dated and len(time_s):
         days, counts = _days(time_s)
-        first_day = _first_day(path, days, counts, time, _is_one_night(time_s, time), findings)
-        date, like_dates = date_text(first_day), _like_dates(days, counts, first_day, time.days)
+        is_numbered = file.times.has_numbered_days
+        name_of = numbered_day_text if is_numbered else date_text
+        first_day = _first_day(path, days, counts, time, _is_one_night(time_s, time), name_of, findings)
+        date = name_of(first_day)
+        like_dates = tuple(map(name_of, _like_days(days, counts, first_day, time.days, not is_numbered)))
         time_s -= first_day * DAY_S
     elif time.date:
         findings.warnings.append(f"{path.name} has no dates, so time.date changes nothing. Remove it.")
@@ -129,16 +133,24 @@ def _is_one_night(time_s: Ints, time: TimeKeys) -> bool:
     return is_open and bool(np.ptp(time_s) < DAY_S)
 
 
-def _first_day(path: Path, days: Ints, counts: Ints, time: TimeKeys, is_one_night: bool, findings: Findings) -> int:
-    held = f"{len(days):,} days from {date_text(days[0])} to {date_text(days[-1])}"
-    held = held if len(days) > 1 else f"only {date_text(days[0])}"
+def _first_day(
+    path: Path,
+    days: Ints,
+    counts: Ints,
+    time: TimeKeys,
+    is_one_night: bool,
+    name_of: Callable[[int], str],
+    findings: Findings,
+) -> int:
+    held = f"{len(days):,} days from {name_of(days[0])} to {name_of(days[-1])}"
+    held = held if len(days) > 1 else f"only {name_of(days[0])}"
     before = np.concatenate([[0], np.cumsum(counts)])
     busiest = int(days[(before[np.searchsorted(days, days + time.days)] - before[:-1]).argmax()])
     if time.date:
         if day_of(time.date) not in days:
             raise InputError(
                 f"{path} has no trip on {time.date}: it holds {held}. "
-                f"Set time.date to one of them, such as {date_text(busiest)}."
+                f"Set time.date to one of them, such as {name_of(busiest)}."
             )
         findings.notes.append(f"It holds {held}.")
         return day_of(time.date)
@@ -146,24 +158,24 @@ def _first_day(path: Path, days: Ints, counts: Ints, time: TimeKeys, is_one_nigh
         return int(days[0])
     if not _within(days, busiest, busiest + time.days).all():
         findings.warnings.append(
-            f"{path.name} holds {held}, and the run takes the busiest: {date_text(busiest)}. Set time.date to choose."
+            f"{path.name} holds {held}, and the run takes the busiest: {name_of(busiest)}. Set time.date to choose."
         )
     return busiest
 
 
-def _like_dates(days: Ints, counts: Ints, first_day: int, run_days: int) -> tuple[str, ...]:
+def _like_days(days: Ints, counts: Ints, first_day: int, run_days: int, has_weekends: bool) -> list[int]:
     """Earlier days that end before the run begins: the same day of the week, then other workdays or weekend days."""
     full = set(days[counts >= STRAY_SHARE * counts[days == first_day]].tolist())
 
     def kinds(day: int) -> list[bool]:
-        return [(day + later + 3) % 7 >= 5 for later in range(run_days)]  # 1 January 1970 was a Thursday
+        return [has_weekends and (day + later + 3) % 7 >= 5 for later in range(run_days)]  # 1970 began on a Thursday
 
     like = [
         day
         for day in full
         if day + run_days <= first_day and kinds(day) == kinds(first_day) and full >= set(range(day, day + run_days))
     ]
-    return tuple(map(date_text, sorted(like, key=lambda day: ((first_day - day) % 7 > 0, -day))))
+    return sorted(like, key=lambda day: ((first_day - day) % 7 > 0, -day))
 
 
 def _rounding_step_s(time_s: Ints, stated_s: int | None) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from bridge.formats.table.clock_numbers import stated_unit
 from bridge.formats.table.header import Header, plain
 
 
@@ -28,7 +29,10 @@ NAMES: dict[str, list[str]] = {
         *("timestamp", "datetime", "pickup_date", "earliest_pickup_time", "rq_time", "started_at", "dep_time"),
         *("start_time_ms", "start_time_local", "start_datetime"),
     ],
-    "date": ["date", "pickup_date", "start_date", "trip_date", "request_date", "departure_date"],
+    "date": [
+        *("date", "pickup_date", "start_date", "trip_date", "request_date", "departure_date", "service_date"),
+        *("day", "day_id", "day_number", "day_index", "service_day", "travel_day", "weekday", "day_of_week"),
+    ],
     "end_time": [
         *("end_time", "tpep_dropoff_datetime", "lpep_dropoff_datetime", "dropoff_datetime", "trip_dropoff_datetime"),
         *("trip_end_timestamp", "dropoff_time", "ended_at", "stop_time"),
@@ -76,7 +80,15 @@ PLACES = {
 
 CHICAGO = "Chicago's taxi or ride-hailing trips"
 BIKE_SHARE, FLEETPY = "bike-share trips", "FleetPy's requests"
-_FLEETPY_NAMES = {"from_node": ["start"], "to_node": ["end"], "booked": ["rq_time"]}
+MATSIM = "MATSim's trips"
+_OWN_NAMES = {
+    FLEETPY: {"from_node": ["start"], "to_node": ["end"], "booked": ["rq_time"]},
+    MATSIM: {
+        "request": ["trip_id"],
+        "mode": ["main_mode", "longest_distance_mode"],
+        "other_mode": ["longest_distance_mode"],
+    },
+}
 _ZONE_SYSTEMS = {"pulocationid": "New York's taxi zones", "pickupcommunityarea": "Chicago's community areas"}
 _LAYOUTS = {
     "tpep_pickup_datetime": "New York TLC yellow taxi trips",
@@ -87,6 +99,7 @@ _LAYOUTS = {
     "store_and_fwd_flag": "New York TLC taxi trips",
     "trip_start_timestamp": CHICAGO,
     "rq_time": FLEETPY,
+    "longest_distance_mode": MATSIM,
     **dict.fromkeys(("rideable_type", "started_at", "start_station_latitude", "bike_id"), BIKE_SHARE),
 }
 
@@ -98,7 +111,7 @@ def expected_names(mapping: Mapping[str, str]) -> list[str]:
 def find_roles(header: Header, mapping: Mapping[str, str]) -> dict[str, str]:
     """The column of each role that the table has. `mapping` is the user's word, and "" in it turns a role off."""
     taken = {header.position(column) for column in mapping.values() if column}
-    roles, own = {}, _FLEETPY_NAMES if layout_of(header) == FLEETPY else {}
+    roles, own = {}, _OWN_NAMES.get(layout_of(header), {})
     for role, names in (NAMES | own).items():
         found = [name for name in names if name in header]
         if not found and role != "trips" and (role != "time" or not header.find(*NAMES["trips"])):
@@ -106,6 +119,10 @@ def find_roles(header: Header, mapping: Mapping[str, str]) -> dict[str, str]:
         free = (name for name in found if header.position(name) not in taken)
         if column := mapping[role] if role in mapping else next(free, None):
             roles[role] = header.names[header.position(column)]
+    if "duration_s" not in roles and "duration_s" not in mapping:
+        timed = (column for name in ("duration", "trip_duration") for column in header.spelt(name))
+        if column := next(filter(stated_unit, timed), None):
+            roles["duration_s"] = column
     return roles
 
 

@@ -12,12 +12,13 @@ from bridge.formats.demand.ids import id_key
 from bridge.formats.demand.modes import is_mode, likeliest_matrix, named_matrices, report_matrices, rows_of_modes
 from bridge.formats.demand.records import OdTable
 from bridge.formats.table import Table, TableFile
-from bridge.formats.table.header import plain
-from bridge.formats.table.times import read_times
+from bridge.formats.table.clock_numbers import read_clock_columns
+from bridge.formats.table.header import TOTALS, plain
+from bridge.formats.unused import PERIOD, unused_findings
 from bridge.scenario.demand_keys import DemandKeys
 from bridge.units import DAY_S
 
-_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "all"}
+_PERIOD_CURE = 'The rows of a pair are added up. Give each a start and an end, or set demand.columns.start to "".'
 
 
 def trip_columns(file: TableFile, roles: dict[str, str], keys: DemandKeys) -> tuple[list[str], list[str]]:
@@ -36,6 +37,9 @@ def read_pairs(file: TableFile, roles: dict[str, str], keys: DemandKeys) -> OdTa
         [*chosen, *(roles[role] for role in ("from_zone", "to_zone", "start", "end", "mode") if role in roles)]
     )
     pairs = read_long(table, roles, chosen, keys)
+    unused = [name for at, name in enumerate(file.names) if at not in table.cells and name not in others]
+    cures = {} if "start" in roles or keys.columns.get("start") == "" else {PERIOD: _PERIOD_CURE}
+    pairs = replace(pairs, findings=pairs.findings + unused_findings(file.path.name, "Columns", unused, cures))
     if others or "trips" not in roles:
         taken = {" + ".join(chosen): float(pairs.trips.sum())}
         said = report_matrices(file.path, taken, others, is_asked=bool(keys.matrix or keys.columns.get("trips")))
@@ -55,7 +59,7 @@ def read_long(table: Table, roles: dict[str, str], columns: list[str], keys: Dem
         )
     is_cell = np.ones(len(table), dtype=bool)
     for row in np.flatnonzero((origins == "") | (destinations == "")).tolist():
-        if plain(origins[row] + destinations[row]) in _TOTALS:
+        if plain(origins[row] + destinations[row]) in TOTALS:
             findings.notes.append(f"{table.place(row)} is a total, and no pair.")
         elif trips[row]:
             raise InputError(f"{table.place(row)}: {trips[row]:g} trips lack a zone. Fill it in, or remove the row.")
@@ -68,6 +72,10 @@ def read_long(table: Table, roles: dict[str, str], columns: list[str], keys: Dem
         if other_trips := all_trips - trips[is_cell].sum():
             findings.notes.append(f"Trips of other modes, which are not read: {other_trips:,.1f}.")
     span_s = _spans(table, roles, is_cell)
+    if span_s is not None and span_s.max() <= 48:
+        findings.warnings.append(
+            f"The slices of {table.path.name} are read as seconds. If they are hours, write 07:00."
+        )
     return OdTable.of_cells(origins[is_cell], destinations[is_cell], trips[is_cell], span_s, findings)
 
 
@@ -81,8 +89,8 @@ def is_square(table: Table) -> bool:
 def read_square(table: Table) -> OdTable:
     findings = table.findings + Findings(["It is a square OD table, with origins down and destinations across."])
     origins = table.texts(0)
-    rows = np.array([row for row, origin in enumerate(origins) if plain(origin) not in _TOTALS], dtype=int)
-    columns = [at for at, name in enumerate(table.names) if at and plain(name) not in _TOTALS]
+    rows = np.array([row for row, origin in enumerate(origins) if plain(origin) not in TOTALS], dtype=int)
+    columns = [at for at, name in enumerate(table.names) if at and plain(name) not in TOTALS]
     if len(rows) < len(table) or len(columns) < len(table.names) - 1:
         findings.notes.append("Its totals are not counted as zones.")
     cells = np.column_stack([_trips(table, column)[rows] for column in columns] or [np.zeros(len(rows))])
@@ -108,7 +116,7 @@ def _spans(table: Table, roles: dict[str, str], is_cell: Bools) -> Floats | None
         raise InputError(f"{table.path} has only one of the columns start and end. A time slice needs both.")
     if "start" not in roles or not is_cell.any():
         return None
-    start, end = (read_times(table, roles[role]) for role in ("start", "end"))
+    start, end = (read.times for read in read_clock_columns(table, [roles["start"], roles["end"]]))
     for role, times in [("start", start), ("end", end)]:
         if (is_unread := is_cell & (np.isnan(times.seconds) | times.is_dated)).any():
             raise InputError(

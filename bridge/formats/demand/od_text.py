@@ -88,13 +88,15 @@ def read_visum(path: Path, encoding: str | None = None) -> OdTable:
 
     def clock_s(what: str) -> int:
         line, text = take(what)
+        if not text.strip("-"):
+            return 0  # VISUM's mark for no period
         if not (parts := re.fullmatch(r"(\d{1,3})(?:[.,:]([0-5]\d?))?0*", text)):
             raise InputError(f'{path}, line {line}: "{text[:40]}" is not {what}. Write hours.minutes, as in 7.30.')
         return int(parts[1]) * HOUR_S + int((parts[2] or "").ljust(2, "0")) * 60
 
     def number(what: str) -> float:
         line, text = take(what)
-        return cells.number(text, line, what)
+        return 1.0 if (what, text) == ("its factor", "-") else cells.number(text, line, what)
 
     span_s, factor = None, 1.0
     if "M" in kind:

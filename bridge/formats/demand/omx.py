@@ -14,16 +14,14 @@ from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.demand.modes import likeliest_matrix, named_matrices, report_matrices
 from bridge.formats.demand.od_text import MAX_CELLS
-from bridge.formats.demand.records import OdTable
-from bridge.formats.table.header import plain
-from bridge.formats.table.records import cell_text
+from bridge.formats.demand.omx_lookups import zone_ids_of_sides
+from bridge.formats.demand.records import OdTable, factorise
 from bridge.formats.text_file import MAX_FILE_BYTES, open_bytes, unpacked_bytes
 from bridge.scenario.demand_keys import DemandKeys
 
 HDF5_START = b"\x89HDF\r\n\x1a\n"
 MAX_ZONES = 20_000
 _BLOCK_CELLS = 4_000_000
-_ID_LOOKUPS = ("taz", "zone", "no", "id", "mainindex", "index")
 
 
 def read_omx(path: Path, keys: DemandKeys) -> OdTable:
@@ -32,21 +30,25 @@ def read_omx(path: Path, keys: DemandKeys) -> OdTable:
         if not matrices:
             raise InputError(f"{path.name} is HDF5, but has no matrix under /data. Export it as OMX.")
         chosen = named_matrices(path, list(matrices), keys) or [likeliest_matrix(path, list(matrices))]
-        size = matrices[chosen[0]].shape[0]
-        if not 0 < size <= MAX_ZONES:
-            raise InputError(f"{path.name} has {size:,} zones, and the limit is 1 to {MAX_ZONES:,}. Merge its zones.")
+        shape = matrices[chosen[0]].shape
+        for size in shape:
+            if not 0 < size <= MAX_ZONES:
+                raise InputError(
+                    f"{path.name} has {size:,} zones, and the limit is 1 to {MAX_ZONES:,}. Merge its zones."
+                )
         findings = Findings([f"{path.name} is an OMX file."])
-        zone_ids = _zone_ids(path, _members(file, "lookup"), size, keys.columns.get("from_zone"), findings)
+        sides = zone_ids_of_sides(path, _members(file, "lookup"), shape, keys.columns, findings)
         parts, totals = list[tuple[Ints, Ints, Floats]](), dict.fromkeys(chosen, 0.0)
         for name in chosen:
-            for part in _cells(f'{path.name}, matrix "{name}"', matrices[name], zone_ids, findings):
+            for part in _cells(f'{path.name}, matrix "{name}"', matrices[name], sides, findings):
                 parts.append(part)
                 totals[name] += float(part[2].sum())
                 if sum(len(trips) for *_, trips in parts) > MAX_CELLS:
                     raise InputError(f"{path} has more than the limit of {MAX_CELLS:,} cells. Merge its zones.")
     findings += report_matrices(path, totals, [name for name in matrices if name not in chosen], bool(keys.matrix))
     origin, destination, trips = map(np.concatenate, zip(*parts, strict=True))
-    return OdTable(zone_ids, origin, destination, trips, None, findings)
+    zone_ids, codes = factorise(np.concatenate(sides))
+    return OdTable(zone_ids, codes[origin], codes[shape[0] :][destination], trips, None, findings)
 
 
 @contextmanager
@@ -81,35 +83,12 @@ def _members(file: Any, group: str) -> dict[str, Any]:
     return {name: data for name, data in arrays.items() if not data.is_virtual and not data.external}
 
 
-def _zone_ids(path: Path, lookups: dict[str, Any], size: int, wanted: str | None, findings: Findings) -> Texts:
-    """A lookup whose values repeat groups the zones, and does not name them."""
-    values = {
-        name: [cell_text(value.decode(errors="replace") if isinstance(value, bytes) else value) for value in data[:]]
-        for name, data in lookups.items()
-        if data.shape == (size,) and data.dtype.itemsize < 1000
-    }
-    if wanted and wanted not in values:
-        raise InputError(
-            f'{path.name} has no lookup "{wanted}". Set demand.columns.from_zone to one of: {list(values)}.'
-        )
-    names = [wanted] if wanted else [name for name, ids in values.items() if len(set(ids)) == size]
-    if not names:
-        findings.warnings.append(f"{path.name} has no lookup of ids, so its zones are taken as 1 to {size:,}. Add one.")
-        return np.arange(1, size + 1).astype(str).astype(object)
-    name = min(names, key=lambda name: [part in plain(name) for part in (*_ID_LOOKUPS, "")].index(True))
-    fact = f'The zones of {path.name} go by its lookup "{name}"'
-    if others := [other for other in names if values[other] != values[name]]:
-        findings.warnings.append(f"{fact}, and not {', '.join(others)}. Set demand.columns.from_zone to choose.")
-    else:
-        findings.notes.append(f"{fact}.")
-    return np.array(values[name], dtype=object)
-
-
-def _cells(place: str, matrix: Any, zone_ids: Texts, findings: Findings) -> Iterator[tuple[Ints, Ints, Floats]]:
-    size, blanks = len(zone_ids), 0
-    if matrix.shape != (size, size) or matrix.dtype.kind not in "fiu":
-        raise InputError(f"{place} is not a square of numbers for {size:,} zones. Export it again.")
-    for first in range(0, size, step := max(_BLOCK_CELLS // size, 1)):
+def _cells(place: str, matrix: Any, sides: list[Texts], findings: Findings) -> Iterator[tuple[Ints, Ints, Floats]]:
+    origins, destinations = sides
+    blanks = 0
+    if matrix.shape != (len(origins), len(destinations)) or matrix.dtype.kind not in "fiu":
+        raise InputError(f"{place} is not {len(origins):,} by {len(destinations):,} numbers. Export it again.")
+    for first in range(0, len(origins), step := max(_BLOCK_CELLS // len(destinations), 1)):
         with np.errstate(invalid="ignore"):
             block = matrix[first : first + step].astype(float)
         is_blank = np.isnan(block) | (block == np.ravel(matrix.attrs.get("NA", np.nan))[0])
@@ -118,7 +97,7 @@ def _cells(place: str, matrix: Any, zone_ids: Texts, findings: Findings) -> Iter
         trips = block[down, across]
         if (is_odd := ~((trips > 0) & (trips < 1e15))).any():
             at = is_odd.argmax()
-            pair = f"from zone {zone_ids[first + down[at]]} to {zone_ids[across[at]]}"
+            pair = f"from zone {origins[first + down[at]]} to {destinations[across[at]]}"
             raise InputError(f"{place}: the cell {pair} is {trips[at]:g}. A cell holds 0 trips or more.")
         yield (first + down).astype(np.int32), across.astype(np.int32), trips
     if blanks:

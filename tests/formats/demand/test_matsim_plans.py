@@ -38,7 +38,7 @@ def test_the_car_legs_of_the_selected_plan_are_timed_by_ends_and_durations(tmp_p
 
 def test_legs_by_drt_and_taxi_go_before_those_by_car(tmp_path):
     file = read(plans(tmp_path, DRIVER, RIDER, DRIVER))
-    assert legs(file) == [("rider.1", 481, "st"), ("rider.2", 541, "a")]
+    assert legs(file) == [("rider.1", 480, "at"), ("rider.2", 541, "a")]
     assert "after a leg with no travel time: 1" in file.findings.warnings[0]
     assert "no link and no coordinates: 1" in all_rows(file).findings.warnings[0]
 
