@@ -17,6 +17,7 @@ from scipy import sparse
 
 from bridge.arrays import Floats, Ints
 from bridge.errors import SolverError
+from bridge.solver_work import note_solve
 
 _Options = dict[str, Any]
 _DEVEX, _STEEPEST_EDGE = 1, 2
@@ -63,6 +64,10 @@ class Variables:
         spread = np.broadcast_to(np.asarray(weights, dtype=float), groups.shape)
         return Sums(count, groups[kept], self.columns[kept], spread[kept])
 
+    def times(self, matrix: sparse.coo_array) -> Sums:
+        """For each row of the matrix, its product with the variables."""
+        return Sums(matrix.shape[0], matrix.row, self.columns[matrix.col], matrix.data)
+
     def total(self, weights: ArrayLike = 1.0) -> Sums:
         return self.sum_by(np.zeros(len(self.columns), dtype=np.int64), 1, weights)
 
@@ -100,14 +105,14 @@ class Model:
         self._maximise = maximise
         self._columns: list[tuple[Floats, Floats, Ints]] = []
         self._rows: list[tuple[Sums, Floats, Floats]] = []
-        self._column_count = 0
+        self.variable_count = 0
 
     def variables(self, cost: ArrayLike, upper: ArrayLike = np.inf, whole: bool = False) -> Variables:
         costs = np.asarray(cost, dtype=float)
         uppers = np.broadcast_to(np.asarray(upper, dtype=float), costs.shape)
         self._columns.append((costs, uppers, np.full(len(costs), int(whole), dtype=np.int32)))
-        self._column_count += len(costs)
-        return Variables(np.arange(self._column_count - len(costs), self._column_count))
+        self.variable_count += len(costs)
+        return Variables(np.arange(self.variable_count - len(costs), self.variable_count))
 
     def at_most(self, sums: Sums, limit: ArrayLike) -> Constraints:
         return self.between(sums, -np.inf, limit)
@@ -127,7 +132,7 @@ class Model:
         self, gap: float = 1e-6, max_nodes: int = 1000, lean: bool = False, start: Floats | None = None
     ) -> Solution:
         """`lean` skips preparations that cost a small integer model more than its search does. `start` is feasible."""
-        if not self._column_count:
+        if not self.variable_count:
             if any((low > 0).any() or (high < 0).any() for _, low, high in self._rows):
                 raise SolverError("HiGHS found no solution: Infeasible.")
             return Solution(np.zeros(0), 0.0, 0.0, np.zeros(sum(sums.count for sums, _, _ in self._rows)))
@@ -151,17 +156,42 @@ class Model:
         return solver
 
 
+class Basis:
+    """Which variables and constraints were in the simplex method's last basis. It never changes."""
+
+    def __init__(self, of_highs: highspy.HighsBasis) -> None:
+        self.of_highs = of_highs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _basis_of, ([*map(int, self.of_highs.col_status)], [*map(int, self.of_highs.row_status)])
+
+
+def _basis_of(columns: list[int], rows: list[int]) -> Basis:
+    basis = highspy.HighsBasis()
+    basis.col_status = [*map(highspy.HighsBasisStatus, columns)]
+    basis.row_status = [*map(highspy.HighsBasisStatus, rows)]
+    basis.valid = True
+    basis.alien = False
+    return Basis(basis)
+
+
 class WarmModel:
     """A linear model that stays in HiGHS, so that each solve starts from the basis of the last.
 
-    The simplex method `is_tuned` for many short solves, or else makes its own choices.
+    The first starts from `basis`, which comes from a model with as many variables and constraints. The simplex method
+    `is_tuned` for many short solves, or else makes its own choices.
     """
 
-    def __init__(self, model: Model, is_tuned: bool = True) -> None:
+    def __init__(self, model: Model, is_tuned: bool = True, basis: Basis | None = None) -> None:
         self._highs = model._load()
         self._highs.setOptionValue("presolve", "off")
         if is_tuned:
             _set(self._highs, _FEW_ROWS_OPTIONS if self._highs.getNumRow() <= _FEW_ROWS else _MANY_ROWS_OPTIONS)
+        if basis:
+            self._highs.setBasis(basis.of_highs)
+
+    def basis(self) -> Basis:
+        return Basis(self._highs.getBasis())
 
     def variables(self, cost: Floats, terms: Callable[[Variables], Iterable[tuple[Constraints, Sums]]]) -> Variables:
         """Add variables after all others. `terms` says what they add to each block of constraints."""
@@ -263,4 +293,5 @@ def _run(highs: highspy.Highs, whole: bool) -> Solution:
         raise SolverError(f"HiGHS found no solution: {highs.modelStatusToString(status)}.")
     found = highs.getSolution()
     gap = info.mip_gap if whole else 0.0
+    note_solve(gap)
     return Solution(np.array(found.col_value), info.objective_function_value, gap, np.array(found.row_dual))

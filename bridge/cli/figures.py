@@ -43,6 +43,8 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
     ]
     if scenario.economics.vehicle_cost_per_hour is not None:
         rows += _agency_rows(summary["agency"])
+    if (solver := summary.get("solver")) and solver["solves"]:
+        rows.append(("HiGHS", _solver_text(solver)))
     if energy := summary.get("energy"):
         rows += _energy_rows(energy, scenario.charging.policy, summary["costs"]["energy"])
     if summary["hindsight"]:
@@ -67,6 +69,14 @@ def _agency_rows(agency: dict[str, Any]) -> Rows:
         recovery = agency["farebox_recovery"]
         rows.append(("A ride", money if recovery is None else f"{money}; the fares cover {recovery:.1%} of the cost"))
     return rows
+
+
+def _solver_text(solver: dict[str, Any]) -> str:
+    gap = f"to within {solver['worst_gap']:.2%} of the best" if solver["worst_gap"] >= 5e-5 else "to optimality"
+    text = f"solved {solver['solves']:,} models of the policies {gap}"
+    if solver.get("capped_share"):
+        text += f"; the search reached a cap in {solver['capped_share']:.0%} of its decisions"
+    return text
 
 
 def _kind_text(kind: dict[str, Any]) -> str:

@@ -131,6 +131,9 @@ def _of_policies(scenario: Scenario) -> Iterator[Unused]:
         yield Unused(("forecast.period_s",), 'forecast.method is not "online"')
     if scenario.dispatch.policy == "none" or any(":" in policy for policy in scenario.policies.values()):
         return  # the user's own code may read any key
+    if not scenario.dispatch.traits.needs_lots and scenario.service.max_wait_s:
+        at_lots = tuple(f"reposition.rolling.{key}" for key in ("steps", "solves_per_period", "safety"))
+        yield Unused(at_lots, "vehicles fetch their riders")
     if not scenario.dispatch.traits.pools:
         pooling = ("service.max_detour", "economics.pooled_discount")
         yield Unused(pooling, f'dispatch.policy = "{scenario.dispatch.policy}" does not pool rides')

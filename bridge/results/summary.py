@@ -65,7 +65,8 @@ def run_figures(
         **hindsight_figures(hindsight, service, scenario),
         "traffic": traffic_summary(run, baseline, requests.time.to_numpy(), shifted),
         "forecast_error": record.forecast_error,
-        "solver_failures": record.solver_failures,
+        "solver_failures": record.solver_work.failures,
+        "solver": record.solver_work.figures(),
         "notes": _booking_notes(record, scenario) if "booked" in service else [],
         "warnings": _warnings(run, shift_s) + traffic_warnings(run, baseline) + promise_warnings(service),
         "timing_s": {"sumo": round(run.sumo_s, 2)},
@@ -90,8 +91,8 @@ def _cause(failure: BaseException) -> str:
 
 def _warnings(run: Driven, shift_s: int) -> list[str]:
     warnings = list(run.record.warnings)
-    if run.record.solver_failures:
-        warnings.append(f"HiGHS found no solution in {run.record.solver_failures} periods, which were skipped.")
+    if failures := run.record.solver_work.failures:
+        warnings.append(f"HiGHS found no solution in {failures:,} periods, which were skipped.")
     if run.teleports:
         warnings.append(
             f"SUMO teleported a jammed vehicle {run.teleports:,} times, which makes jams look shorter than they are."

@@ -144,7 +144,7 @@ class Engine:
             legs=legs,
             roster=state.setup.roster,
             ended_s=self.now_s,
-            solver_failures=state.solver_failures,
+            solver_work=state.solver_work,
             failure=failure,
             **{name: value for part in self._parts for name, value in part.recorded(self.now_s).items()},
             warnings=[warning for part in self._parts for warning in part.warnings()],

@@ -8,6 +8,7 @@ from bridge.arrays import Bools, Floats, Ints
 from bridge.schedule.energy import Sites
 from bridge.schedule.requests import Requests
 from bridge.schedule.roster import Roster
+from bridge.solver_work import SolverWork
 
 
 class Purpose(IntEnum):
@@ -96,7 +97,7 @@ class RunRecord:
     road_speeds: RoadSpeeds
     ended_s: int
     forecast_error: dict[str, float | None]
-    solver_failures: int
+    solver_work: SolverWork
     warnings: list[str]
     failure: BaseException | None
     """Why the run was cut short, if it was."""

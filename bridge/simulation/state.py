@@ -21,6 +21,7 @@ from bridge.simulation.riders import Riders
 from bridge.simulation.setup import Setup
 from bridge.simulation.traffic import KnownSpeeds
 from bridge.simulation.vehicles import Vehicles
+from bridge.solver_work import SolverWork
 
 _MOST_BOOKINGS = 100
 """That one vehicle has room for, beside its other stops."""
@@ -56,7 +57,7 @@ class RunState:
         """A part may set these two when it is made, and policies then see them."""
         self.lost_before_policy = 0
         """How many of the lost requests the repositioning policy has been shown."""
-        self.solver_failures = 0
+        self.solver_work = SolverWork()
         self._rng = stream("policies", scenario.seed)
         self._same_in_every_view: tuple = ()
 
@@ -78,6 +79,7 @@ class RunState:
         if self.limits and keys.traits.held_to_limits:
             decide = within_limits(decide)
         try:
-            self.desk.consult(f"the policy {keys.policy}", decide, self.view(self.lost_before_policy))
+            with self.solver_work.counting():
+                self.desk.consult(f"the policy {keys.policy}", decide, self.view(self.lost_before_policy))
         except SolverError:
-            self.solver_failures += 1
+            self.solver_work.failures += 1

@@ -66,7 +66,7 @@ def test_any_dispatcher_works_with_any_policy_and_keeps_the_wait(busy_city, disp
     settings = service(dispatcher, repositioner) | {"time.end": "00:10"}
     check_combination(load_scenario(busy_city, settings))
     run = run_without_traffic(busy_city, settings)
-    assert run.record.solver_failures == 0
+    assert run.record.solver_work.failures == 0
     assert (run.requests.status == "served").mean() > 0.3
     assert (run.requests.pickup_s - run.requests.time).max() <= 260 + 5  # drives end on whole seconds
 
@@ -75,7 +75,7 @@ def test_any_dispatcher_works_with_any_policy_and_keeps_the_wait(busy_city, disp
 @pytest.mark.parametrize("lack", [{"fleet.size": 0}, {"zones.count": 1}, {"demand.count": 0}], ids=str)
 def test_no_fleet_one_zone_or_no_demand_is_no_error(busy_city, repositioner, dispatcher, lack):
     run = run_without_traffic(busy_city, service(dispatcher, repositioner) | {"time.end": "00:05"} | lack)
-    assert run.record.solver_failures == 0
+    assert run.record.solver_work.failures == 0
     assert run.summary["relocations"] == 0 or repositioner == "reactive"
 
 

@@ -64,7 +64,7 @@ def test_it_clears_a_lot_that_is_over_its_spaces(tmp_path):
     city = grid_city(tmp_path, [(1790, "a0b0", "d2e2")], ROLLING | LOTS | {"fleet.size": 8})
     assert run_without_traffic(city).summary["relocations"] == 0
     legs = run_without_traffic(city, {"plan.spaces": 3}).legs
-    parked_at = legs[legs.purpose == "reposition"].groupby("vehicle").to_edge.last()
+    parked_at = legs[legs.depart_s < 900].groupby("vehicle").to_edge.last()
     assert len(parked_at) == 5 and parked_at.value_counts().max() <= 3
 
 

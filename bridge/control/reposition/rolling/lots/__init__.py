@@ -1,6 +1,4 @@
-"""`rolling` where riders take a vehicle from their own lot.
+"""`rolling` where riders take a vehicle from their own lot: a linear program that HiGHS solves again and again.
 
-Every period: outlook → the relocations worth a place in the model. Ten times in it: prices → stocks → transfers.
-
-The model only sets prices. Every vehicle is sent singly, by what it is worth to one lot and to another.
+docs/rolling.md states the program, and `program.py` follows that page.
 """

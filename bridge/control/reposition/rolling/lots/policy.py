@@ -1,50 +1,70 @@
-"""Every period reads the forecast. Several times within it, the prices follow the fleet, and vehicles are sent."""
+"""Read the forecast every period, solve the program a few times within it, and send whole vehicles."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+import numpy as np
+
+from bridge.arrays import Floats, Ints
 from bridge.control.orders import Move
-from bridge.control.reposition.rolling.drives import Drives, drives_of
-from bridge.control.reposition.rolling.lots.arcs import best_arcs
-from bridge.control.reposition.rolling.lots.market import Market
-from bridge.control.reposition.rolling.lots.outlook import Outlook
-from bridge.control.reposition.rolling.lots.prices import settle
-from bridge.control.reposition.rolling.lots.setup import carry_over, count_fleet_and_requests, new_model
+from bridge.control.reposition.rolling.lots.horizon import Horizon, horizon_of
+from bridge.control.reposition.rolling.lots.program import Decision, Estimates, solve_program
 from bridge.control.view import View
 
-_ROUNDS_A_PASS, _ROUNDS_A_MOMENT = 10, 2
-_FIRST_PASSES = 20
-"""The first period has no prices to start from. Later ones make one pass."""
+_FIRST_SOLVES = 5
+"""The first decision has no prices and no relocations to start from, and these solves find them."""
 
 
 class AtLots:
+    """`rolling` for riders who take a vehicle from their own lot."""
+
     def __init__(self) -> None:
-        self._drives: Drives | None = None
-        self._market: Market | None = None
-        self._last_s = 0
+        self._horizon: Horizon | None = None
+        self._estimates: Estimates | None = None
+        self._next_solve_s = np.inf
 
     def reposition(self, view: View) -> Iterable[Move]:
         if len(view.zones) < 2 or not len(view.fleet.edge):
             return ()
-        if self._drives is None or self._drives.skims is not view.skims:
-            self._drives = drives_of(view, view.skims)
-        outlook = Outlook(view, self._drives)
-        model = new_model(view, self._drives, outlook)
-        if self._market:
-            carry_over(self._market.model, model, view.now_s - self._last_s)
-        count_fleet_and_requests(view, outlook, model)
-        for _ in range(1 if self._market else _FIRST_PASSES):
-            outlook.follow_rides(model, view.now_s)
-            model.arcs = best_arcs(model, self._drives)
-            settle(model, _ROUNDS_A_PASS)
-        self._market, self._last_s = Market(view, self._drives, outlook, model), view.now_s
-        return self._market.orders(view)
+        self._horizon = horizon_of(view)
+        return self._decide(view, self._horizon)
 
     def follow_up(self, view: View) -> Iterable[Move]:
-        market, passed_s = self._market, view.now_s - self._last_s
-        if not market or passed_s < market.moment_s:
+        if not self._horizon or view.now_s < self._next_solve_s:
             return ()
-        carry_over(market.model, market.model, passed_s)
-        count_fleet_and_requests(view, market.outlook, market.model)
-        settle(market.model, _ROUNDS_A_MOMENT)
-        self._last_s = view.now_s
-        return market.orders(view)
+        return self._decide(view, self._horizon)
+
+    def _decide(self, view: View, horizon: Horizon) -> Iterator[Move]:
+        """All solving comes before the first order, so nothing is sent if HiGHS fails."""
+        keys = view.scenario.reposition
+        self._next_solve_s = view.now_s + keys.period_s / keys.rolling.solves_per_period
+        estimates = self._estimates or Estimates.first(view.now_s, horizon.grid)
+        for _ in range(1 if self._estimates else _FIRST_SOLVES):
+            decision = solve_program(view, horizon, estimates)
+            estimates = decision.estimates
+        self._estimates = estimates
+        return _moves(view, decision)
+
+
+def _moves(view: View, decision: Decision) -> Iterator[Move]:
+    lot_edge = view.zones.lot_edge
+    is_turned = decision.turned > 0.5
+    for vehicle, lot in zip(decision.turns.vehicle[is_turned], decision.turns.to_lot[is_turned], strict=True):
+        yield Move(int(vehicle), int(lot_edge[lot]))
+
+    relocations = decision.relocations
+    leaves_now = (relocations.step == 0) & (decision.relocated > 1e-6)
+    idle = np.flatnonzero(view.fleet.idle)
+    lot_of_idle = view.zones.of_edge[view.fleet.edge[idle]]
+    for lot in np.unique(relocations.from_lot[leaves_now]):
+        own = np.flatnonzero(leaves_now & (relocations.from_lot == lot))
+        targets = relocations.to_lot[own].repeat(whole_vehicles(decision.relocated[own]))
+        for vehicle, target in zip(idle[lot_of_idle == lot], targets, strict=False):
+            yield Move(int(vehicle), int(lot_edge[target]))
+
+
+def whole_vehicles(flows: Floats) -> Ints:
+    """Round one lot's relocations by the largest remainders, so that their sum is rounded too."""
+    whole = np.floor(flows).astype(np.int64)
+    left = round(flows.sum()) - whole.sum()
+    whole[np.argsort(whole - flows, kind="stable")[:left]] += 1
+    return whole
