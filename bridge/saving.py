@@ -14,6 +14,7 @@ from bridge.results import tables
 from bridge.results.energy import charging_tables, vehicles_table
 from bridge.results.folder import RunFolder
 from bridge.results.gis import write_gis
+from bridge.results.real_road import Comparison, against_counts, against_recorded_rides
 from bridge.results.run import Result, RunMap
 from bridge.results.summary import run_figures, summarise
 from bridge.results.traffic import roads_table
@@ -30,7 +31,10 @@ def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight |
     legs = tables.legs_table(record.legs, network, shift_s)
     baseline = None if record.failure else run.baseline
     figures = run_figures(driven, requests, legs, scenario, period, best, baseline)
-    summary = _summary(run, driven.findings, figures)
+    checks = {} if record.failure else _against_the_real_road(run, driven, requests)
+    if scenario.traffic.counts and driven.version and not driven.traffic:
+        figures["warnings"].append("traffic.counts is not compared, since an attached SUMO keeps its own records.")
+    summary = _summary(run, driven.findings, figures | {name: check.figures for name, check in checks.items()})
     own = {
         "requests": requests,
         "legs": legs,
@@ -41,6 +45,7 @@ def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight |
         own |= charging_tables(record.energy, network.edge_ids, shift_s)
     result = _save_tables(folder, run, summary, own)
     folder.write_tables({"roads": roads_table(driven, baseline, network.edge_ids)})
+    folder.write_tables({name: check.table for name, check in checks.items()})
     _note_time(summary, began)
     folder.write_map(run_map := RunMap.of(network, zones, record))
     if scenario.output.gis != "none":
@@ -62,6 +67,23 @@ def save_plan(folder: RunFolder, run: Prepared, began: float) -> Result:
     _note_time(summary, began)
     folder.finish(summary)
     return result
+
+
+def _against_the_real_road(run: Prepared, driven: Driven, requests: pd.DataFrame) -> dict[str, Comparison]:
+    """By the name of its table, and of its part of the summary."""
+    scenario, period, checks = run.inputs.scenario, run.inputs.demand.period, {}
+    traffic = run.baseline.traffic if run.baseline else driven.traffic
+    if traffic and traffic.at_counts is not None:
+        checks["counts"] = against_counts(traffic.at_counts, is_baseline=run.baseline is not None)
+    if scenario.traffic.calibrate:
+        rides, shift_s = run.inputs.source.recorded, clock_shift_s(period.begin_s)
+        recorded = pd.DataFrame({"request": rides.ids, "time": rides.time_s + shift_s, "duration_s": rides.duration_s})
+        recorded = recorded[(period.start_s <= rides.time_s) & (rides.time_s <= period.end_s)]
+        is_same_day = not (scenario.demand.resample or run.day.added)
+        checks["ride_times"] = against_recorded_rides(
+            requests, recorded, period.start_s + shift_s, scenario.service.boarding_s, is_same_day
+        )
+    return checks
 
 
 def _summary(run: Prepared, of_driving: Findings, figures: dict[str, Any]) -> dict[str, Any]:

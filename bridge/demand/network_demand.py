@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bridge.arrays import Bools, Floats, Ints
+from bridge.arrays import Bools, Floats, Ints, Texts
 from bridge.demand.habits import Habits
 from bridge.demand.periods.service_hours import ServiceHours
 from bridge.demand.places.doors import Doors
@@ -31,6 +31,7 @@ class Recorded:
     to_place: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     duration_s: Floats = field(default_factory=lambda: np.zeros(0))
     names_edge: Bools = field(default_factory=lambda: np.zeros((0, 2), dtype=bool))
+    ids: Texts = field(default_factory=lambda: np.zeros(0, dtype=object))
 
 
 @dataclass(frozen=True, eq=False)

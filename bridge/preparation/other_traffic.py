@@ -76,6 +76,7 @@ def _key(inputs: Inputs, setup: Setup) -> object:
         own,
         setup.cars and setup.cars.files,
         roads,
+        scenario.traffic.counts and (locate(scenario.traffic.counts), scenario.time.date),
         settings,
         pd.__version__,
         importlib.metadata.version("eclipse-sumo"),

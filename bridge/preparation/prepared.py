@@ -10,6 +10,7 @@ import numpy as np
 from bridge.arrays import Ints
 from bridge.concurrency import aside
 from bridge.control.policies import check_combination
+from bridge.demand.observed_counts import observed_counts
 from bridge.demand.private_cars.route_file import route_file_warnings
 from bridge.demand.private_cars.routes import RoutedCars
 from bridge.demand.trips import Day
@@ -99,6 +100,10 @@ def checked_inputs(
     of_scenario = scenario_findings(inputs.readable, inputs.demand.period, bool(transport and transport.attach))
     inputs.findings.notes += of_scenario.notes
     inputs.findings.warnings += of_scenario.warnings
+    if scenario.traffic.counts:
+        of_counts = observed_counts(inputs.scenario, inputs.network, inputs.demand.period).findings
+        inputs.findings.notes += of_counts.notes
+        inputs.findings.warnings += of_counts.warnings
     if clock_shift_s(inputs.demand.period.begin_s) and users_options(scenario.sumo.options).keys() & FILE_LISTS:
         inputs.findings.warnings.append("The times in the files of sumo.options count from the warm-up's own midnight.")
     inputs.findings.warnings += foresight_warnings(inputs.scenario, inputs.source, needs_plan(scenario))

@@ -41,14 +41,14 @@ def hourly_flows(counts: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 
 def against_recorded_rides(
-    requests: pd.DataFrame, recorded: pd.DataFrame, boarding_s: int, is_same_day: bool
+    requests: pd.DataFrame, recorded: pd.DataFrame, start_s: int, boarding_s: int, is_same_day: bool
 ) -> Comparison:
     """Medians by the quarter hour of the request. `recorded` has `request, time, duration_s`, without the warm-up.
 
     A shared ride has detours that its record does not, and is left out. On the file's own day both sides are the same
     trips. A drawn day's rides are set against all the recorded ones.
     """
-    rides = requests[(requests["status"] == "served") & ~shares_a_leg(requests)]
+    rides = requests[(requests["status"] == "served") & (requests["time"] >= start_s) & ~shares_a_leg(requests)]
     rides = rides[["request", "time"]].assign(duration_s=rides["dropoff_s"] - rides["pickup_s"] - boarding_s)
     if is_same_day:
         rides = rides[rides["request"].isin(recorded["request"])]

@@ -19,6 +19,8 @@ class Traffic:
     """Private cars, or None where SUMO could not be asked."""
     cars_by_edge: Ints | None
     """Only where there is a baseline to compare with."""
+    at_counts: pd.DataFrame | None = None
+    """With `traffic.counts`: `edge, begin_s, end_s, observed, simulated`."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

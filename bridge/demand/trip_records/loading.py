@@ -74,7 +74,7 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
             f"calibration: {len(usable) - len(timed):,}."
         )
     recorded = Recorded(
-        cut.time_s[timed], from_place[timed], to_place[timed], rows.duration_s[timed], names_edge[timed]
+        cut.time_s[timed], from_place[timed], to_place[timed], rows.duration_s[timed], names_edge[timed], ids[timed]
     )
     findings.warnings += _speed_warnings(path, recorded, locator)
     trips_read = len(cut.keep) + sum(file.left_out.values())

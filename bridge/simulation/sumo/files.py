@@ -13,6 +13,7 @@ from bridge.demand.private_cars.sumo_routes import ASKER, car_lines
 from bridge.network.graph import Network
 from bridge.simulation.record import Legs, Purpose
 from bridge.simulation.setup import Setup
+from bridge.simulation.sumo.count_sites import count_meters
 from bridge.simulation.sumo.options import FILE_LISTS, our_options
 from bridge.simulation.sumo.road_counts import counters
 from bridge.simulation.sumo.road_meter import RoadMeter, meter_element
@@ -70,6 +71,8 @@ class SumoFolder:
             additional.append(write_xml(path / "road-times.add.xml", "additional", [meter]))
         if scenario.traffic.baseline:
             additional.append(write_xml(path / "roads.add.xml", "additional", counters(period.start_s + self.shift_s)))
+        if scenario.traffic.counts:
+            additional.append(write_xml(path / "counts.add.xml", "additional", count_meters(setup)))
         self.around = around = staged(path, setup, background, requests, TYPE_IDS)
         self._cars, routes = setup.cars, [around.background] if background else []
         if setup.cars:
