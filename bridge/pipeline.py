@@ -60,9 +60,9 @@ class Run:
             if scenario.sumo.model != "none":
                 progress("Starting SUMO", None)
                 path = stack.enter_context(self._folder.filling("sumo"))
-                self._session = SumoSession(setup, background, transport, path, progress, run.day.trips.ids).started(
-                    stack, run.busiest_doors()
-                )
+                self._session = SumoSession(
+                    setup, background, transport, path, progress, run.day.trips.ids.tolist()
+                ).started(stack, run.busiest_doors())
             self.clock = Clock(setup, run.day.trips, controllers, self._session.link, progress)
             self._held = stack.pop_all()
 

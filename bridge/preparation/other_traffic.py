@@ -24,7 +24,13 @@ from bridge.simulation.sumo.options import FILE_LISTS, users_options
 from bridge.units import DAY_S
 
 MAX_CARS = 5_000_000
-_CODE = ("simulation/sumo/**/*.py", "simulation/traffic.py", "simulation/gridlock.py", "simulation/session.py")
+_CODE: tuple[str, ...] = (
+    "simulation/sumo/**/*.py",
+    "simulation/traffic.py",
+    "simulation/gridlock.py",
+    "simulation/session.py",
+)
+_CODE += ("formats/demand/sumo/*.py",)
 
 
 def route_file(inputs: Inputs) -> Path | None:
@@ -44,19 +50,18 @@ def with_learnt_times(inputs: Inputs, progress: Progress) -> Inputs:
     return replace(inputs, learnt=learnt)
 
 
-def baseline_of(inputs: Inputs, cars: RoutedCars | None, progress: Progress) -> Baseline | None:
+def baseline_of(inputs: Inputs, cars: RoutedCars | None, requests: list[str], progress: Progress) -> Baseline | None:
+    """`requests` are the ids of those who ask the fleet."""
     if not inputs.scenario.traffic.baseline:
         return None
     setup = _without_fleet(replace(inputs, scenario=changed(inputs.scenario, {"traffic.predict": False})), cars)
-    return cached_value(
-        "baseline", _key(inputs, setup), lambda: drive_baseline(setup, route_file(inputs), progress), _CODE
-    )
+    taken_out = requests if inputs.drives_in_scenario else []
+    key = _key(inputs, setup), taken_out, inputs.scenario.demand.modes
+    return cached_value("baseline", key, lambda: drive_baseline(setup, route_file(inputs), progress, taken_out), _CODE)
 
 
 def _without_fleet(inputs: Inputs, cars: RoutedCars | None) -> Setup:
-    """Those whom a SUMO scenario holds stay in its files."""
-    everybody = cars.with_askers() if cars and not inputs.drives_in_scenario else cars
-    return replace(inputs.setup(None, np.zeros(0, np.int64)), cars=everybody)
+    return replace(inputs.setup(None, np.zeros(0, np.int64)), cars=cars and cars.with_askers())
 
 
 def _key(inputs: Inputs, setup: Setup) -> object:

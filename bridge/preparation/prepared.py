@@ -23,6 +23,7 @@ from bridge.preparation.inputs import Inputs, read_inputs
 from bridge.preparation.other_traffic import baseline_of, todays_cars, with_learnt_times
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import over_streets, start_edges
+from bridge.preparation.same_ground import on_same_ground, traveller_findings
 from bridge.progress import Progress
 from bridge.results.folder import RunFolder
 from bridge.results.gis import check_gis
@@ -76,13 +77,16 @@ class Prepared:
 
 
 def prepared(inputs: Inputs, policies: OwnPolicies, progress: Progress) -> Prepared:
-    scenario, day = inputs.scenario, inputs.demand.simulated_day(inputs.scenario.seed)
+    scenario = inputs.scenario
+    day = on_same_ground(inputs, inputs.demand.simulated_day(scenario.seed))
     cars = todays_cars(inputs, day.cars, progress)
     inputs = with_learnt_times(inputs, progress)
     skims = planning_skims(inputs) if needs_plan(scenario) else None
     plan = fleet_plan(inputs, skims, policies, progress) if skims else None
     start_edge = over_streets(start_edges(inputs, plan), inputs.lot_of)
-    return Prepared(inputs, day, skims, plan, start_edge, cars, baseline_of(inputs, cars, progress))
+    return Prepared(
+        inputs, day, skims, plan, start_edge, cars, baseline_of(inputs, cars, day.trips.ids.tolist(), progress)
+    )
 
 
 def checked_inputs(
@@ -98,6 +102,7 @@ def checked_inputs(
     if isinstance(scenario.traffic.background, str):
         inputs.findings.warnings += route_file_warnings(locate(scenario.traffic.background), inputs.demand.period)
     of_scenario = scenario_findings(inputs.readable, inputs.demand.period, bool(transport and transport.attach))
+    of_scenario += traveller_findings(inputs)
     inputs.findings.notes += of_scenario.notes
     inputs.findings.warnings += of_scenario.warnings
     if scenario.traffic.counts:

@@ -7,13 +7,21 @@ import pandas as pd
 
 from bridge.arrays import Ints, Texts
 from bridge.demand.trips import Period
+from bridge.formats.demand.sumo.definitions import CAR_CLASSES
 from bridge.results.quality import share_of
 from bridge.simulation.session import Driven, Traffic
 from bridge.simulation.sumo.no_fleet import Baseline
+from bridge.simulation.sumo.staging.vehicle_types import NO_MOTOR_TRAFFIC
 from bridge.units import HOUR_S
+
+_FLEET = "fleet"
+_OTHER_GROUND_SHARE = 0.1
+"""Cars that avoid jams drive a few per cent farther than a direct ride, so only a larger difference is suspect."""
 
 
 class _Sums(NamedTuple):
+    """Totals over trips, in which a platoon counts as its cars."""
+
     cars: float
     length_m: float
     duration_s: float
@@ -41,13 +49,19 @@ def traffic_summary(run: Driven, baseline: Baseline | None, asked_s: Ints, perio
 def _figures(traffic: Traffic, asked_s: Ints, period: Period) -> dict[str, Any]:
     """The fleet's drives from the start on, and the cars of those who wanted to leave in the period.
 
-    Delay is the time lost against the speed limits, and the wait to enter the road.
+    The totals count motor vehicles on roads. Delay is the time lost against the speed limits, and the wait to enter.
     """
     trips = traffic.trips.assign(delay_s=traffic.trips.time_loss_s + traffic.trips.entry_delay_s)
-    due_s, has_asked = trips.depart_s - trips.entry_delay_s, trips.asker >= 0
+    due_s = trips.depart_s - trips.entry_delay_s
+    has_asked = trips.asker >= 0
     due_s[has_asked] = asked_s[trips.asker[has_asked]]
     trips = trips[(due_s >= period.start_s) & ((trips.drive >= 0) | (due_s <= period.end_s))]
-    fleet, private, everyone = _Sums.of(trips[trips.drive >= 0]), _Sums.of(trips[trips.drive < 0]), _Sums.of(trips)
+    kind = trips.vehicle_class.mask(trips.drive >= 0, _FLEET)
+    by_kind = {str(name): _Sums.of(own) for name, own in trips.groupby(kind)}
+    cars = trips[kind.isin(CAR_CLASSES)]
+    fleet = _Sums.of(trips[kind == _FLEET])
+    private = _Sums.of(cars)
+    everyone = _Sums.of(trips[~kind.isin(NO_MOTOR_TRAFFIC)])
     return {
         "fleet_share": share_of(fleet.length_m, everyone.length_m),
         "fleet_delay_s": round(fleet.delay_s / fleet.cars, 2) if fleet.cars else None,
@@ -56,24 +70,67 @@ def _figures(traffic: Traffic, asked_s: Ints, period: Period) -> dict[str, Any]:
         "private_delay_s": round(private.delay_s / private.cars, 2) if private.cars else None,
         "private_unfinished": traffic.unfinished,
         "delay_h": round(everyone.delay_s / HOUR_S, 2),
-        "fallback_trips": int(np.count_nonzero(trips.asker >= 0)),
+        "fallback_trips": int(np.count_nonzero(cars.asker >= 0)),
         "total_km": round(everyone.length_m / 1000, 3),
         "total_h": round(everyone.duration_s / HOUR_S, 2),
         "time_index": share_of(everyone.duration_s, everyone.duration_s - everyone.time_loss_s),
+        "by_class": {
+            name: {"trips": int(own.cars), "km": round(own.length_m / 1000, 3)} for name, own in by_kind.items()
+        },
     }
+
+
+def stopped_s(run: Driven) -> int:
+    """When the last vehicle had arrived, whether of the fleet or not. A run that failed stopped with its fleet."""
+    if run.traffic is None or run.record.failure:
+        return run.record.ended_s
+    return max(run.record.ended_s, run.traffic.stopped_s)
 
 
 def traffic_warnings(run: Driven, baseline: Baseline | None) -> list[str]:
     warnings = []
-    if run.traffic and run.traffic.unfinished and not run.record.failure:
-        warnings.append(f"{run.traffic.unfinished:,} private vehicles had not arrived by the end, and are not counted.")
-    if baseline and baseline.traffic.unfinished:
+    if run.traffic and not run.record.failure:
+        if run.traffic.unfinished:
+            count = run.traffic.unfinished
+            warnings.append(f"{count:,} private vehicles had not arrived by the end, and are not counted.")
+        warnings += _unfinished_others(run.traffic)
+    if baseline is None:
+        return warnings
+    if baseline.traffic.unfinished:
         warnings.append(f"With no fleet, {baseline.traffic.unfinished:,} cars had not arrived, and are not counted.")
-    return warnings + [f"With no fleet: {warning}" for warning in (baseline.warnings if baseline else [])]
+    warnings += [f"With no fleet: {text}" for text in _unfinished_others(baseline.traffic) + baseline.warnings]
+    return warnings + _other_ground(run, baseline)
+
+
+def _unfinished_others(traffic: Traffic) -> list[str]:
+    if not traffic.unfinished_others:
+        return []
+    counts = ", ".join(f"{count:,} {kind}" for kind, count in traffic.unfinished_others.items())
+    return [f"Other traffic had not arrived by the end, and is in no record: {counts}. time.clear_s waits for it."]
+
+
+def _other_ground(run: Driven, baseline: Baseline) -> list[str]:
+    """A ride between lots, or between a zone's doors, may not cover the ground that the traveller's car does."""
+    trips = baseline.traffic.trips
+    cars = trips[(trips.asker >= 0) & (trips.asker < len(run.record.requests.direct_m))]
+    direct_m = run.record.requests.direct_m[cars.asker]
+    has_way = np.isfinite(direct_m)
+    driven_m = cars.length_m[has_way].sum()
+    if not driven_m or abs(change := direct_m[has_way].sum() / driven_m - 1) <= _OTHER_GROUND_SHARE:
+        return []
+    return [
+        f"The rides, if driven directly, are {abs(change):.0%} {'longer' if change > 0 else 'shorter'} than the same "
+        "travellers' drives in the baseline, so part of the change in distance is not the fleet's doing. Rides run "
+        'between lots or doors, and cars between streets or zones\' connectors. service.stops = "doors" comes nearest.'
+    ]
 
 
 def roads_table(run: Driven, baseline: Baseline | None, edge_ids: Texts) -> pd.DataFrame:
+    """The fleet's roads in the network's order, and then any other that had traffic on either day."""
     if not baseline or not run.traffic or run.traffic.cars_by_edge is None:
         return pd.DataFrame()
-    cars = {"cars": run.traffic.cars_by_edge, "baseline_cars": baseline.traffic.cars_by_edge}
-    return pd.DataFrame({"edge": pd.Series(edge_ids, dtype="str"), **cars})
+    counts = pd.DataFrame({"cars": run.traffic.cars_by_edge, "baseline_cars": baseline.traffic.cars_by_edge})
+    edges = [*edge_ids, *sorted(set(counts.index) - set(edge_ids))]
+    table = counts.reindex(edges).fillna(0).astype(np.int64).reset_index(drop=True)
+    table.insert(0, "edge", pd.Series(edges, dtype="str"))
+    return table

@@ -5,7 +5,6 @@ from typing import Protocol
 
 import pandas as pd
 
-from bridge.arrays import Ints
 from bridge.findings import Findings
 from bridge.simulation.link import Link, NoTraffic
 from bridge.simulation.record import Record
@@ -13,14 +12,20 @@ from bridge.simulation.record import Record
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
+    """What SUMO recorded of all the vehicles."""
+
     trips: pd.DataFrame
-    """SUMO's trip records, with the `cars` that each stands for."""
+    """SUMO's trip records, with each one's `vehicle_class` and the `cars` that it stands for."""
     unfinished: int | None
     """Private cars, or None where SUMO could not be asked."""
-    cars_by_edge: Ints | None
-    """Only where there is a baseline to compare with."""
+    cars_by_edge: pd.Series | None
+    """Motor vehicles by SUMO's id of the edge. Only where there is a baseline to compare with."""
     at_counts: pd.DataFrame | None = None
     """With `traffic.counts`: `edge, begin_s, end_s, observed, simulated`."""
+    unfinished_others: dict[str, int] = field(default_factory=dict)
+    """The other vehicles that had not arrived, by their class, and the persons."""
+    stopped_s: int = 0
+    """When the last vehicle arrived, or else when SUMO was stopped."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -27,6 +27,7 @@ def parsed(path):
     return [
         [drives.get(trip.get("id")) or int(trip.get("id")[3:]), -1, -1]
         + [float(trip.get(name)) for name in ("depart", "departDelay", "routeLength", "timeLoss", "duration")]
+        + [trip.get("vType")]
         for trip in ElementTree.parse(path).iter("tripinfo")
     ]
 

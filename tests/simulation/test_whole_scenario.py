@@ -99,7 +99,7 @@ def test_each_traveller_either_asks_the_fleet_or_drives(tmp_path):
     }
     summary, traffic = result.summary, result.summary["traffic"]
     assert "are taken out of its traffic: 17." in " ".join(summary["notes"]) and traffic["fallback_trips"] > 0
-    assert summary["served"] + traffic["private_trips"] == traffic["baseline"]["private_trips"] == len(everybody) + 1
+    assert summary["served"] + traffic["private_trips"] == traffic["baseline"]["private_trips"] == len(everybody)
 
 
 def test_new_needs_no_other_file(tmp_path):

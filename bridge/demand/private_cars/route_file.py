@@ -4,10 +4,9 @@ from pathlib import Path
 
 from bridge.demand.trips import Period
 from bridge.errors import InputError
+from bridge.formats.demand.sumo.departures import DepartureOrder, stated_departure_s
 from bridge.formats.demand.sumo_xml import Element, read_elements
 from bridge.units import clock, clock_shift_s
-
-_DEPARTURE = {"vehicle": "depart", "trip": "depart", "person": "depart", "flow": "begin", "personFlow": "begin"}
 
 
 def route_file_warnings(path: Path, period: Period) -> list[str]:
@@ -16,19 +15,19 @@ def route_file_warnings(path: Path, period: Period) -> list[str]:
             f"traffic.background: the warm-up begins before midnight, where the times in {path.name} cannot follow. "
             "Shorten time.warm_up_s, or add a day to time.start, time.end and the file's times."
         )
-    latest_s, early = 0.0, 0
+    order = DepartureOrder()
+    early = 0
 
     def take(element: Element) -> None:
-        nonlocal latest_s, early
-        name = _DEPARTURE.get(element.tag)
-        if name is None or not element.get(name)[:1].isdigit():  # such as depart="triggered"
+        nonlocal early
+        if (depart_s := stated_departure_s(element)) is None:
             return
-        if (depart_s := element.seconds(name)) < latest_s:
+        if order.is_dropped(element, depart_s):
             raise element.fault(
-                f"leaves at {clock(depart_s)}, after one at {clock(latest_s)}, so SUMO would drop it. "
+                f"leaves at {clock(depart_s)}, after one at {clock(order.latest_s)}, so SUMO would drop it. "
                 "Sort the file by departure, as SUMO's tools/route/sort_routes.py does."
             )
-        latest_s, early = depart_s, early + (depart_s < period.begin_s)
+        early += depart_s < period.begin_s
 
     read_elements(path, take)
     if not early:

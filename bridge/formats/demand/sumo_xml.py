@@ -16,6 +16,8 @@ _ELEMENTS = ("vType", "vTypeDistribution", "route", "routeDistribution", "vehicl
 
 @dataclass(eq=False)
 class Element:
+    """An XML element, with its place in its file for the sake of errors."""
+
     path: Path
     line: int
     tag: str

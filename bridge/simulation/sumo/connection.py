@@ -98,6 +98,10 @@ class Connection:
             raise self.explain(error) from error
 
 
+_LANE_QUEUES_SO_FAR: set[bool] = set()
+"""Once libsumo has run without `meso-lane-queue`, it ignores cycle lanes for the rest of the process."""
+
+
 def connect(
     transport: Transport, configuration: Path, findings: Findings
 ) -> contextlib.AbstractContextManager[Connection]:
@@ -114,6 +118,11 @@ def connect(
     if libsumo.simulation.isLoaded():
         findings.notes.append("libsumo held another simulation, so SUMO ran over the socket, which is slower.")
         return _started(configuration, gui=False)
+    has_lane_queues = b"<meso-lane-queue " in configuration.read_bytes()
+    if has_lane_queues and False in _LANE_QUEUES_SO_FAR:
+        findings.notes.append("libsumo would ignore the cycle lanes, so SUMO ran over the socket, which is slower.")
+        return _started(configuration, gui=False)
+    _LANE_QUEUES_SO_FAR.add(has_lane_queues)
     return _in_process(libsumo, configuration)
 
 

@@ -1,6 +1,8 @@
 """The run's `sumo` folder: all that SUMO loads, so that the folder can be moved and replayed without Python."""
 
-from collections.abc import Collection, Iterable, Iterator
+import gzip
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
@@ -15,6 +17,7 @@ from bridge.simulation.record import Legs, Purpose
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.count_sites import count_meters
 from bridge.simulation.sumo.options import FILE_LISTS, our_options
+from bridge.simulation.sumo.own_modes import replay_lines
 from bridge.simulation.sumo.road_counts import counters
 from bridge.simulation.sumo.road_meter import RoadMeter, meter_element
 from bridge.simulation.sumo.staging.stage import copy_file
@@ -46,13 +49,16 @@ def write_xml(path: Path, root: str, lines: Iterable[str]) -> str:
 
 
 class SumoFolder:
+    """Writes the files of one simulation, and afterwards those of its replay."""
+
     def __init__(
         self,
         path: Path,
         setup: Setup,
         background: Path | None,
         view_options: dict[str, str],
-        requests: Collection[str] = (),
+        requests: Sequence[str] = (),
+        has_fleet: bool = True,
     ) -> None:
         """`requests` are the ids of the trips that ask the fleet, which a whole scenario's traffic then lacks."""
         self.path, self._network = path, setup.network
@@ -69,14 +75,16 @@ class SumoFolder:
         if self.meter:
             meter = meter_element(period.begin_s + self.shift_s, scenario.traffic.update_s or 0)
             additional.append(write_xml(path / "road-times.add.xml", "additional", [meter]))
+        self.around = around = staged(path, setup, background, requests, has_fleet)
         if scenario.traffic.baseline:
-            additional.append(write_xml(path / "roads.add.xml", "additional", counters(period.start_s + self.shift_s)))
+            meters = counters(period.start_s + self.shift_s, around.class_of_type)
+            additional.append(write_xml(path / "roads.add.xml", "additional", meters))
         if scenario.traffic.counts:
             additional.append(write_xml(path / "counts.add.xml", "additional", count_meters(setup)))
-        self.around = around = staged(path, setup, background, requests, TYPE_IDS)
-        self._cars, routes = setup.cars, [around.background] if background else []
+        self._cars = setup.cars
+        routes = [around.background] if around.background else []
         if setup.cars:
-            routes += [copy_file(file, path, file.name.removesuffix(".gz")) for file in setup.cars.files]
+            routes += [_copy_cars(file, path, () if has_fleet else around.own_modes) for file in setup.cars.files]
         ours = our_options(scenario, network) | {
             "net-file": copy_file(network.sumo_file, path, "network.net.xml"),
             "additional-files": ",".join(additional),
@@ -97,14 +105,23 @@ class SumoFolder:
 
     def write_replay(self, legs: Legs, own_cars: Ints, ended_s: int) -> None:
         drives = write_xml(self.path / "replay.rou.xml", "routes", self._drives(legs))
-        if self._cars and len(own_cars):
-            names, routes = [f"{ASKER}{row}" for row in own_cars[:, 0]], self._cars.request_routes.of(own_cars[:, 0])
-            lines = car_lines(self._network, names, own_cars[:, 1] + self.shift_s, routes)
-            drives += "," + write_xml(self.path / "replay-cars.rou.xml", "routes", lines)
+        if len(own_cars):
+            drives += "," + write_xml(self.path / "replay-cars.rou.xml", "routes", self._unserved(own_cars))
         replay = {"route-files": drives, "output-prefix": "replay-"}
         if self.has_other_traffic:
             replay["end"] = str(ended_s + self.shift_s)
         self._configure("replay.sumocfg", _merged(self._options, replay))
+
+    def _unserved(self, own_cars: Ints) -> Iterator[str]:
+        """Those who were not served, in the order in which they set off on their own."""
+        assert self._cars
+        for request, depart_s in own_cars.tolist():
+            routes = self._cars.request_routes.of(np.array([request]))
+            depart_s += self.shift_s
+            if own := self.around.own_modes.get(request):
+                yield from replay_lines(own, request, self._network.edge_ids[routes.edges].tolist(), depart_s)
+            else:
+                yield from car_lines(self._network, [f"{ASKER}{request}"], np.array([depart_s]), routes)
 
     def _drives(self, legs: Legs) -> Iterator[str]:
         """Many lines at a time. Drives are numbered in order of departure, and the legs of one follow each other."""
@@ -132,6 +149,16 @@ class SumoFolder:
     def _configure(self, name: str, options: dict[str, str]) -> Path:
         lines = (f"<{option} value={quoteattr(value)}/>" for option, value in options.items() if value)
         return self.path / write_xml(self.path / name, "configuration", lines)
+
+
+def _copy_cars(source: Path, folder: Path, without: Collection[int]) -> str:
+    """`without` are the requests whose travellers have no car."""
+    if not without:
+        return copy_file(source, folder, source.name.removesuffix(".gz"))
+    asker = re.compile(rf'<vehicle id="{ASKER}(\d+)"'.encode())
+    with gzip.open(source) as lines, gzip.GzipFile(folder / source.name, "wb", compresslevel=1, mtime=0) as copy:
+        copy.writelines(line for line in lines if not ((found := asker.match(line)) and int(found[1]) in without))
+    return source.name
 
 
 def _merged(options: dict[str, str], more: dict[str, str]) -> dict[str, str]:

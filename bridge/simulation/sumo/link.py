@@ -2,12 +2,14 @@
 
 import math
 import time
+from collections import Counter
 
 import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.demand.private_cars.sumo_routes import ASKER, CAR, CAR_DEPARTURE
 from bridge.errors import BridgeError, InputError
+from bridge.formats.demand.sumo.index import OwnMode
 from bridge.network.graph import Network
 from bridge.scenario.schema import Scenario
 from bridge.simulation.closures import Closures
@@ -15,6 +17,7 @@ from bridge.simulation.courses import Courses
 from bridge.simulation.sumo.connection import Connection
 from bridge.simulation.sumo.files import COLOURS, DEPARTURE, DRIVE_PREFIX, TYPE_IDS, TYPE_PARAMETERS
 from bridge.simulation.sumo.options import users_options
+from bridge.simulation.sumo.own_modes import send_on_own_mode
 from bridge.simulation.sumo.road_meter import RoadMeter
 from bridge.simulation.sumo.signals import Signals
 from bridge.simulation.sumo.window import Window
@@ -51,6 +54,10 @@ class SumoLink:
         """The wall time spent in SUMO's steps."""
         self.closures = Closures()
         self.meter: RoadMeter | None = None
+        self.own_modes: dict[int, OwnMode] = {}
+        """By request, for travellers who have no car."""
+        self.left_with_no_way = 0
+        """Those of them who were not served, and for whom SUMO found no way."""
         with connection.explained():
             self._signals = Signals(self._api, network)
         self.signal_edges, self._waited_s = self._signals.edges, 0
@@ -208,6 +215,9 @@ class SumoLink:
     def send_own_car(self, request: int, edges: Ints) -> None:
         sumo_id = f"{ASKER}{request}"
         with self._connection.explained():
+            if own := self.own_modes.get(request):
+                self.left_with_no_way += not send_on_own_mode(self._api, own, request, self._named(edges))
+                return
             self._api.route.add(sumo_id, self._named(edges))
             self._api.vehicle.add(sumo_id, sumo_id, CAR, "now", *CAR_DEPARTURE.values())
 
@@ -226,18 +236,31 @@ class SumoLink:
         with self._connection.explained():
             self._api.simulationStep(float(time_s + self._shift_s))
 
-    def let_others_finish(self, now_s: int, last_s: int) -> int:
-        """Run on until the roads are empty, or until `last_s`. Returns the time reached."""
+    def let_others_finish(self, now_s: int, first_s: float, last_s: int) -> int:
+        """Run on past `first_s` until everybody has arrived, or until `last_s`. Returns the time reached."""
         began = time.perf_counter()
         with self._connection.explained():
-            while now_s < last_s and self.others_on_the_road():
+            while now_s < last_s and (now_s <= first_s or self.has_others_under_way()):
                 now_s = min(now_s + 60, last_s)
                 self.run_to(now_s)
         self.stepping_s += time.perf_counter() - began
         return now_s
 
+    def has_others_under_way(self) -> bool:
+        return bool(self.others_on_the_road() or self.persons_under_way())
+
     def others_on_the_road(self) -> int:
+        """The vehicles that are not the fleet's, with those that wait to enter."""
         return self._statistic("vehicles.running") + self._statistic("vehicles.waiting") - len(self._vehicle_of_id)
+
+    def persons_under_way(self) -> int:
+        return self._statistic("persons.running")
+
+    def types_on_the_road(self) -> Counter[str]:
+        """It misses a vehicle that is being teleported."""
+        with self._connection.explained():
+            vehicles = {*self._api.vehicle.getIDList(), *self._api.simulation.getPendingVehicles()}
+            return Counter(map(self._api.vehicle.getTypeID, vehicles - self._vehicle_of_id.keys()))
 
     def teleports(self) -> int:
         return self._statistic("teleports.total") + self._signals.jumped

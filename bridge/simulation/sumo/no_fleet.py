@@ -2,7 +2,7 @@
 
 import contextlib
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import Transport, connect
 from bridge.simulation.sumo.files import SumoFolder
 from bridge.simulation.sumo.link import SumoLink
-from bridge.simulation.sumo.traffic_record import traffic_record
+from bridge.simulation.sumo.traffic_record import Unfinished, traffic_record
 from bridge.simulation.sumo.tripinfo import read_tripinfo
 from bridge.simulation.traffic import pace_at, plausible_s
 from bridge.units import DAY_S, HOUR_S
@@ -29,6 +29,8 @@ _LEARNT_AFTER_S = 2 * HOUR_S
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
+    """The traffic of the simulated day's travellers, when there is no fleet."""
+
     traffic: Traffic
     teleports: int
     warnings: list[str]
@@ -51,20 +53,23 @@ def learn_times(setup: Setup, background: Path | None, progress: Progress) -> Le
     return LearntTimes(period.begin_s, LEARNT_SLOT_S, RoadTimes(*(padded[:, :-2] + times + padded[:, 2:]) / 3))
 
 
-def drive_baseline(setup: Setup, background: Path | None, progress: Progress) -> Baseline:
+def drive_baseline(setup: Setup, background: Path | None, progress: Progress, requests: Sequence[str] = ()) -> Baseline:
+    """`requests` are the ids of those who would have asked the fleet. `setup.cars` must hold their cars."""
     period, gridlock = setup.demand.period, Gridlock(setup.network)
     now_s, last_s = period.begin_s, period.end_s + setup.scenario.time.clear_s
     with tempfile.TemporaryDirectory() as path:
-        folder = SumoFolder(Path(path), setup, background, {})
+        folder = SumoFolder(Path(path), setup, background, {}, requests, has_fleet=False)
+        first_s = max(period.end_s, min(folder.around.last_onward_s, last_s))
         with _running(folder, setup) as link:
-            while now_s <= period.end_s or (now_s < last_s and link.others_on_the_road()):
+            while now_s <= first_s or (now_s < last_s and link.has_others_under_way()):
                 progress(
                     "Driving the day with no fleet", min((now_s - period.begin_s) / (period.end_s - period.begin_s), 1)
                 )
                 link.run_to(now_s := now_s + LOOK_S)
                 gridlock.read(now_s, link.edge_times_s(), link.progress())
-            teleports, unfinished = link.teleports(), link.others_on_the_road()
-        traffic = traffic_record(setup, folder.path, read_tripinfo(folder.tripinfo)[0], unfinished, now_s)
+            teleports = link.teleports()
+            unfinished = Unfinished.of(link, folder.around.class_of_type)
+        traffic = traffic_record(setup, folder, read_tripinfo(folder.tripinfo)[0], unfinished, now_s)
     return Baseline(traffic, teleports, gridlock.warnings())
 
 

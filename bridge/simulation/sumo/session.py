@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Collection
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +19,7 @@ from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import Transport, connect
 from bridge.simulation.sumo.files import SumoFolder
 from bridge.simulation.sumo.link import SumoLink
-from bridge.simulation.sumo.traffic_record import traffic_record
+from bridge.simulation.sumo.traffic_record import Unfinished, traffic_record
 from bridge.simulation.sumo.tripinfo import as_driven, check_whole, ended_elsewhere, read_tripinfo, with_lengths
 from bridge.simulation.sumo.window import Window
 
@@ -34,7 +34,7 @@ class SumoSession:
         transport: Transport,
         path: Path,
         progress: Progress,
-        requests: Collection[str] = (),
+        requests: Sequence[str] = (),
     ) -> None:
         self._setup, self._transport, self._progress = setup, transport, progress
         self._window = Window(setup.network, setup.zones, setup.sites) if transport.gui else None
@@ -42,7 +42,7 @@ class SumoSession:
         self._folder = SumoFolder(path, setup, background, view_options, () if transport.attach else requests)
         self._findings, self._running = self._folder.around.findings + Findings(), contextlib.ExitStack()
         self._teleports: int | None = None
-        self._others: int | None = None
+        self._unfinished: Unfinished | None = None
 
     def started(self, stack: contextlib.ExitStack, busiest_doors: Ints) -> "SumoSession":
         """`stack` closes SUMO if `stop` is never reached."""
@@ -55,6 +55,7 @@ class SumoSession:
             )
         self.link = SumoLink(connection, setup.network, setup.scenario, self._folder.shift_s, self._window)
         self.link.closures = self._folder.around.closures
+        self.link.own_modes = self._folder.around.own_modes
         self.link.meter = None if self._transport.attach else self._folder.meter
         self._version, self._is_socket = connection.version(), connection.is_socket
         if self._transport.attach:
@@ -69,12 +70,13 @@ class SumoSession:
             if self._folder.has_other_traffic and not record.failure and not self._transport.attach:
                 self._progress("Letting the private cars finish", None)
                 last_s = self._setup.demand.period.end_s + self._setup.scenario.time.clear_s
-                self._ended_s = self.link.let_others_finish(record.ended_s, last_s)
+                self._ended_s = self.link.let_others_finish(record.ended_s, self._folder.around.last_onward_s, last_s)
         except (BridgeError, KeyboardInterrupt) as failure:
             record = replace(record, failure=failure)
         if not (self._is_socket and isinstance(record.failure, KeyboardInterrupt)):  # a message may be half sent
             with contextlib.suppress(BridgeError):
-                self._teleports, self._others = self.link.teleports(), self.link.others_on_the_road()
+                self._teleports = self.link.teleports()
+                self._unfinished = Unfinished.of(self.link, self._folder.around.class_of_type)
         self._running.close()
         return record
 
@@ -93,7 +95,7 @@ class SumoSession:
                     removed.setdefault(drive, place)
             record = _held_against(record, path, trips, removed)
             trips = with_lengths(trips, record.legs)
-            traffic = traffic_record(self._setup, self._folder.path, trips, self._others, self._ended_s)
+            traffic = traffic_record(self._setup, self._folder, trips, self._unfinished, self._ended_s)
         return Driven(
             record=record,
             teleports=self._teleports,

@@ -1,21 +1,64 @@
 """SUMO's records of all vehicles, counted in cars."""
 
-from pathlib import Path
+import math
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from bridge.formats.demand.sumo.definitions import CAR_CLASSES
 from bridge.simulation.session import Traffic
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.count_sites import simulated_counts
+from bridge.simulation.sumo.files import SumoFolder
+from bridge.simulation.sumo.link import SumoLink
 from bridge.simulation.sumo.road_counts import read_counts
+from bridge.simulation.sumo.staging.vehicle_types import class_of
 
 
-def traffic_record(setup: Setup, folder: Path, trips: pd.DataFrame, others: int | None, ended_s: int) -> Traffic:
-    """`others` are the vehicles that had not arrived, apart from the fleet's."""
-    keys, is_platoon = setup.scenario.traffic, trips.platoon >= 0
-    if others and setup.cars:
-        others += (keys.platoon - 1) * max(int(np.sum(setup.cars.platoon_times_s < ended_s) - is_platoon.sum()), 0)
-    cars_by_edge = read_counts(folder, setup.network, keys.platoon) if keys.baseline and others is not None else None
-    at_counts = simulated_counts(setup, folder) if keys.counts and others is not None else None
-    return Traffic(trips.assign(cars=np.where(is_platoon, keys.platoon, 1)), others, cars_by_edge, at_counts=at_counts)
+class Unfinished(NamedTuple):
+    """The traffic around the fleet that has not arrived when SUMO is stopped."""
+
+    cars: int
+    """SUMO's vehicles, so a platoon is one."""
+    other_vehicles: dict[str, int]
+    """By SUMO's class."""
+    persons: int
+
+    @staticmethod
+    def of(link: SumoLink, class_of_type: dict[str, str]) -> "Unfinished":
+        vehicles = link.others_on_the_road()
+        others: Counter[str] = Counter()
+        for type_id, count in link.types_on_the_road().items() if vehicles else ():
+            if (vehicle_class := class_of(type_id, class_of_type)) not in CAR_CLASSES:
+                others[vehicle_class] += count
+        persons = link.persons_under_way() + link.left_with_no_way
+        return Unfinished(max(vehicles - others.total(), 0), dict(sorted(others.items())), persons)
+
+
+def traffic_record(
+    setup: Setup, folder: SumoFolder, trips: pd.DataFrame, left: Unfinished | None, ended_s: int
+) -> Traffic:
+    """`left` is None where SUMO could not be asked. `ended_s` is when SUMO was stopped."""
+    keys = setup.scenario.traffic
+    is_platoon = trips.platoon >= 0
+    classes = np.array(
+        [class_of(name, folder.around.class_of_type) for name in trips.type.cat.categories], dtype=object
+    )
+    trips = trips.assign(cars=np.where(is_platoon, keys.platoon, 1), vehicle_class=classes[trips.type.cat.codes])
+    if left is None:
+        return Traffic(trips, None, None, stopped_s=ended_s)
+    cars = left.cars
+    if cars and setup.cars:
+        cars += (keys.platoon - 1) * max(int(np.sum(setup.cars.platoon_times_s < ended_s) - is_platoon.sum()), 0)
+    if not cars and not left.other_vehicles:
+        ended_s = math.ceil(np.max((trips.depart_s + trips.duration_s).to_numpy(), initial=0)) - folder.shift_s
+    return Traffic(
+        trips=trips,
+        unfinished=cars,
+        cars_by_edge=read_counts(folder.path, keys.platoon) if keys.baseline else None,
+        at_counts=simulated_counts(setup, folder.path) if keys.counts else None,
+        unfinished_others=left.other_vehicles | ({"person": left.persons} if left.persons else {}),
+        stopped_s=ended_s,
+    )

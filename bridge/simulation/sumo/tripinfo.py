@@ -30,16 +30,21 @@ def read_tripinfo(path: Path) -> tuple[pd.DataFrame, dict[str, str]]:
     """A row for each vehicle that arrived, and by id, what removed any of our drives instead. A cut-off file is fine.
 
     `drive`, `platoon` and `asker` are the numbers in the ids of those kinds of vehicle, and -1 for any other.
+    `type` is the id of its type of vehicle.
     A drive that was teleported past its last edge has no `length_m`.
     """
-    rows, removed, cut_short = [_trips_in(b"")], dict[str, str](), list[int]()
+    type_numbers: dict[str, int] = {}
+    rows = [_trips_in(b"", type_numbers)]
+    removed: dict[str, str] = {}
+    cut_short: list[int] = []
     with path.open("rb") as file:
         while text := file.read(_CHUNK_BYTES) + file.readline():
-            rows.append(_trips_in(text))
+            rows.append(_trips_in(text, type_numbers))
             if _ANY_REMOVED.search(text):
                 removed |= {name.decode(): f"by {cause.decode()}" for name, cause in _REMOVED.findall(text)}
             cut_short += map(int, _ENDED_IN_TELEPORT.findall(text) if b'arrival="-1' in text else ())
-    trips = pd.DataFrame(np.concatenate(rows), columns=[*_NUMBERED, *_FIELDS.values()])
+    trips = pd.DataFrame(np.concatenate(rows), columns=[*_NUMBERED, *_FIELDS.values(), "type"])
+    trips["type"] = pd.Categorical.from_codes(trips.type.astype(int), pd.Index(list(type_numbers), dtype=object))
     trips["length_m"] = trips.length_m.mask(trips.drive.isin(cut_short))
     return trips.astype(dict.fromkeys(_NUMBERED, int)), removed
 
@@ -52,21 +57,24 @@ def ended_elsewhere(path: Path, legs: Legs, edge_ids: Texts) -> dict[str, str]:
     return {f"{DRIVE_PREFIX}{drive}": f"on {edge}" for drive, edge in ends if end_of.get(drive, edge) != edge}
 
 
-def _trips_in(text: bytes) -> Floats:
+def _trips_in(text: bytes, type_numbers: dict[str, int]) -> Floats:
     """SUMO writes one element a line, with its attributes in one order. An XML parser is far slower."""
     lines = pc.split_pattern(pa.array([text]), "\n").flatten()[:-1]  # the last is empty, or was cut off
     lines = lines.filter(pc.starts_with(lines, "    <tripinfo "))
     if not len(lines):
-        return np.zeros((0, len(_NUMBERED) + len(_FIELDS)))
+        return np.zeros((0, len(_NUMBERED) + len(_FIELDS) + 1))
     names = re.findall(r'(\w+)="[^"]*"', lines[0].as_py().decode(errors="replace"))
-    places = [2 * names.index(name) + 1 for name in ("id", *_FIELDS)]
+    places = [2 * names.index(name) + 1 for name in ("id", "vType", *_FIELDS)]
     cells = pc.split_pattern(lines, '"', max_splits=max(places) + 1)
-    ids, *numbers = (pc.list_element(cells, place).cast(pa.string()) for place in places)
+    ids, types, *numbers = (pc.list_element(cells, place).cast(pa.string()) for place in places)
     kinds = [
         pc.if_else(pc.match_substring_regex(ids, rf"^{prefix}\d+$"), pc.utf8_slice_codeunits(ids, len(prefix)), "-1")
         for prefix in _NUMBERED.values()
     ]
-    return np.column_stack([column.cast(pa.float64()).to_numpy() for column in (*kinds, *numbers)])
+    encoded = types.dictionary_encode()
+    known = [type_numbers.setdefault(html.unescape(name), len(type_numbers)) for name in encoded.dictionary.to_pylist()]
+    columns = *kinds, *numbers, pa.array(known).take(encoded.indices)
+    return np.column_stack([column.cast(pa.float64()).to_numpy() for column in columns])
 
 
 def check_whole(path: Path, legs: Legs, trips: pd.DataFrame) -> None:

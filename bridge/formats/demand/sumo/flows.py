@@ -13,10 +13,10 @@ _HOURLY = ("vehsPerHour", "personsPerHour", "containersPerHour", "perHour")
 FLOW_ATTRIBUTES = ("begin", "end", "number", "period", "probability", *_HOURLY)
 
 
-def flow_times(flow: Element, scenario: Element, room: int, rng: np.random.Generator) -> Floats:
+def flow_times(flow: Element, scenario: Element, room: int, rng: np.random.Generator, scale: float = 1.0) -> Floats:
     """Evenly spaced, as SUMO sends them. A random flow gets its mean number of trips, at random times.
 
-    A flow takes a missing `begin` or `end` from its interval, or else from `scenario`.
+    A flow takes a missing `begin` or `end` from its interval, or else from `scenario`. `scale` is that of its type.
     """
     begins, ends = (
         [each for each in (flow, flow.parent, scenario) if each and each.get(name)] for name in ("begin", "end")
@@ -33,10 +33,12 @@ def flow_times(flow: Element, scenario: Element, room: int, rng: np.random.Gener
         has_end = bool(ends) and ends[0] is not scenario
         count = per_second * length_s if has_end or not flow.get("number") else math.inf
         count = min(count, flow.number("number", math.inf)) if per_second else 0
+    count *= scale
+    per_second = per_second and per_second * scale
     if count > room:
         raise flow.fault(f"takes the file past the limit of {MAX_TRIPS:,} trips. Shorten it.")
     whole = round(count) if is_random else math.ceil(count - 1e-9)
-    gap_s = 1 / per_second if per_second else length_s / max(whole, 1)
+    gap_s = 1 / per_second if per_second else length_s / (count or 1)
     if whole and begin_s + gap_s * whole > 2 * MAX_TIME_S:
         raise flow.fault("lasts longer than 1,000 days. Give it an end.")
     return begin_s + gap_s * (np.sort(rng.random(whole)) * count if is_random else np.arange(whole))

@@ -4,18 +4,20 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from bridge.arrays import Bools, Floats
+from bridge.arrays import Bools
 from bridge.errors import InputError
 from bridge.findings import Findings
+from bridge.formats.demand.bookings import whole_lead_s
 from bridge.formats.demand.records import Ends, OdTable, TripFile, TripRows
 from bridge.formats.demand.sumo.definitions import Definitions, End
+from bridge.formats.demand.sumo.index import TravellerIndex
 from bridge.formats.demand.sumo.persons import TravelTime
 from bridge.formats.demand.sumo.relations import Cell, cell_of, relations_table
-from bridge.formats.demand.sumo.travellers import MOVER_TAGS, Rider, Travellers
+from bridge.formats.demand.sumo.travellers import MOVER_TAGS, Travellers
+from bridge.formats.demand.sumo.unread import UnreadAttributes
 from bridge.formats.demand.sumo_xml import Element, read_elements
 from bridge.formats.sumo_config import SumoConfig, is_sumo_config, read_sumo_config
 from bridge.formats.sumo_includes import MOST_INCLUDES, included_file
@@ -32,17 +34,14 @@ class Scene:
     travel_s: TravelTime = lambda *_: 0.0
 
 
-class Roster(NamedTuple):
-    """What it takes to find the trips in their files again."""
-
-    riders: dict[str, list[Rider]]
-    """The persons behind a request's id. Any other id is that of a vehicle, a trip or a flow's member."""
-    random_flows: dict[tuple[str, str], Floats]
+Roster = TravellerIndex
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SumoTrips(TripFile):
-    roster: Roster
+    """The trips of route files, with the means to find them there again."""
+
+    roster: TravellerIndex
 
 
 def scenario_hours(config: SumoConfig) -> Element:
@@ -57,14 +56,21 @@ def read_sumo_demand(path: Path, keys: DemandKeys, scene: Scene) -> SumoTrips | 
     config = read_sumo_config(path) if is_sumo_config(path) else None
     options = config.options if config else {}
     hours = scenario_hours(config) if config else Element(path, 1, "configuration", {}, None)
-    known, cells = Definitions(), list[Cell]()
+    known = Definitions()
+    cells: list[Cell] = []
+    unread = UnreadAttributes()
     _read_files(scene.definition_files, known.read)
 
     def take(element: Element) -> None:
         if element.tag == "tazRelation":
             cells.append(cell_of(element))
+        elif element.tag in MOVER_TAGS:
+            before = len(found.ids)
+            found.read(element)
+            if len(found.ids) > before:
+                unread.see(element)
         else:
-            (found.read if element.tag in MOVER_TAGS else known.read)(element)
+            known.read(element)
 
     for _ in range(3):  # a ride may name a later vehicle, whose type comes later still
         found = Travellers(known, hours, keys.modes, scene.travel_s)
@@ -82,7 +88,7 @@ def read_sumo_demand(path: Path, keys: DemandKeys, scene: Scene) -> SumoTrips | 
     findings = Findings(
         [f"{path.name} is a SUMO {'scenario' if config else 'route file'} with {len(found.ids):,} trips."]
     )
-    findings += _notes(found) + _warnings(path.name, found, known)
+    findings += _notes(found) + _warnings(path.name, found, known) + unread.findings(path.name)
     if not re.fullmatch(r"1(\.0*)?", options.get("scale", "1")):
         findings.warnings.append(f"The scale of {options['scale'][:20]} in {path.name} is ignored. Set demand.count.")
     return _trips(found, findings)
@@ -116,6 +122,8 @@ def _notes(found: Travellers) -> Findings:
         notes.append(f"Trips that go straight to their last edge, since via and stops are not followed: {count:,}.")
     if count := sum(len(party) > 1 for party in found.riders.values()):
         notes.append(f"Groups that ride as one party: {count:,}.")
+    if count := int(np.less(found.booked_s, found.time_s).sum()):
+        notes.append(f"Rides that are booked ahead: {count:,}.")
     return Findings(notes) if found.ids else Findings(notes, [f"There is no trip by car or taxi. {notes[0]}"])
 
 
@@ -147,17 +155,24 @@ def _warnings(name: str, found: Travellers, known: Definitions) -> Findings:
 
 
 def _trips(found: Travellers, findings: Findings) -> SumoTrips:
-    ids, passengers = np.array(found.request_ids(), dtype=object), np.ones(len(found.ids))
+    ids = np.array(found.request_ids(), dtype=object)
+    time_s = np.array(found.time_s)
+    lead_s = whole_lead_s(time_s, np.array(found.booked_s)).clip(0)
+    passengers = np.ones(len(found.ids))
     passengers[list(found.riders)] = list(map(len, found.riders.values()))
 
     def rows(keep: Bools) -> TripRows:
         kept = [found.ends[row] for row in np.flatnonzero(keep)]
         origin, destination = (_columns([ends[side] for ends in kept]) for side in (0, 1))
         no_duration = np.full(len(kept), np.nan)
-        return TripRows(ids[keep], origin, destination, passengers[keep], no_duration, no_duration > 0, Findings())
+        is_unreadable = np.zeros(len(kept), dtype=bool)
+        leads_s = lead_s[keep] if lead_s.any() else None
+        return TripRows(
+            ids[keep], origin, destination, passengers[keep], no_duration, is_unreadable, Findings(), lead_s=leads_s
+        )
 
-    times, riders = Times(np.array(found.time_s), is_dated=False), {ids[row]: own for row, own in found.riders.items()}
-    return SumoTrips(times, rows, {}, findings, rounded_to_s=0, roster=Roster(riders, found.random_flows))
+    times = Times(time_s, is_dated=False)
+    return SumoTrips(times, rows, {}, findings, rounded_to_s=0, is_booked=lead_s > 0, roster=found.index())
 
 
 def _columns(ends: list[End]) -> Ends:

@@ -16,6 +16,8 @@ from bridge.scenario.demand_keys import DemandKeys
 
 
 class Cell(NamedTuple):
+    """The trips between two zones in one interval."""
+
     kind: str
     origin: str
     destination: str
@@ -43,7 +45,7 @@ def relations_table(path: Path, cells: list[Cell], keys: DemandKeys, known: Defi
 
     def is_of_cars(kind: str) -> bool:
         classes = known.get("type", kind)
-        return classes[0][0] in CAR_CLASSES if classes else not is_other_mode(kind)
+        return classes[0].vehicle_class in CAR_CLASSES if classes else not is_other_mode(kind)
 
     cars = list(filter(is_of_cars, totals))
     chosen = set(named_matrices(path, list(totals), keys) or cars or totals)

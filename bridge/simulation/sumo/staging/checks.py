@@ -8,16 +8,17 @@ from bridge.cache import cached_value
 from bridge.demand.trips import Period
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.demand.sumo.travellers import MOVER_TAGS
+from bridge.formats.demand.sumo.departures import DepartureOrder, stated_departure_s
 from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import SumoConfig
+from bridge.formats.sumo_includes import mentions, with_includes
 from bridge.scenario.schema import Scenario
 from bridge.simulation.sumo.files import DRIVE_PREFIX
 from bridge.simulation.sumo.staging.elements import read_whole
 from bridge.simulation.sumo.staging.options import is_the_demand, sorted_options, whole_scenario
 from bridge.units import clock, clock_shift_s
 
-_CODE = ("simulation/sumo/staging/*.py", "formats/*.py")
+_CODE = ("simulation/sumo/staging/*.py", "formats/*.py", "formats/demand/sumo/*.py")
 
 
 def scenario_findings(scenario: Scenario, period: Period, is_attached: bool) -> Findings:
@@ -38,6 +39,13 @@ def scenario_findings(scenario: Scenario, period: Period, is_attached: bool) -> 
             "Shorten time.warm_up_s, or set a later time.start."
         )
     findings.notes.insert(0, f"The routes and additional files of {name} run around the fleet, in SUMO's meso mode.")
+    if scenario.traffic.baseline and any(
+        mentions(file, b"<calibrator") for file in with_includes(config.additional_files)
+    ):
+        findings.warnings.append(
+            f"{name} has calibrators, which add and remove cars to meet their flows and do not count the fleet. "
+            "So the day with the fleet and the baseline may hold different travellers. Take them out to compare."
+        )
     key = config.files(), [file.name for file in config.files()], period.begin_s
     findings.warnings += cached_value("departures", key, lambda: _departure_warnings(config, period.begin_s), _CODE)
     return findings
@@ -45,23 +53,21 @@ def scenario_findings(scenario: Scenario, period: Period, is_attached: bool) -> 
 
 def _departure_warnings(config: SumoConfig, begin_s: int) -> list[str]:
     """SUMO drops in silence what leaves before its begin, and what is out of order in a route file."""
-    early, unsorted, latest_s = 0, Counter[Path](), 0.0
+    early = 0
+    unsorted = Counter[Path]()
 
     def take(element: Element) -> None:
-        nonlocal early, latest_s
+        nonlocal early
         for child in element.children if element.tag == "interval" else ():
             take(child)
         if element.tag in ("vehicle", "trip", "route") and re.fullmatch(rf"{DRIVE_PREFIX}\d+", element.get("id")):
             raise element.fault(f'has the id "{element.get("id")}", as a drive of the fleet will. Rename it.')
-        name = "begin" if element.tag.lower().endswith("flow") else "depart"
-        if element.tag in MOVER_TAGS and element.get(name)[:1].isdigit():
-            depart_s = element.seconds(name)
+        if (depart_s := stated_departure_s(element)) is not None:
             early += depart_s < begin_s
-            unsorted[file] += depart_s < latest_s and file in config.route_files
-            latest_s = max(latest_s, depart_s)
+            unsorted[file] += order.is_dropped(element, depart_s) and file in config.route_files
 
     for file in config.traffic_files():
-        latest_s = 0.0
+        order = DepartureOrder()
         read_whole(file, take)
     warnings = [
         f"{count:,} entries of {file.name} leave before one above them, so SUMO drops them. "

@@ -15,6 +15,7 @@ from bridge.simulation.closures import Closure, Closures
 from bridge.simulation.sumo.staging.elements import far_seconds, read_whole
 
 _Span = tuple[float, float]
+_TRUE = ("true", "1", "yes", "on", "x", "t")
 
 
 def read_closures(files: Iterable[Path], network: Network, shift_s: int) -> Closures:
@@ -55,8 +56,13 @@ def _shuts_out(closing: Element, vehicle_class: str) -> bool:
     if closing.get("allow") or closing.get("disallow"):
         return not allows(closing.attributes, vehicle_class)
     rerouter = closing.parent and closing.parent.parent
-    is_for_some = rerouter and (rerouter.get("vTypes") or rerouter.number("probability", 1) < 1)
-    return closing.tag == "closingLaneReroute" or not is_for_some
+    return closing.tag == "closingLaneReroute" or not rerouter or _acts_on_all(rerouter)
+
+
+def _acts_on_all(rerouter: Element) -> bool:
+    """Classes that a closure shuts out stay out in SUMO, even where the rerouter is off."""
+    is_off = rerouter.get("off").lower() in _TRUE
+    return not (is_off or rerouter.get("vTypes") or rerouter.number("probability", 1) < 1)
 
 
 def _with_no_lane_left(lanes: dict[str, list[tuple[int, _Span]]], network: Network) -> Iterator[tuple[str, _Span]]:

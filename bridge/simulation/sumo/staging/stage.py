@@ -1,25 +1,22 @@
 """Copies in one flat folder, which read nothing outside it and write nothing outside it."""
 
-import html
 import itertools
 import re
 import shutil
-from collections.abc import Callable, Iterable
-from functools import cached_property
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Protocol
 
 from bridge.errors import InputError
 from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import resolve
-from bridge.formats.sumo_includes import INPUT_OF, matches, mentions, with_includes
+from bridge.formats.sumo_includes import INPUT_OF, mentions
 from bridge.formats.xml_file import root_tag
 from bridge.simulation.sumo.staging.elements import as_xml, read_whole
 
 _NEEDS_CHANGE = (rb"<include", rb"<rerouter", rb"<calibrator", rb"ile\s*=", rb"dest\s*=", rb"output\s*=", rb"file[\"']")
-_TYPE_ID = rb"<vType\s(?:[^>]*?\s)?id\s*=\s*(?:\"([^\"]*)|'([^']*))"
-_BUILT_IN_TYPES = [f"DEFAULT_{kind}TYPE" for kind in ("VEH", "PED", "BIKE", "TAXI", "RAIL", "CONTAINER")]
-_OUTPUTS, _PICTURES = ("file", "dest", "output"), ("imgFile", "osgFile")
+_OUTPUTS = ("file", "dest", "output")
+_PICTURES = ("imgFile", "osgFile")
 _OUTPUT_KEYS = ("file", "device.ssm.file", "device.toc.file")
 _NO_OUTPUT = ("", "nul", "/dev/null")
 _OURS = re.compile(
@@ -47,9 +44,12 @@ def copy_file(source: Path, folder: Path, name: str) -> str:
 
 
 class Stage:
-    def __init__(self, folder: Path, typed_files: Iterable[Path], fleet_types: list[str]) -> None:
-        """`typed_files` are all those that may define a type of vehicle."""
-        self._folder, self._typed_files, self._fleet_types = folder, list(typed_files), fleet_types
+    """Copies the user's files into SUMO's folder, under names that do not clash."""
+
+    def __init__(self, folder: Path, other_types: Collection[str]) -> None:
+        """`other_types` are the ids of all types of vehicle but the fleet's."""
+        self._folder = folder
+        self._other_types = " ".join(other_types)
         self._names: dict[tuple[str, Path], str] = {}
         self._used: set[str] = set()
         self._side_files: dict[Path, str] = {}
@@ -116,9 +116,3 @@ class Stage:
             self._side_files[source] = self._name("input-", source)  # for a file that names itself
             self._side_files[source] = self.traffic_file(source, moves_outputs=moves_outputs)
         return self._side_files[source]
-
-    @cached_property
-    def _other_types(self) -> str:
-        found = [match[1] or match[2] for file in with_includes(self._typed_files) for match in matches(file, _TYPE_ID)]
-        names = [*_BUILT_IN_TYPES, *(html.unescape(name.decode(errors="replace")) for name in found if name)]
-        return " ".join(name for name in dict.fromkeys(names) if name not in self._fleet_types)

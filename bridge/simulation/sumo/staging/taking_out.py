@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from bridge.arrays import Floats
 from bridge.formats.demand.records import MAX_TRIPS
+from bridge.formats.demand.sumo.definitions import NamedRoute
+from bridge.formats.demand.sumo.departures import stated_departure_s
 from bridge.formats.demand.sumo.flows import FLOW_ATTRIBUTES, flow_times, rate
+from bridge.formats.demand.sumo.index import Members, Rider, TravellerIndex
 from bridge.formats.demand.sumo.persons import STAGE_TAGS
-from bridge.formats.demand.sumo.reader import Roster, scenario_hours
-from bridge.formats.demand.sumo.travellers import MOVER_TAGS, Rider
+from bridge.formats.demand.sumo.reader import scenario_hours
+from bridge.formats.demand.sumo.travellers import MOVER_TAGS, is_flow
 from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import SumoConfig
 from bridge.formats.sumo_includes import mentions
@@ -21,17 +23,24 @@ from bridge.simulation.sumo.staging.stage import Write
 from bridge.units import DAY_S
 
 _ORIGINS = ("from", "fromJunction", "fromTaz", "fromXY", "fromLonLat", "edges", "route")
+_ROUTE_TAGS = ("route", "routeDistribution")
 
 
 class TakingOut:
-    """A `Filter`. `roster` is None where the scenario is not the demand, and then only its flows' hours are set."""
+    """A `Filter`. With no `index` the scenario is not the demand, and only its flows' hours are set."""
 
-    def __init__(self, config: SumoConfig, roster: Roster | None, requests: Collection[str], last_s: int) -> None:
+    def __init__(
+        self, config: SumoConfig, index: TravellerIndex | None, requests: Collection[str], last_s: int
+    ) -> None:
         """Flows that go on after `last_s` end there, or the roads would never clear."""
-        self._hours, self._roster, self._last_s = scenario_hours(config), roster, last_s
+        self._hours = scenario_hours(config)
+        self._index = index
+        self._last_s = last_s
         self.ended_flows = 0
-        riders = roster.riders if roster else {}
-        self._vehicles = {name for name in requests if name not in riders} if roster else set()
+        self.last_onward_s = 0.0
+        """When the last person goes on with their plan after a ride with the fleet."""
+        riders = index.riders if index else {}
+        self._vehicles = {name for name in requests if name not in riders} if index else set()
         self._rides: dict[str, dict[int, tuple[Rider, str]]] = {}
         for name in (name for name in requests if name in riders):
             for rider in riders[name]:
@@ -43,7 +52,7 @@ class TakingOut:
         self.taken: set[str] = set()
 
     def may_change(self, path: Path) -> bool:
-        return bool(self._vehicles or self._rides) or mentions(path, rb"low\s")
+        return bool(self._vehicles or self._rides or (self._index and self._index.members)) or mentions(path, rb"low\s")
 
     def take(self, element: Element, write: Write) -> None:
         if element.tag == "interval":
@@ -51,32 +60,36 @@ class TakingOut:
                 self.take(child, write)
             return
         if element.tag not in MOVER_TAGS:
-            write(element)
+            write(_unscaled(element) if self._index else element)
             return
-        is_flow = element.tag.lower().endswith("flow")
-        time_s = self._member_times(element) if is_flow else None
-        element = self._with_hours(element) if is_flow else element
-        if element.get("begin" if is_flow else "depart")[:1].isdigit():
-            self._write_until(element.seconds("begin" if is_flow else "depart"), write)
-        if time_s is None:
+        members = self._members(element)
+        element = self._with_hours(element) if is_flow(element) else element
+        depart_s = stated_departure_s(element)
+        if depart_s is not None and not element.get("line"):  # SUMO lets a line stand ahead of its time
+            self._write_until(depart_s, write)
+        if members is None:
             self._write_the_rest_of(element, write)
+        elif is_flow(element):
+            self._queue(_spelt_out(element, members, self._last_s))
         else:
-            self._queue(_members(element, time_s[time_s < self._last_s]))
+            for copy in _spelt_out(element, members, np.inf):
+                self._write_the_rest_of(copy, write)
 
     def finish(self, write: Write) -> None:
         self._write_until(np.inf, write)
 
-    def _member_times(self, flow: Element) -> Floats | None:
-        """None for a flow that stays one. A random one never does, since SUMO would draw other travellers."""
-        if not self._roster or flow.tag == "containerFlow":
+    def _members(self, mover: Element) -> Members | None:
+        """None for an entry that stays as it is."""
+        if not self._index:
             return None
-        if rate(flow)[1]:
-            return self._roster.random_flows.get((flow.tag, flow.get("id")))
-        return (
-            flow_times(flow, self._hours, MAX_TRIPS, np.random.default_rng(0))
-            if flow.get("id") in self._flows
-            else None
-        )
+        name = mover.get("id")
+        if (mover.tag, name) in self._index.members:
+            return self._index.members[mover.tag, name]
+        if mover.tag not in ("flow", "personFlow") or name not in self._flows:
+            return None
+        time_s = flow_times(mover, self._hours, MAX_TRIPS, np.random.default_rng(0))
+        count = len(time_s)
+        return Members([f"{name}.{number}" for number in range(count)], time_s, [""] * count, [None] * count)
 
     def _with_hours(self, flow: Element) -> Element:
         """A flow that states none takes the scenario's, which the run's replace."""
@@ -110,18 +123,49 @@ class TakingOut:
         elif mover.tag == "person" and (rides := self._rides.pop(name, None)):
             self.taken.update(request for _, request in rides.values())
             for part in _parts(mover, {stage: rider for stage, (rider, _) in rides.items()}):
-                write(part) if part.get("id") == name else self._queue(iter([part]))
+                if part.get("id") == name:
+                    write(part)
+                else:
+                    self._queue(iter([part]))
+                    self.last_onward_s = max(self.last_onward_s, part.seconds("depart"))
         else:
             write(mover)
 
 
-def _members(flow: Element, time_s: Floats) -> Iterator[Element]:
-    has_route = flow.get("route") or any(child.tag in ("route", "routeDistribution") for child in flow.children)
-    tag = "person" if flow.tag == "personFlow" else "vehicle" if has_route else "trip"
-    shared = {name: value for name, value in flow.attributes.items() if name not in FLOW_ATTRIBUTES}
-    for number, depart_s in enumerate(time_s.tolist()):
-        own = {"id": f"{flow.get('id')}.{number}", "depart": f"{depart_s:.3f}"}
-        yield changed(flow, shared | own, [_later(child, depart_s - time_s[0]) for child in flow.children], tag)
+def _unscaled(element: Element) -> Element:
+    """The reader has applied each type's scale, so SUMO must not apply it again."""
+    if element.tag not in ("vType", "vTypeDistribution"):
+        return element
+    given = {name: value for name, value in element.attributes.items() if name != "scale"}
+    return changed(element, given, list(map(_unscaled, element.children)))
+
+
+def _spelt_out(entry: Element, members: Members, last_s: float) -> Iterator[Element]:
+    """Each member that leaves before `last_s`, as an entry of its own."""
+    tag = entry.tag
+    shared = entry.attributes
+    if is_flow(entry):
+        has_route = entry.get("route") or any(child.tag in _ROUTE_TAGS for child in entry.children)
+        tag = "person" if entry.tag == "personFlow" else "vehicle" if has_route else "trip"
+        shared = {name: value for name, value in shared.items() if name not in FLOW_ATTRIBUTES}
+    for name, depart_s, type_id, route in zip(*members, strict=True):
+        if depart_s >= last_s:
+            return
+        own = {"id": name} | ({"type": type_id} if type_id else {})
+        own |= {"depart": f"{depart_s:.3f}"} if is_flow(entry) else {}
+        member = _on_route(changed(entry, shared | own, entry.children, tag), route)
+        later_s = depart_s - members.time_s[0] if entry.tag == "flow" else 0.0  # a person's times are those of all
+        yield changed(member, member.attributes, [_later(child, later_s) for child in member.children])
+
+
+def _on_route(vehicle: Element, route: NamedRoute | None) -> Element:
+    if route is None:
+        return vehicle
+    given = {name: value for name, value in vehicle.attributes.items() if name != "route"}
+    children = [child for child in vehicle.children if child.tag not in _ROUTE_TAGS]
+    if isinstance(route, str):
+        return changed(vehicle, given | {"route": route}, children, "vehicle")
+    return changed(vehicle, given, [route, *children], "vehicle")
 
 
 def _later(element: Element, by_s: float) -> Element:
@@ -138,7 +182,8 @@ def _parts(person: Element, rides: dict[int, Rider]) -> Iterator[Element]:
     stages = [child for child in person.children if child.tag in STAGE_TAGS]
     others = [child for child in person.children if child.tag not in STAGE_TAGS]
     for ride, next_ride in itertools.pairwise([-1, *sorted(rides), len(stages)]):
-        part, given = stages[ride + 1 : next_ride], person.attributes
+        part = stages[ride + 1 : next_ride]
+        given = person.attributes
         if all(stage.tag == "stop" for stage in part):
             continue
         if ride >= 0:
