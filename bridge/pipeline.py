@@ -18,6 +18,7 @@ from bridge.preparation.inputs import read_inputs, with_generated_files
 from bridge.preparation.other_traffic import route_file, with_learnt_times
 from bridge.preparation.own_policies import OwnPolicies, declared
 from bridge.preparation.prepared import Prepared, checked_inputs, prepared
+from bridge.preparation.unused_keys import unused_key_warnings
 from bridge.progress import Progress, silent
 from bridge.report.input_page import write_input_page
 from bridge.results.folder import new_folder, opened
@@ -25,8 +26,8 @@ from bridge.results.run import Result
 from bridge.saving import save_plan, save_run
 from bridge.scenario.load import scenario_text
 from bridge.scenario.schema import Scenario
-from bridge.simulation.clock import Clock
-from bridge.simulation.record import Record
+from bridge.simulation.engine import Engine
+from bridge.simulation.record import RunRecord
 from bridge.simulation.session import NoSumo, Session
 from bridge.simulation.sumo.connection import Transport
 from bridge.simulation.sumo.session import SumoSession
@@ -50,7 +51,7 @@ class Run:
         self.is_closed = False
         controllers = policies.made(scenario)
         inputs = checked_inputs(controllers.declared_in(scenario), out, progress, transport)
-        run = self._prepared = prepared(inputs, policies, progress)
+        run = self.prepared = prepared(inputs, policies, progress)
         setup, background = run.setup(), route_file(inputs)
         with contextlib.ExitStack() as stack:
             self._folder = stack.enter_context(opened(out or new_folder(name)))
@@ -63,18 +64,18 @@ class Run:
                 self._session = SumoSession(
                     setup, background, transport, path, progress, run.day.trips.ids.tolist()
                 ).started(stack, run.busiest_doors())
-            self.clock = Clock(setup, run.day.trips, controllers, self._session.link, progress)
+            self.engine = self.clock = Engine(setup, run.day.trips, controllers, self._session.link, progress)
             self._held = stack.pop_all()
 
     def advance(self, seconds: float) -> None:
         """A run that is cut short writes what it has, and then raises its cause."""
         failure: BaseException | None = None
         try:
-            self.clock.advance(seconds)
+            self.engine.advance(seconds)
         except BaseException as error:
             is_wrapped = isinstance(error, SystemError) and isinstance(error.__cause__, KeyboardInterrupt)
             failure = error.__cause__ if is_wrapped else error  # compiled code wraps an interruption
-        if (failure or self.clock.is_done) and (failure := self.close(failure)):
+        if (failure or self.engine.is_done) and (failure := self.close(failure)):
             failure.add_note(f"What happened until then is in {self._folder.path}")
             raise failure
 
@@ -82,18 +83,18 @@ class Run:
         """Stop SUMO and write the folder. Returns why the run is incomplete, if it is."""
         self.is_closed = True
         with self._held:
-            record, best = self._with_hindsight(self._session.stop(self.clock.record(failure)))
+            record, best = self._with_hindsight(self._session.stop(self.engine.record(failure)))
             with interruption_held():
                 self._progress("Writing the results", None)
                 driven = self._session.settle(record)
-                self.result = save_run(self._folder, self._prepared, driven, best, self._began)
+                self.result = save_run(self._folder, self.prepared, driven, best, self._began)
         return driven.record.failure
 
-    def _with_hindsight(self, record: Record) -> tuple[Record, Hindsight | None]:
+    def _with_hindsight(self, record: RunRecord) -> tuple[RunRecord, Hindsight | None]:
         try:
             return record, None if record.failure else self._hindsight(record)
         except SolverError as error:
-            self._prepared.inputs.findings.warnings.append(f"There is no hindsight profit. {error}")
+            self.prepared.inputs.findings.warnings.append(f"There is no hindsight profit. {error}")
             return record, None
         except KeyboardInterrupt as interruption:
             return replace(record, failure=interruption), None
@@ -129,7 +130,7 @@ def check(scenario: Scenario, progress: Progress = silent, page: Path | None = N
         "generated": inputs.generated,
         "sumo_network": str(inputs.network.sumo_file),
         "notes": inputs.findings.notes,
-        "warnings": inputs.findings.warnings,
+        "warnings": inputs.findings.warnings + unused_key_warnings(inputs, needs_plan(inputs.scenario)),
     }
     if page:
         write_input_page(page, name, inputs.network, inputs.zones, inputs.source.trip_ends, found)

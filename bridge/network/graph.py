@@ -79,6 +79,8 @@ class Network:
     has_made_up_junction_ids: bool = False
     signal_delay: SignalDelay | None = None
     """Only where the run allows for signals."""
+    junction_km: float = 0.0
+    """The parts of the roads that lie inside junctions, which `road_km` leaves out."""
 
     def __len__(self) -> int:
         return len(self.edge_ids)

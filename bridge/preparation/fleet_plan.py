@@ -22,8 +22,8 @@ from bridge.results.figures import service_figures
 from bridge.results.tables import legs_table, requests_table
 from bridge.scenario.keys import file_keys, settings_of
 from bridge.scenario.schema import Scenario
-from bridge.simulation.clock import simulate
-from bridge.simulation.link import NoTraffic
+from bridge.simulation.backend import NoTraffic
+from bridge.simulation.engine import simulate
 from bridge.simulation.traffic import pace_at
 from bridge.units import DAY_S, HOUR_S, QUARTER_HOUR_S
 

@@ -93,6 +93,7 @@ class Inputs:
         return {
             "edges": int(self.network.road_count),
             "road_km": round(float(self.network.road_km), 3),
+            "junction_km": round(float(self.network.junction_km), 3),
             "edges_left_out": int(self.network.edges_left_out),
             "taz": len(self.tazs),
             "zones": len(self.zones),

@@ -29,7 +29,7 @@ from bridge.results.folder import RunFolder
 from bridge.results.gis import check_gis
 from bridge.scenario.files import input_files, locate
 from bridge.scenario.schema import Scenario
-from bridge.simulation.record import Record
+from bridge.simulation.record import RunRecord
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import Transport
 from bridge.simulation.sumo.no_fleet import Baseline
@@ -62,7 +62,7 @@ class Prepared:
         doors, counts = np.unique(ends, return_counts=True)
         return doors[np.argsort(-counts, kind="stable")]
 
-    def begin_hindsight(self) -> Callable[[Record], Hindsight | None]:
+    def begin_hindsight(self) -> Callable[[RunRecord], Hindsight | None]:
         """It is worked out beside the run, unless traffic can change the routes and so the fares."""
         inputs, scenario = self.inputs, self.inputs.scenario
         has_limits = self.setup().roster.has_limits(inputs.demand.period.begin_s)

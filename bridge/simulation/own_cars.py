@@ -4,13 +4,13 @@ import numpy as np
 
 from bridge.arrays import Ints
 from bridge.demand.private_cars.assignment import Routes
-from bridge.simulation.link import Link
+from bridge.simulation.backend import TrafficBackend
 
 
 class OwnCars:
     """With no `routes`, nobody drives."""
 
-    def __init__(self, routes: Routes | None, lost: list[int], link: Link) -> None:
+    def __init__(self, routes: Routes | None, lost: list[int], link: TrafficBackend) -> None:
         self._routes, self._lost, self._link = routes, lost, link
         self._left_s: list[int] = []
 

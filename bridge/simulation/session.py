@@ -6,8 +6,8 @@ from typing import Protocol
 import pandas as pd
 
 from bridge.findings import Findings
-from bridge.simulation.link import Link, NoTraffic
-from bridge.simulation.record import Record
+from bridge.simulation.backend import NoTraffic, TrafficBackend
+from bridge.simulation.record import RunRecord
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Traffic:
 class Driven:
     """The record, held against that of the traffic model."""
 
-    record: Record
+    record: RunRecord
     teleports: int | None = None
     traffic: Traffic | None = None
     """An attached SUMO keeps its own records."""
@@ -43,21 +43,21 @@ class Driven:
 
 class Session(Protocol):
     @property
-    def link(self) -> Link: ...
+    def link(self) -> TrafficBackend: ...
 
-    def stop(self, record: Record) -> Record:
+    def stop(self, record: RunRecord) -> RunRecord:
         """Let any other traffic finish, and close. A failure on the way is put in the record."""
 
-    def settle(self, record: Record) -> Driven:
+    def settle(self, record: RunRecord) -> Driven:
         """After `stop`."""
 
 
 class NoSumo:
     link = NoTraffic()
 
-    def stop(self, record: Record) -> Record:
+    def stop(self, record: RunRecord) -> RunRecord:
         return record
 
-    def settle(self, record: Record) -> Driven:
+    def settle(self, record: RunRecord) -> Driven:
         warning = 'SUMO did not run (sumo.model = "none"): every drive took just as long as the controller expected.'
         return Driven(record=record, findings=Findings(warnings=[warning]))

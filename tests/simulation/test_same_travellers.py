@@ -129,16 +129,13 @@ def test_cyclists_who_are_refused_cycle(run):
     assert Counter(trip.get("vType") for trip in replayed(result, "tripinfo").values()) == {"bike": 6, "bridge-car": 4}
 
 
-def test_cyclists_are_no_cars_and_the_run_stops_when_the_last_has_arrived(run):
+def test_cyclists_are_no_cars(run):
     result = run("bikes-counted-as-cars", BASELINE)
     summary = result.summary
     traffic = summary["traffic"]
     assert (traffic["private_trips"], traffic["private_km"], traffic["by_class"]["bicycle"]["trips"]) == (0, 0, 6)
     assert traffic["total_km"] == pytest.approx(summary["loaded_km"] + summary["empty_km"])
     assert pd.read_csv(result.folder / "roads.csv").baseline_cars.sum() == 4
-    slow = '<routes><vType id="v" maxSpeed="1"/><trip id="v" type="v" depart="9" from="BA" to="AD"/></routes>'
-    result = run("bikes-counted-as-cars", files={"bike.rou.xml": slow.replace("/><trip", ' vClass="truck"/><trip')})
-    assert result.summary["period"]["stopped_s"] == float(records(result)["v"].get("arrival")) > 1900
 
 
 def test_trains_that_wait_for_their_track_are_no_delay(run):

@@ -13,7 +13,7 @@ from bridge.formats.demand.sumo.index import OwnMode
 from bridge.network.graph import Network
 from bridge.scenario.schema import Scenario
 from bridge.simulation.closures import Closures
-from bridge.simulation.courses import Courses
+from bridge.simulation.drive_routes import DriveRoutes
 from bridge.simulation.sumo.connection import Connection
 from bridge.simulation.sumo.files import COLOURS, DEPARTURE, DRIVE_PREFIX, TYPE_IDS, TYPE_PARAMETERS
 from bridge.simulation.sumo.options import users_options
@@ -35,7 +35,7 @@ def _most_shared_routes(scenario: Scenario) -> float:
 
 
 class SumoLink:
-    """A `Link`. SUMO's clock is ours plus `shift_s`."""
+    """A `TrafficBackend`. SUMO's clock is ours plus `shift_s`."""
 
     def __init__(
         self, connection: Connection, network: Network, scenario: Scenario, shift_s: int, window: Window | None
@@ -126,18 +126,18 @@ class SumoLink:
     def _named(self, edges: Ints) -> list[str]:
         return list(map(self._edge_ids.__getitem__, edges.tolist()))
 
-    def diversion_place(self, vehicle: int, courses: Courses) -> int:
+    def diversion_place(self, vehicle: int, routes: DriveRoutes) -> int:
         try:
             in_junction = self._api.vehicle.getRoadID(self._id_of_vehicle[vehicle]).startswith(":")
             return int(self._place(vehicle) + in_junction)
         except self._errors as error:
             raise self._connection.explain(error) from error
 
-    def divert(self, vehicle: int, purpose: int, courses: Courses) -> None:
+    def divert(self, vehicle: int, purpose: int, routes: DriveRoutes) -> None:
         sumo_id = self._id_of_vehicle[vehicle]
         try:
             place = self._place(vehicle)
-            edges = courses.edge[vehicle, place : courses.length[vehicle]]
+            edges = routes.edge[vehicle, place : routes.length[vehicle]]
             self._api.vehicle.setRoute(sumo_id, self._named(edges))
             self._edges_forgotten[vehicle] += place - self._place(vehicle)
             if self._window:
@@ -145,7 +145,7 @@ class SumoLink:
         except self._errors as error:
             raise self._connection.explain(error) from error
 
-    def places(self, vehicles: Ints, courses: Courses) -> Ints:
+    def places(self, vehicles: Ints, routes: DriveRoutes) -> Ints:
         with self._connection.explained():
             return np.fromiter(map(self._place, vehicles.tolist()), np.int64, len(vehicles))
 
@@ -153,7 +153,7 @@ class SumoLink:
         index: int = self._api.vehicle.getRouteIndex(self._id_of_vehicle[vehicle])  # negative until it is on the road
         return self._edges_forgotten[vehicle] + (index if index > 0 else 0)
 
-    def step(self, now_s: int, courses: Courses) -> list[int]:
+    def step(self, now_s: int, routes: DriveRoutes) -> list[int]:
         began = time.perf_counter()
         try:
             self._api.simulationStep(float(now_s + self._shift_s + 1))
@@ -165,17 +165,17 @@ class SumoLink:
         vehicles = sorted([ours.pop(sumo_id) for sumo_id in arrived if sumo_id in ours])
         if self._route_ids is not None:
             with self._connection.explained():
-                self._route_ids = {sumo_id: self._keep_on_course(sumo_id, courses) for sumo_id in ours}
+                self._route_ids = {sumo_id: self._keep_on_course(sumo_id, routes) for sumo_id in ours}
         return vehicles
 
-    def _keep_on_course(self, sumo_id: str, courses: Courses) -> str:
+    def _keep_on_course(self, sumo_id: str, routes: DriveRoutes) -> str:
         """Undo what a rerouter of an attached SUMO did in the last second. Returns the id of the route."""
         assert self._route_ids is not None
         api, vehicle = self._api.vehicle, self._vehicle_of_id[sumo_id]
         if (route_id := api.getRouteID(sumo_id)) == self._route_ids.get(sumo_id):
             return str(route_id)
         first = self._edges_forgotten[vehicle]
-        course = self._named(courses.edge[vehicle, first : courses.length[vehicle]])
+        course = self._named(routes.edge[vehicle, first : routes.length[vehicle]])
         ahead = list(api.getRoute(sumo_id)[max(api.getRouteIndex(sumo_id), 0) :])
         if ahead[0] not in course:
             raise BridgeError(

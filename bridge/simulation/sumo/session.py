@@ -13,7 +13,7 @@ from bridge.arrays import Ints
 from bridge.errors import BridgeError
 from bridge.findings import Findings
 from bridge.progress import Progress
-from bridge.simulation.record import Record
+from bridge.simulation.record import RunRecord
 from bridge.simulation.session import Driven
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import Transport, connect
@@ -64,7 +64,7 @@ class SumoSession:
         self._loading_s = time.perf_counter() - began
         return self
 
-    def stop(self, record: Record) -> Record:
+    def stop(self, record: RunRecord) -> RunRecord:
         self._ended_s = record.ended_s
         try:
             if self._folder.has_other_traffic and not record.failure and not self._transport.attach:
@@ -80,7 +80,7 @@ class SumoSession:
         self._running.close()
         return record
 
-    def settle(self, record: Record) -> Driven:
+    def settle(self, record: RunRecord) -> Driven:
         """Write the replay, and hold the record against SUMO's own."""
         path, traffic = self._folder.tripinfo, None
         has_records = not self._transport.attach and (path.exists() or not record.failure)
@@ -106,7 +106,7 @@ class SumoSession:
         )
 
 
-def _held_against(record: Record, path: Path, trips: pd.DataFrame, removed: dict[str, str]) -> Record:
+def _held_against(record: RunRecord, path: Path, trips: pd.DataFrame, removed: dict[str, str]) -> RunRecord:
     failure = record.failure
     if not failure:
         check_whole(path, record.legs, trips)

@@ -17,7 +17,7 @@ STAGE_TAGS = ("ride", "personTrip", "walk", "stop")
 BOOKING_KEYS = ("earliestPickupTime", "reservationTime")
 
 
-class Ride(NamedTuple):
+class PersonRide(NamedTuple):
     """A stage of a person's plan that is no walk and no stop."""
 
     element: Element
@@ -34,7 +34,7 @@ class Ride(NamedTuple):
     """NaN for a ride that is not booked ahead."""
 
 
-def rides_of(person: Element, depart_s: Floats, known: Definitions, travel_s: TravelTime) -> Iterator[Ride]:
+def rides_of(person: Element, depart_s: Floats, known: Definitions, travel_s: TravelTime) -> Iterator[PersonRide]:
     """A stage begins where and when the one before it ends."""
     here = NOWHERE
     time_s = depart_s
@@ -57,7 +57,7 @@ def rides_of(person: Element, depart_s: Floats, known: Definitions, travel_s: Tr
             is_estimated = is_estimated & (time_s > earliest_s)
             time_s = np.maximum(time_s, earliest_s)
             group = stage.get("group")
-            yield Ride(stage, number, mode, (start, end), group, time_s, time_s + lasts_s, is_estimated, booked_s)
+            yield PersonRide(stage, number, mode, (start, end), group, time_s, time_s + lasts_s, is_estimated, booked_s)
         here = end
         time_s = time_s + lasts_s
         is_estimated = is_estimated | (not is_timed)

@@ -24,7 +24,7 @@ from bridge.formats.demand.sumo.definitions import (
 )
 from bridge.formats.demand.sumo.flows import flow_times, rate
 from bridge.formats.demand.sumo.index import Members, OwnMode, OwnRide, OwnVehicle, Rider, TravellerIndex
-from bridge.formats.demand.sumo.persons import STAGE_TAGS, Ride, TravelTime, rides_of
+from bridge.formats.demand.sumo.persons import STAGE_TAGS, PersonRide, TravelTime, rides_of
 from bridge.formats.demand.sumo_xml import Element
 from bridge.seeds import stream
 
@@ -205,7 +205,7 @@ class Travellers:
                 self._note_own_ride(row, element, name, members.types[member], ride)
         self.others["pedestrian"] += count * (ride is None)
 
-    def _note_own_ride(self, row: int, person: Element, name: str, type_id: str, ride: Ride) -> None:
+    def _note_own_ride(self, row: int, person: Element, name: str, type_id: str, ride: PersonRide) -> None:
         is_trip = ride.element.tag == "personTrip"
         if ride.mode == "any" or (is_trip and ride.mode == "car"):
             return
