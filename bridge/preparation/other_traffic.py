@@ -57,7 +57,16 @@ def baseline_of(inputs: Inputs, cars: RoutedCars | None, requests: list[str], pr
     setup = _without_fleet(replace(inputs, scenario=changed(inputs.scenario, {"traffic.predict": False})), cars)
     taken_out = requests if inputs.drives_in_scenario else []
     key = _key(inputs, setup), taken_out, inputs.scenario.demand.modes
-    return cached_value("baseline", key, lambda: drive_baseline(setup, route_file(inputs), progress, taken_out), _CODE)
+
+    def drive() -> Baseline:
+        baseline = drive_baseline(setup, route_file(inputs), progress, taken_out)
+        if not (taken_out and inputs.scenario.traffic.counts):
+            return baseline
+        # Counts judge the user's scenario, whose cars go all the way and not only over the ground of their rides.
+        as_given = drive_baseline(replace(setup, cars=cars), route_file(inputs), progress)
+        return replace(baseline, traffic=replace(baseline.traffic, at_counts=as_given.traffic.at_counts))
+
+    return cached_value("baseline", key, drive, _CODE)
 
 
 def _without_fleet(inputs: Inputs, cars: RoutedCars | None) -> Setup:
