@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from bridge.cli import catalogue, check, new, report, run, sweep
+from bridge.cli import catalogue, check, compare, new, report, run, sweep
 from bridge.cli.terminal import print_json
 from bridge.errors import BridgeError, InputError, is_disk_full, write_failure
 
@@ -61,6 +61,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "plan": run.plan,
     "check": check.check,
     "sweep": sweep.sweep,
+    "compare": compare.compare,
     "report": report.report,
     "new": new.new,
     "fetch": catalogue.fetch,

@@ -26,10 +26,10 @@ def speeds(run_map: RunMap) -> Json | None:
     return {"everyS": int(run_map.speed_every_s) * stride, "levels": packed(levels), "colours": colours}
 
 
-def road_changes(result: Result) -> Json | None:
+def road_changes(result: Result, run_map: RunMap) -> Json | None:
     if not (path := result.folder / "roads.csv").is_file() or not _baseline(result.summary):
         return None
-    roads = read_csv(path)
+    roads = read_csv(path).set_index("edge").reindex(run_map.edge_ids, fill_value=0)
     return {"cars": packed(roads["cars"]), "baseline": packed(roads["baseline_cars"])}
 
 

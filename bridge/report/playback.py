@@ -11,6 +11,7 @@ from bridge.arrays import Bools
 from bridge.report.charts import BLUE, GREEN, ORANGE, Json
 from bridge.report.timeline import Timeline
 from bridge.results.run import Result, RunMap
+from bridge.scenario.service_keys import EconomicsKeys
 from bridge.seeds import stream
 
 PURPOSES = {"trip": ("With riders", BLUE), "pickup": ("To a pickup", GREEN), "reposition": ("Repositioning", ORANGE)}
@@ -26,7 +27,7 @@ _GRID = 65_535
 
 
 def map_data(result: Result, run_map: RunMap, timeline: Timeline) -> Json:
-    roads = _roads(run_map)
+    roads = road_data(run_map)
     road_bytes = sum(len(part["base64"]) for part in roads.values() if isinstance(part, dict)) * 3 // 4
     road_bytes += min(run_map.speed_percent.size, MOST_SPEED_CELLS)
     shown = _sample(result, run_map, max(_MAP_BYTES - road_bytes, _LEAST_FLEET_BYTES))
@@ -41,7 +42,12 @@ def packed(values: ArrayLike) -> Json:
     return {"width": width, "base64": base64.b64encode(array.astype(f"<u{width}").tobytes()).decode()}
 
 
-def _roads(run_map: RunMap) -> Json:
+def unit_data(money: EconomicsKeys) -> Json:
+    """Of the maps' distances."""
+    return {"name": "mi" if money.unit == "mile" else "km", "metres": money.unit_m}
+
+
+def road_data(run_map: RunMap) -> Json:
     starts = run_map.shape_start
     kept = np.zeros(len(run_map.shape_xy), dtype=bool)
     kept[:: math.ceil(len(kept) / _MOST_BENDS)] = True

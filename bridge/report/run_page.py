@@ -6,7 +6,7 @@ from bridge.report import charging, city, real_road, run_charts, run_tables
 from bridge.report.charts import GREY
 from bridge.report.figures import figures_in
 from bridge.report.page import write_page
-from bridge.report.playback import PURPOSES, map_data, packed
+from bridge.report.playback import PURPOSES, map_data, packed, unit_data
 from bridge.report.timeline import Timeline
 from bridge.results.by_zone import counted_requests, requests_by_zone
 from bridge.results.run import Result, RunMap
@@ -47,9 +47,9 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
             "hasDays": timeline.has_days,
         },
         "speeds": city.speeds(run_map),
-        "roadChanges": city.road_changes(result),
+        "roadChanges": city.road_changes(result, run_map),
         "colours": [colour for _, colour in states],
-        "unit": {"name": "mi" if scenario.economics.unit == "mile" else "km", "metres": scenario.economics.unit_m},
+        "unit": unit_data(scenario.economics),
     }
     return write_page(
         result.folder / "report.html",

@@ -27,3 +27,8 @@ def requests_by_zone(result: Result) -> pd.DataFrame:
     if "declined" in result.summary:
         table["declined"] = by_zone(origins[status == "declined"])
     return table
+
+
+def waits_s(requests: pd.DataFrame) -> pd.Series:
+    """NaN for a rider who was not picked up."""
+    return requests["pickup_s"] - requests["time"]

@@ -76,15 +76,20 @@ def opened(path: Path) -> Iterator[RunFolder]:
         yield folder
 
 
-def read_result(folder: Path) -> Result:
+def read_summary(folder: Path) -> dict[str, Any]:
     if not (folder / "summary.json").is_file():
         raise InputError(
             f"{folder} has no summary.json, so it holds no finished run. Name a run's folder, or run again."
         )
     with _reading(folder / "summary.json"):
-        summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+        summary: dict[str, Any] = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
         if summary["format"] > FORMAT:
             raise InputError(f"{folder} has format {summary['format']}, from a later release. Upgrade sav-bridge.")
+    return summary
+
+
+def read_result(folder: Path) -> Result:
+    summary = read_summary(folder)
     tables = {}
     for name in TABLES:
         path = folder / f"{name}.csv"

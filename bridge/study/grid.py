@@ -21,7 +21,7 @@ from bridge.scenario.schema import Scenario
 from bridge.study.definition import MAX_RUNS, Case, Study, seed_list
 from bridge.study.inputs import Inputs, InputScanner
 
-_SHAPE_NO_RESULT = ("cli", "report", "study", "shipped")
+_SHAPE_NO_RESULT = ("cli", "comparison", "report", "study", "shipped")
 _LONGEST_NAME = 60  # leaves room within Windows's 260 characters a path
 
 

@@ -76,3 +76,14 @@ class RoadChanges {
     return `Zone ${DATA.zones.ids[zone]}: about ${distance} ${DATA.unit.name} ${metres < 0 ? "less" : "more"} driving`;
   }
 }
+
+// Fills the page's "change-map" from DATA.roadChanges.
+function mapRoadChanges(roads, grid) {
+  const changes = new RoadChanges(DATA.roadChanges, roads);
+  new RoadMap(document.getElementById("change-map"), roads, grid, {
+    roadColour: "#c9d0d8",
+    borderColour: "white",
+    overlay: (context, map) => changes.draw(context, map),
+    describe: (zone) => changes.describe(zone, roads),
+  }).shade(DATA.zones.ids.map(() => [240, 243, 246]));
+}

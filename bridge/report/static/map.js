@@ -138,3 +138,24 @@ class RoadMap {
     context.fillText(`${Number(length.toPrecision(1))} ${DATA.unit.name}`, 10, this.height - 17);
   }
 }
+
+// The colour at a share of the way along a ramp of [red, green, blue].
+function rampColour(ramp, share) {
+  const position = share * (ramp.length - 1);
+  const step = Math.min(Math.floor(position), ramp.length - 2);
+  return ramp[step].map((low, i) => low + (position - step) * (ramp[step + 1][i] - low));
+}
+
+// The key of a shaded map, with a text at each end.
+function drawRamp(context, map, ramp, lowest, highest) {
+  const [left, right, top] = [map.width - 170, map.width - 10, map.height - 18];
+  const gradient = context.createLinearGradient(left, 0, right, 0);
+  ramp.forEach((colour, i) => gradient.addColorStop(i / (ramp.length - 1), `rgb(${colour})`));
+  context.fillStyle = gradient;
+  context.fillRect(left, top, right - left, 8);
+  context.fillStyle = "#33404d";
+  context.textAlign = "left";
+  context.fillText(lowest, left, top - 4);
+  context.textAlign = "right";
+  context.fillText(highest, right, top - 4);
+}

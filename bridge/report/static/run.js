@@ -100,12 +100,6 @@ playButton.addEventListener("click", () => (playing === null ? play() : pause())
 const NONE_UNSERVED = [240, 243, 246];
 const RAMP = [[254, 237, 216], [247, 160, 88], [213, 94, 0], [122, 42, 4]];
 
-function rampColour(share) {
-  const position = share * (RAMP.length - 1);
-  const step = Math.min(Math.floor(position), RAMP.length - 2);
-  return RAMP[step].map((low, i) => low + (position - step) * (RAMP[step + 1][i] - low));
-}
-
 function unservedByZone() {
   const values = Array.from(zones.unserved, (count, zone) => (measure.value === "share" && count ? count / zones.requests[zone] : count));
   return { values, most: values.reduce((a, b) => Math.max(a, b), 0) };
@@ -134,19 +128,10 @@ function drawNames(context, map) {
   }
 }
 
-function drawRamp(context, map) {
+function drawKey(context, map) {
   const { most } = unservedByZone();
-  if (!most) return;
-  const [left, right, top] = [map.width - 130, map.width - 10, map.height - 18];
-  const gradient = context.createLinearGradient(left, 0, right, 0);
-  RAMP.forEach((colour, i) => gradient.addColorStop(i / (RAMP.length - 1), `rgb(${colour})`));
-  context.fillStyle = gradient;
-  context.fillRect(left, top, right - left, 8);
-  context.fillStyle = "#33404d";
-  context.textAlign = "left";
-  context.fillText("0", left, top - 4);
-  context.textAlign = "right";
-  context.fillText(`${measure.value === "share" ? `${(100 * most).toFixed(1)}%` : whole(most)} unserved`, right, top - 4);
+  const highest = measure.value === "share" ? `${(100 * most).toFixed(1)}%` : whole(most);
+  if (most) drawRamp(context, map, RAMP, "0", `${highest} unserved`);
 }
 
 // The page has this map only where some request went unserved.
@@ -155,24 +140,16 @@ const zoneMap = measure && new RoadMap(document.getElementById("zone-map"), road
   borderColour: "white",
   overlay: (context, map) => {
     drawNames(context, map);
-    drawRamp(context, map);
+    drawKey(context, map);
   },
   describe: describeZone,
 });
 
 function shadeZones() {
   const { values, most } = unservedByZone();
-  zoneMap.shade(values.map((value) => (value ? rampColour(value / most) : NONE_UNSERVED)));
+  zoneMap.shade(values.map((value) => (value ? rampColour(RAMP, value / most) : NONE_UNSERVED)));
 }
 measure?.addEventListener("change", shadeZones);
 if (zoneMap) shadeZones();
 
-if (DATA.roadChanges) {
-  const changes = new RoadChanges(DATA.roadChanges, roads);
-  new RoadMap(document.getElementById("change-map"), roads, grid, {
-    roadColour: "#c9d0d8",
-    borderColour: "white",
-    overlay: (context, map) => changes.draw(context, map),
-    describe: (zone) => changes.describe(zone, roads),
-  }).shade(zones.ids.map(() => NONE_UNSERVED));
-}
+if (DATA.roadChanges) mapRoadChanges(roads, grid);

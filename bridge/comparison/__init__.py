@@ -1,0 +1,1 @@
+"""`compare`: two runs, or two cases of studies, side by side."""

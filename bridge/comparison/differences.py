@@ -1,0 +1,40 @@
+"""All that a comparison finds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from bridge.comparison.figures import Difference, figure_differences, setting_differences, warnings_of
+from bridge.comparison.places import PlaceDifferences, place_differences
+from bridge.comparison.sides import Side, on_shared_seeds, side_named
+
+
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """B against A, with their runs in pairs."""
+
+    a: Side
+    b: Side
+    figures: dict[str, Difference]
+    settings: dict[str, dict[str, Any]]
+    places: PlaceDifferences | None
+    warnings: list[str]
+
+    @property
+    def seed_count(self) -> int:
+        return len(self.a.folders)
+
+    def document(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        sides = {
+            letter: {"name": side.name, "seeds": list(side.folders)} for letter, side in (("a", self.a), ("b", self.b))
+        }
+        return sides | {"figures": self.figures, "settings": self.settings, "warnings": self.warnings}
+
+
+def differences_between(name_a: str, name_b: str) -> Differences:
+    a, b, warnings = on_shared_seeds(side_named(name_a), side_named(name_b))
+    places = place_differences(a, b)
+    if places is None:
+        warnings.append("A and B have different roads, so they are not compared by zone or by road.")
+    warnings += warnings_of(a, "A") + warnings_of(b, "B")
+    return Differences(a, b, figure_differences(a, b), setting_differences(a, b), places, warnings)
