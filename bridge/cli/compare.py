@@ -35,4 +35,5 @@ def compare(
         rows[_MOST_SETTINGS_SHOWN:] = [("Other settings", f"{len(rows) - _MOST_SETTINGS_SHOWN:,} more differ")]
     rows += [(name, f"{difference} ({sides})") for name, difference, sides in headlines(found)]
     rows += [("Report", str(folder / PAGE)), ("Workbook", str(folder / WORKBOOK))]
-    print_rows(f"{b} against {a}" + f", on {found.seed_count:,} seeds" * (found.seed_count > 1), rows)
+    seeds = f", on {found.seed_count:,} seeds" * (found.seed_count > 1)
+    print_rows(f"{b} against {a}{seeds}{' (generated region)' * found.is_generated}", rows)

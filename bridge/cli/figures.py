@@ -49,7 +49,9 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         rows += _energy_rows(energy, scenario.charging.policy, summary["costs"]["energy"])
     if summary["hindsight"]:
         rows.append(("With hindsight", _hindsight_text(summary["hindsight"], summary["hindsight_share"])))
-    if (traffic := summary["traffic"]) and (traffic["private_trips"] or "baseline" in traffic):
+    if (traffic := summary["traffic"]) and (
+        traffic["private_trips"] or "baseline" in traffic or _other_classes(traffic)
+    ):
         rows += _traffic_rows(traffic, distance)
     if counts := summary.get("counts"):
         rows.append(("Counts", _counts_text(counts)))
@@ -97,6 +99,12 @@ def _energy_rows(energy: dict[str, Any], policy: str, cost: float) -> Rows:
     ]
 
 
+def _other_classes(traffic: dict[str, Any]) -> dict[str, int]:
+    """The trips of SUMO's classes other than cars."""
+    by_class = traffic.get("by_class", {})
+    return {name: figures["trips"] for name, figures in by_class.items() if name not in ("fleet", "passenger")}
+
+
 def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str]) -> Rows:
     def driving(day: dict[str, Any]) -> str:
         hours = f"{day['total_h']:,.0f} hours ({day['time_index'] or 1:.2f} times free flow)"
@@ -105,6 +113,8 @@ def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str]) -> 
     cars = f"{traffic['private_trips']:,} private trips"
     cars += f", {traffic['fallback_trips']:,} of them by riders not served" * bool(traffic["fallback_trips"])
     rows = [("Traffic", f"{cars}; the fleet did {traffic['fleet_share'] or 0:.1%} of all driving")]
+    if others := _other_classes(traffic):
+        rows.append(("Other traffic", f"trips by class: {reasons_text(others)}"))
     rows.append(("All vehicles", driving(traffic)))
     return rows + ([("With no fleet", driving(traffic["baseline"]))] if "baseline" in traffic else [])
 

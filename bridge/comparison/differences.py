@@ -23,6 +23,10 @@ class Differences:
     def seed_count(self) -> int:
         return len(self.a.folders)
 
+    @property
+    def is_generated(self) -> bool:
+        return any(side.summaries[0]["generated"] for side in (self.a, self.b))
+
     def document(self) -> dict[str, Any]:
         """What `--json` prints."""
         sides = {
@@ -36,5 +40,8 @@ def differences_between(name_a: str, name_b: str) -> Differences:
     places = place_differences(a, b)
     if places is None:
         warnings.append("A and B have different roads, so they are not compared by zone or by road.")
-    warnings += warnings_of(a, "A") + warnings_of(b, "B")
+    of_a, of_b = warnings_of(a), warnings_of(b)
+    for warning in dict.fromkeys(of_a + of_b):
+        letters = ["A"] * (warning in of_a) + ["B"] * (warning in of_b)
+        warnings.append(f"{' and '.join(letters)}: {warning}")
     return Differences(a, b, figure_differences(a, b), setting_differences(a, b), places, warnings)

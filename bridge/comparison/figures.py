@@ -50,7 +50,7 @@ def setting_differences(a: Side, b: Side) -> dict[str, dict[str, Any]]:
     }
 
 
-def warnings_of(side: Side, letter: str) -> list[str]:
+def warnings_of(side: Side) -> list[str]:
     summaries = side.summaries
     warnings = Counter(warning for summary in summaries for warning in summary["warnings"])
     lines = list(warnings) if len(summaries) == 1 else grouped_warnings(warnings, len(summaries))
@@ -63,4 +63,4 @@ def warnings_of(side: Side, letter: str) -> list[str]:
         lines.append(
             "The seeds change nothing: every seed gave the same run, so the intervals say nothing of other days."
         )
-    return [f"{letter}: {line}" for line in lines]
+    return lines

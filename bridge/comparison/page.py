@@ -9,7 +9,7 @@ from bridge.comparison.figures import Difference
 from bridge.comparison.places import PlaceDifferences
 from bridge.report.charts import Json, numbers
 from bridge.report.estimates import CONFIDENCE
-from bridge.report.figures import NO_VALUE, Figure, counted, figures_in
+from bridge.report.figures import Figure, counted, figures_in
 from bridge.report.page import write_page
 from bridge.report.playback import packed, road_data, unit_data
 from bridge.scenario.keys import shown
@@ -29,7 +29,7 @@ def write_comparison_page(found: Differences, path: Path) -> Path:
         with_charts=False,
         title="B against A",
         settings=[f"A: {found.a.name}", f"B: {found.b.name}", counted(found.seed_count, "pair") + " of runs"],
-        generated=any(side.summaries[0]["generated"] for side in (found.a, found.b)),
+        generated=found.is_generated,
         warnings=found.warnings,
         tiles=headlines(found),
         has_seeds=found.seed_count > 1,
@@ -52,10 +52,9 @@ def headlines(found: Differences) -> list[tuple[str, str, str]]:
             continue
         unit = {"%": "points"}.get(figure.unit, figure.unit) * (values["difference"] is not None)
         sides = " to ".join(figure.text({key: values[side]}) for side in "ab")
-        interval = f"; {CONFIDENCE:.0%} interval {_interval(figure, values)}" * (
-            values.get("low") != values.get("high")
-        )
-        lines.append((figure.name, f"{figure.signed(values['difference'])} {unit}".strip(), f"from {sides}{interval}"))
+        if interval := _interval(figure, values):
+            sides += f"; {CONFIDENCE:.0%} interval {interval}"
+        lines.append((figure.name, f"{figure.signed(values['difference'])} {unit}".strip(), f"from {sides}"))
     return lines
 
 
@@ -80,7 +79,10 @@ def _digits(values: Difference) -> int:
 
 
 def _interval(figure: Figure, values: Difference) -> str:
-    return f"{figure.signed(values['low'])} to {figure.signed(values['high'])}" if "low" in values else NO_VALUE
+    """Empty where the difference is the same for every seed."""
+    if values.get("low") == values.get("high"):
+        return ""
+    return f"{figure.signed(values['low'])} to {figure.signed(values['high'])}"
 
 
 def _row(figure: Figure, found: Differences) -> list[str]:

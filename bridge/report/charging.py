@@ -1,5 +1,7 @@
 """The charts of a fleet with batteries."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -19,6 +21,7 @@ _ROW_PX = 22
 def charts(result: Result, timeline: Timeline, keys: ChargingKeys) -> list[Chart]:
     if result.energy.empty:
         return []
+    timeline = replace(timeline, stopped_s=int(result.energy["time_s"].iloc[-1]))  # other traffic may go on longer
     if result.charges.empty:
         return [_levels(result, timeline)]
     return [_levels(result, timeline), _load(result, timeline, keys), _sites(result, timeline)]

@@ -44,7 +44,6 @@ _DETAILS = {
 _SHOWN_WITH = {
     "Promises": "wait_s.max",
     "Pooling": "pooled_share",
-    "Traffic": "traffic.private_trips",
     "Agency": "agency.vehicle_h",
 }
 
@@ -100,12 +99,21 @@ def _feature_tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[
     if "energy" in summary:
         start, end = (figures[f"energy.{when}_share"] for when in ("start", "end"))
         found.append((end.name, end.text(values), f"from {start.text(values)}"))
-    if values.get("traffic.private_trips") and (index := values.get("traffic.time_index")):
+    if _has_other_traffic(summary) and (index := values.get("traffic.time_index")):
         alone = values.get("traffic.baseline.time_index")
         found.append(
             ("Traffic", f"{index:.2f} ×", "free-flow time" + (f"; {alone:.2f} with no fleet" if alone else ""))
         )
     return found
+
+
+def _other_classes(summary: dict[str, Any]) -> dict[str, Any]:
+    """The figures of each of SUMO's classes, apart from the fleet."""
+    return {name: own for name, own in (summary.get("traffic") or {}).get("by_class", {}).items() if name != "fleet"}
+
+
+def _has_other_traffic(summary: dict[str, Any]) -> bool:
+    return bool(_other_classes(summary) or (summary.get("traffic") or {}).get("private_trips"))
 
 
 def plan_table(result: Result, figures: dict[str, Figure], timeline: Timeline, step_s: int) -> list[list[str]]:
@@ -153,6 +161,10 @@ def details(summary: dict[str, Any], figures: dict[str, Figure]) -> dict[str, li
         for heading, keys in _DETAILS.items()
         if heading not in _SHOWN_WITH or values.get(_SHOWN_WITH[heading])
     }
+    if not _has_other_traffic(summary):
+        del tables["Traffic"]
+    elif (classes := _other_classes(summary)).keys() - {"passenger"}:
+        tables["Traffic"] += [(f"Trips of class {name}", f"{own['trips']:,}") for name, own in classes.items()]
     if not tables["Energy"]:
         del tables["Energy"]
     for key, name in (("added", "Added"), ("left_out", "Left out")):

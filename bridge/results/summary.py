@@ -15,7 +15,7 @@ from bridge.results.energy import usage_of
 from bridge.results.figures import hindsight_figures, plan_figures, service_figures
 from bridge.results.quality import promise_warnings
 from bridge.results.run import FORMAT
-from bridge.results.traffic import traffic_summary, traffic_warnings
+from bridge.results.traffic import stopped_s, traffic_summary, traffic_warnings
 from bridge.scenario.schema import Scenario
 from bridge.simulation.record import RunRecord
 from bridge.simulation.session import Driven
@@ -50,7 +50,7 @@ def run_figures(
     baseline: Baseline | None,
 ) -> dict[str, Any]:
     record, shift_s = run.record, clock_shift_s(period.begin_s)
-    times_s = {"begin_s": period.begin_s, "start_s": period.start_s, "end_s": period.end_s, "stopped_s": record.ended_s}
+    times_s = {"begin_s": period.begin_s, "start_s": period.start_s, "end_s": period.end_s, "stopped_s": stopped_s(run)}
     times_s = {name: int(time_s) + shift_s for name, time_s in times_s.items()}
     shifted = Period(times_s["begin_s"], times_s["start_s"], times_s["end_s"], period.night_s)
     usage = usage_of(record, period)

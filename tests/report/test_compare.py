@@ -52,7 +52,7 @@ def test_the_command_gives_the_differences_as_json_and_as_a_workbook(runs, tmp_p
     assert found["figures"]["served_share"] == {"a": 0.5, "b": 1, "difference": 0.5}
     assert found["figures"]["costs.vehicles"] == {"a": 9.5, "b": 19, "difference": 9.5}
     assert found["settings"].keys() == {"fleet.size", "fleet.file"}
-    assert "A: SUMO did not run" in done.stderr
+    assert "A and B: SUMO did not run" in done.stderr
     assert sheets["Figures"].to_dict("index") == {
         name: pytest.approx(values) for name, values in found["figures"].items()
     }
