@@ -36,8 +36,12 @@ def check(
         print_json(found)
         return
     inputs, period = found["inputs"], found["period"]
+    inside = f", and {inputs['junction_km']:,.1f} km inside junctions" if inputs["junction_km"] >= 0.05 else ""
     rows = [
-        ("Roads", f"{inputs['edges']:,} edges, {inputs['road_km']:,.1f} km; {inputs['edges_left_out']:,} left out"),
+        (
+            "Roads",
+            f"{inputs['edges']:,} edges, {inputs['road_km']:,.1f} km{inside}; {inputs['edges_left_out']:,} left out",
+        ),
         ("Zones", f"{inputs['zones']:,}, and {inputs['taz']:,} TAZs"),
         ("Period", f"{clock(period['start_s'])} to {clock(period['end_s'])}"),
         ("Trips read", f"{inputs['trips_read']:,}"),

@@ -37,6 +37,8 @@ class Edge:
     capacity_per_hour: float = math.nan
     is_speed_assumed: bool = False
     """OpenStreetMap gave no limit, so netconvert took that of the kind of road."""
+    has_own_length: bool = False
+    """Its length is stated, and not measured between its junctions."""
 
     @property
     def fleet_lanes(self) -> int:
@@ -151,7 +153,8 @@ def _edge(given: Attributes) -> Edge:
     function = given.get("function", "normal")
     if function != "normal":
         return Edge(function, given.get("from", ""), given.get("to", ""), "", [])
-    return Edge(function, given["from"], given["to"], given.get("type", ""), points(given.get("shape", "")))
+    shape = points(given.get("shape", ""))
+    return Edge(function, given["from"], given["to"], given.get("type", ""), shape, has_own_length="length" in given)
 
 
 def _lane(given: Attributes, vehicle_class: str) -> Lane:

@@ -77,6 +77,7 @@ def circulating_network(source: SumoSource, name: str, headway_file: Path | None
         turn_closed_to_cars=turns[kept_turns, 4] == 0,
         road_count=len(roads) + len(loops_m),
         road_km=(sum(edge.lanes[0].length_m for edge in roads.values()) + sum(loops_m)) / 1000,
+        junction_km=_inside_junctions_m(source) / 1000,
         edges_left_out=len(roads) + len(loops_m) - len(edges),
         findings=findings,
         outside_xy=_outside_xy(source, set(edge_ids)),
@@ -84,6 +85,16 @@ def circulating_network(source: SumoSource, name: str, headway_file: Path | None
         has_made_up_layout=source.has_made_up_layout,
         has_made_up_junction_ids=source.has_made_up_junction_ids,
     )
+
+
+def _inside_junctions_m(source: SumoSource) -> float:
+    """Where a network has lanes inside its junctions, a road's own lanes stop short of the junctions' middles."""
+    sumo = source.sumo
+    if not any(edge.function == "internal" for edge in sumo.edges.values()):
+        return 0.0
+    roads = [edge for edge in sumo.roads().values() if not edge.has_own_length]
+    drawn_m = sum(math.dist(*step) for edge in roads for step in itertools.pairwise(sumo.shape(edge)))
+    return max(drawn_m / source.stretch - sum(edge.lanes[0].length_m for edge in roads), 0.0)
 
 
 def _outside_xy(source: SumoSource, kept: set[str]) -> dict[str, Point]:

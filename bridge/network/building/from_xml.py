@@ -58,7 +58,7 @@ def source_from_xml(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str, 
     for file in additional:
         write_limits(limits | new_limits, file)
     areas = read_sumo_tazs(*[path] * sumo.has_tazs, *files.additional)
-    return SumoSource(sumo, path, Projection(sumo.crs, sumo.offset_m), areas, findings, additional)
+    return SumoSource(sumo, path, Projection(sumo.crs, sumo.offset_m), areas, findings, additional, stretch=factor)
 
 
 def _is_packed_for_us_alone(path: Path) -> bool:

@@ -26,6 +26,8 @@ class SumoSource:
     """The user's id of each junction, by SUMO's."""
     link_ends: dict[str, tuple[float, float]] = field(default_factory=dict)
     """Where each link of the user's tables ends, by the user's id: loops, connectors and closed links too."""
+    stretch: float = 1.0
+    """How many times too long the map draws the roads."""
     cure_for_dead_ends: str = ""
     has_made_up_layout: bool = False
     has_made_up_junction_ids: bool = False

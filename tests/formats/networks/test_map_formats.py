@@ -178,3 +178,9 @@ def test_damaged_geoparquet_gives_roads_or_an_input_error(tmp_path_factory, shar
     path.write_bytes(content[:at] + junk + content[at + len(junk) :])
     with contextlib.suppress(InputError):
         assert len(read_roads(path).links) > 0
+
+
+def test_the_roads_and_their_parts_inside_junctions_add_up_to_the_streets(tmp_path):
+    network = load(written(tmp_path, OSM, "map.osm"))
+    assert network.road_km + network.junction_km == pytest.approx(8 * 0.4, abs=0.002) and network.junction_km > 0.01
+    assert load(written(tmp_path, geojson(LINES, [SEGMENT] * 4), "lines.json")).junction_km == 0
