@@ -8,16 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from bridge.cache import cached_value, digest
+from bridge.demand.groups import Groups, unused_fields
 from bridge.demand.network_demand import NetworkDemand
 from bridge.demand.od_matrix.loading import LocatedTable, locate_table, table_source
 from bridge.demand.places.doors import Doors
 from bridge.demand.places.matching import Locator
 from bridge.demand.trip_records.loading import LONGEST_RIDE_S, LocatedTrips, locate_trips, trip_source
 from bridge.errors import InputError
-from bridge.findings import Findings
-from bridge.formats.demand.recognise import is_sumo_demand, read_demand_file
-from bridge.formats.demand.records import MAX_TRIPS, OdTable, TripFile
-from bridge.formats.demand.sumo.reader import Roster, Scene, SumoTrips
+from bridge.formats.demand.land_use import LandUse
+from bridge.formats.demand.recognise import DemandFile, is_sumo_demand, read_demand_file
+from bridge.formats.demand.records import MAX_TRIPS, OdTable
+from bridge.formats.demand.sumo.index import TravellerIndex
+from bridge.formats.demand.sumo.reader import Scene, SumoTrips
+from bridge.formats.networks.recognise import zone_files
 from bridge.formats.sumo_config import is_sumo_config, read_sumo_config
 from bridge.formats.sumo_includes import with_includes
 from bridge.formats.text_file import first_bytes
@@ -29,7 +32,7 @@ from bridge.scenario.schema import Scenario
 from bridge.units import DAY_S
 
 _CODE = ["demand/**/*.py", "formats/demand/**/*.py", "formats/table/*.py", "formats/*.py"]
-_CODE += ["network/projection.py", "network/countries.py"]
+_CODE += ["network/projection.py", "network/countries.py", "network/generator/gravity.py", "formats/networks/*.py"]
 _DETOUR, _WALK_MPS = 1.3, 1.39
 _KEYS_OF_DRAWING = {"file", "count", "share", "passengers", "resample", "profile"}
 
@@ -41,19 +44,19 @@ def read_demand(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDema
             f"The demand comes to {count:,} trips, and a run's limit is {MAX_TRIPS:,}. "
             "Set demand.count to fewer, or lower time.days."
         )
+    findings = unused_fields(tazs, source.timetable.groups)
     if scenario.zones.method == "taz" and (outside := _trips_outside(source, tazs)):
-        warning = (
+        findings.warnings.append(
             f"Trips with an end outside every polygon of the zones: {outside:,}. Each such end counts towards the "
             "nearest zone. Use polygons that cover the trips."
         )
-        return replace(source, findings=source.findings + Findings(warnings=[warning]))
-    return source
+    return replace(source, findings=source.findings + findings)
 
 
 def _trips_outside(source: NetworkDemand, tazs: Tazs) -> int:
-    if tazs.outside_edges is None or source.is_od_table:
+    if tazs.polygons is None or (source.is_od_table and not source.timetable.is_generated):
         return 0
-    is_outside = np.append(tazs.outside_edges, np.zeros(len(tazs), dtype=bool))
+    is_outside = np.append(tazs.polygons.of_edge < 0, np.zeros(len(tazs), dtype=bool))
     flows = (day.flows() for day in source.timetable.days)
     return round(sum(trips[is_outside[start] | is_outside[end]].sum() for start, end, trips in flows))
 
@@ -71,12 +74,12 @@ def demand_around(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDe
     return _Loader(scenario, network, tazs).source(time.model_copy(update=wider) if room_s else time)
 
 
-def scenario_roster(scenario: Scenario, network: Network) -> Roster:
+def scenario_roster(scenario: Scenario, network: Network) -> TravellerIndex:
     """Of a `demand.file` that is a SUMO scenario."""
 
-    def read() -> Roster:
+    def read() -> TravellerIndex:
         file = _read_file(scenario, network)
-        return file.roster if isinstance(file, SumoTrips) else Roster({}, {})
+        return file.roster if isinstance(file, SumoTrips) else TravellerIndex()
 
     key = demand_files(scenario), scenario.demand.modes, network.sumo_file, network.vehicle_class
     return cached_value("roster", key, read, _CODE)
@@ -86,7 +89,7 @@ def demand_files(scenario: Scenario) -> list[Path]:
     """Every file that the demand is read from."""
     path = locate(scenario.demand.file)
     if not is_sumo_demand(path):
-        return [path]
+        return zone_files(path)
     own = read_sumo_config(path).files() if is_sumo_config(path) else with_includes([path])
     return own + with_includes(_definition_files(scenario))
 
@@ -99,7 +102,7 @@ def _definition_files(scenario: Scenario) -> tuple[Path, ...]:
     return ()
 
 
-def _read_file(scenario: Scenario, network: Network) -> TripFile | OdTable:
+def _read_file(scenario: Scenario, network: Network) -> DemandFile:
     mean_mps = float(network.length_m.sum() / network.free_flow_s.sum())
 
     def travel_s(from_id: str, to_id: str, is_on_foot: bool) -> float:
@@ -141,20 +144,34 @@ class _Loader:
         key = self.key, time.model_dump(exclude={"clear_s"})
         located = cached_value("demand", key, lambda: self._locate(time), _CODE)
         if isinstance(located, LocatedTable):
-            return table_source(self.path, located, self.scenario, self.doors)
+            if located.is_generated:
+                from bridge.demand.od_matrix.generated import with_count
+
+                located = with_count(located, self.scenario.demand.count)
+            return self._with_groups(table_source(self.path, located, self.scenario, self.doors), ())
         hours = {"start": located.hours.start_s, "end": located.hours.end_s}
 
         def on_date(date: str) -> NetworkDemand:
             return self.source(time.model_copy(update=hours | {"date": date}))
 
-        return trip_source(located, self.scenario.demand, self.doors, on_date)
+        return self._with_groups(trip_source(located, self.scenario.demand, self.doors, on_date), located.group_names)
+
+    def _with_groups(self, source: NetworkDemand, in_file: tuple[str, ...]) -> NetworkDemand:
+        if not (names := self.scenario.demand.groups):
+            return source
+        groups = Groups.of(names, in_file, self.path.name, self.tazs)
+        return replace(source, timetable=replace(source.timetable, groups=groups))
 
     @cached_property
-    def _file(self) -> TripFile | OdTable:
+    def _file(self) -> DemandFile:
         return _read_file(self.scenario, self.network)
 
     def _locate(self, time: TimeKeys) -> LocatedTable | LocatedTrips:
         locator = Locator(self.path, self.scenario.demand, self.network, self.tazs, bool(self.scenario.zones.taz))
+        if isinstance(self._file, LandUse):
+            from bridge.demand.od_matrix.generated import generate_table
+
+            return generate_table(self.path, self._file, locator)
         if isinstance(self._file, OdTable):
             return locate_table(self.path, self._file, locator)
         return locate_trips(self.path, self._file, time, self.scenario.demand, locator)

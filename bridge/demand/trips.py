@@ -30,6 +30,10 @@ class Trips:
     """The rider's own liking for the fleet over driving, where riders choose."""
     arrive_by_s: Floats | None = None
     """The latest drop-off, on the clock of `time_s`, or infinity. None unless the file gives some trip one."""
+    groups: Texts | None = None
+    """As [trip, name], in the order of `demand.groups`. A trip that is in no group has ""."""
+    source_ids: Texts | None = None
+    """Where the simulated day has trips that are drawn from a trip file: each trip's id in that file."""
 
     def __len__(self) -> int:
         return len(self.time_s)

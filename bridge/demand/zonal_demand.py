@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from bridge.arrays import Floats, Texts
+from bridge.demand.groups import Groups
 from bridge.demand.habits import Habits
 from bridge.demand.periods.demand_period import DemandPeriod, Rates, Rides
 from bridge.demand.places.zone_mapping import ZoneMapping
@@ -25,6 +26,9 @@ class Timetable:
     left_out: dict[str, int]
     added: dict[str, int]
     """These two hold what is known before any zone is: the file's faults, the period and `demand.count`."""
+    is_generated: bool = False
+    """Whether the trips come from a model of people and jobs."""
+    groups: Groups | None = None
 
     @property
     def periods(self) -> list[DemandPeriod]:
@@ -85,7 +89,9 @@ class ZonalDemand:
         for index, part in enumerate(timetable.periods, -len(timetable.warm_up)):
             rng = stream(f"{purpose}, stretch {index}", *seeds)
             drawn.append((part.drawn(part.count, rng) if is_drawn else part.simulated(rng), rng))
+        has_sources = any(rides.source_ids is not None for rides, _ in drawn)
         all_ids = _ids([rides for rides, _ in drawn], len(timetable.warm_up))
+        drawn = [(_labelled(rides, timetable.groups, has_sources, is_drawn), rng) for rides, rng in drawn]
         parts = [self._part(rides, ids, kept_share, rng) for (rides, rng), ids in zip(drawn, all_ids, strict=True)]
         lost = sum((Counter(part.left_out) for part in parts[len(timetable.warm_up) :]), Counter[str]())
         trips = Trips.joined([part.trips for part in parts])
@@ -115,11 +121,23 @@ class ZonalDemand:
         names_edge = np.zeros((len(rides), 2), dtype=bool) if rides.names_edge is None else rides.names_edge
         trips = Trips(ids, rides.time_s, from_edge, to_edge, from_zone, to_zone, rides.passengers, names_edge)
         arrive_by_s = None if rides.allowed_s is None else rides.time_s + rides.allowed_s
-        trips = self.habits.given_to(replace(trips, lead_s=rides.lead_s, arrive_by_s=arrive_by_s), rng.spawn(1)[0])
+        trips = replace(
+            trips, lead_s=rides.lead_s, arrive_by_s=arrive_by_s, groups=rides.groups, source_ids=rides.source_ids
+        )
+        trips = self.habits.given_to(trips, rng.spawn(1)[0])
         cars = (
             None if self.share is None else cars_of(rides, doors, platoon_sizes(rank, drivers, self.platoon), is_kept)
         )
         return Day(trips[is_kept], reasons, cars=cars)
+
+
+def _labelled(rides: Rides, groups: Groups | None, has_sources: bool, is_drawn: bool) -> Rides:
+    """With all their groups and their ids in the file. A day that is drawn for a plan or a forecast needs neither."""
+    if is_drawn:
+        return replace(rides, groups=None, source_ids=None)
+    if has_sources and rides.source_ids is None:
+        rides = replace(rides, source_ids=rides.ids)
+    return replace(rides, groups=groups.of_rides(rides.from_place, rides.groups) if groups else None)
 
 
 def _ids(parts: list[Rides], warm_up_parts: int) -> Iterator[Texts]:

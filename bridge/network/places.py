@@ -1,9 +1,22 @@
 """The two ways that a region is divided: the TAZs that come with the data, and the zones that a fleet is run by."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from bridge.arrays import Bools, Floats, Ints, Texts
+from bridge.arrays import Floats, Ints, Texts
 from bridge.findings import Findings
+
+
+@dataclass(frozen=True, eq=False)
+class Polygons:
+    """The borders of the TAZs, and what their layer says of each."""
+
+    outlines: Any
+    """A shapely geometry for each TAZ, in the network's metres."""
+    of_edge: Ints
+    """The TAZ in or beside which each edge ends, or -1 for one that ends well outside all of them."""
+    fields: dict[str, Texts]
+    id_field: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +33,8 @@ class Tazs:
     connector_edges: tuple[Ints, ...]
     """For a TAZ that is tied to stated junctions, as a planning model's centroid is: all that end there, ramps too."""
     are_junctions: bool = False
-    outside_edges: Bools | None = None
-    """Where the TAZs are polygons: for each edge, whether it ends well outside all of them."""
+    polygons: Polygons | None = None
+    """Where every TAZ is one."""
 
     def __len__(self) -> int:
         return len(self.ids)

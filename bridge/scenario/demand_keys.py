@@ -14,7 +14,7 @@ COLUMN_ROLES = (
     *("time", "date", "end_time", "duration_s", "request", "passengers", "mode", "booked", "arrive_by"),
     *("from_edge", "to_edge", "from_node", "to_node", "from_zone", "to_zone"),
     *("from_x", "from_y", "to_x", "to_y", "from_lon", "from_lat", "to_lon", "to_lat"),
-    *("trips", "start", "end"),
+    *("trips", "start", "end", "population", "jobs"),
 )
 
 
@@ -52,6 +52,12 @@ def _listed(value: object) -> object:
     return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
 
 
+def _distinct(names: list[str]) -> list[str]:
+    if not all(name.strip() for name in names):
+        raise ValueError('a name is blank. Write them as ["income", "age"]')
+    return list(dict.fromkeys(names))
+
+
 def _profile(weights: list[float]) -> list[float]:
     if not any(weights) or min(weights) < 0 or 1440 % len(weights):
         raise ValueError("give weights of 0 or more, not all 0, that divide the day into whole minutes: 24 for hours")
@@ -76,14 +82,23 @@ class TimeKeys(Section):
 
 class DemandKeys(Section):
     file: InputFile
-    """Trips, or an OD table, in any of the formats of demand.md."""
+    """Trips, an OD table, or people and jobs, in any of the formats of demand.md."""
     modes: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] | None = None
     """The modes that ask the fleet, as in `["car", "pt"]`. Default: MATSim's `drt` and `taxi`, else its `car`; SUMO's
     cars and taxi rides; every row of a table."""
     matrix: str | list[str] | None = None
     """The OMX matrix, OD column or `tazRelation` interval id to read, or a list to add up. Default: that of cars."""
     count: int | None = Field(None, ge=0)
-    """How many trips to draw a day, before elasticity thins them. Default: all that the file holds."""
+    """How many trips to draw a day, before elasticity thins them. Default: all that the file holds, or one for every
+    hundred of its people."""
+    mean_km: float | None = Field(None, gt=0)
+    """The mean length by road of trips that are generated from people and jobs. Default: the middle of what their
+    places allow."""
+    towards_jobs: float = Field(0.5, ge=0, le=1)
+    """The share of the generated trips that go from a home to a job. The others go the other way."""
+    groups: Annotated[list[str], BeforeValidator(_listed), AfterValidator(_distinct)] | None = None
+    """Columns of the trip file, attributes of MATSim's persons, or fields of the polygons where trips start, as in
+    `["income"]`. They are added to `requests.csv`, and the results are given for each group."""
     share: float | None = Field(None, ge=0, le=1)
     """The share of the trips that ask the fleet. The others drive their own cars in SUMO, and so do those whom the
     service leaves out. Default: all ask, and nobody drives."""

@@ -38,6 +38,7 @@ class LocatedTable:
     ends: TripEnds
     filling_h: float
     """How long the trips would fill every road, even in straight lines."""
+    is_generated: bool = False
 
 
 def locate_table(path: Path, table: OdTable, locator: Locator) -> LocatedTable:
@@ -89,7 +90,7 @@ def table_source(path: Path, table: LocatedTable, scenario: Scenario, doors: Doo
             "Set time.start and time.end within it" + (", where demand.profile is above 0." if keys.profile else ".")
         )
     scale = 1 if keys.count is None else keys.count / held[0]
-    keeps_cells = keys.count is None and not keys.resample
+    keeps_cells = keys.count is None and not keys.resample and not table.is_generated
 
     def part(from_s: int, to_s: int, knots_s: Floats, begun: Floats) -> MatrixPeriod:
         count = round(scale * float(slice_trips @ begun[:, -1]))
@@ -104,7 +105,7 @@ def table_source(path: Path, table: LocatedTable, scenario: Scenario, doors: Doo
     if hours.days > len(shapes):
         findings.notes.append(f"Each of the {hours.days} days is drawn afresh from the table.")
 
-    timetable = Timetable([*warm_up], [*days], *_account(table, held, [day.count for day in days]))
+    timetable = Timetable([*warm_up], [*days], *_account(table, held, [day.count for day in days]), table.is_generated)
     trips_read = int(table.total) if table.total.is_integer() else table.total
     return NetworkDemand(True, trips_read, hours, doors, timetable, findings, scenario.time.date, trip_ends=table.ends)
 

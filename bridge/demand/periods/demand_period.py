@@ -29,6 +29,10 @@ class Rides:
     lead_s: Ints | None = None
     allowed_s: Floats | None = None
     """From each ride's time to its latest drop-off, so that the two move together. Infinite where it has none."""
+    groups: Texts | None = None
+    """Those that the file gives, as [ride, name]."""
+    source_ids: Texts | None = None
+    """For drawn rides, the id of the recorded one that each was drawn from."""
 
     def __len__(self) -> int:
         return len(self.time_s)

@@ -14,7 +14,7 @@ from bridge.demand.places.zone_meaning import judge_zone_ids
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.demand.ids import match_ids
-from bridge.formats.demand.records import TripRows, factorise
+from bridge.formats.demand.records import Ends, TripRows, factorise
 from bridge.network.graph import Network
 from bridge.network.places import Tazs
 from bridge.scenario.demand_keys import DemandKeys
@@ -40,24 +40,28 @@ class Locator:
     def __init__(self, path: Path, keys: DemandKeys, network: Network, tazs: Tazs, has_taz_file: bool) -> None:
         self.name, self.keys, self.network, self.tazs = path.name, keys, network, tazs
         self.findings, self.ends = Findings(), TripEnds()
-        self._stops, self._has_taz_file = StopFinder(network), has_taz_file
+        self.stops, self._has_taz_file = StopFinder(network), has_taz_file
 
     def places(self, rows: TripRows) -> tuple[Ints, Ints, Bools]:
         """The place of each end of each trip, or one of `FAULTS`; and, as [trip, end], where an edge gave it."""
+        origin, destination = vars(rows.origin), vars(rows.destination)
+        ends = Ends(**{way: np.concatenate([own, destination[way]]) for way, own in origin.items() if own is not None})
+        places = self.of_ends(ends, rows.crs, rows.zone_system)
+        names_edge = np.zeros(len(places), dtype=bool) if ends.edge is None else ends.edge != ""
+        return places[: len(places) // 2], places[len(places) // 2 :], names_edge.reshape(2, -1).T
+
+    def of_ends(self, ends: Ends, crs: str | None = None, zone_system: str | None = None) -> Ints:
+        """An edge in `ends` is blanked where the coordinates beside it count."""
         ways: dict[str, Callable[[Any], Ints]] = {
             "edge": self._of_edges,
             "junction": self._of_junctions,
             "xy": lambda points: self._of_points(points, reading, "x and y"),
             "lon_lat": lambda points: self._of_points(points, self._project, "longitude and latitude"),
-            "zone": lambda ids: self.of_zones(ids, np.ones(len(ids)), rows.zone_system),
+            "zone": lambda ids: self.of_zones(ids, np.ones(len(ids)), zone_system),
         }
-        given = {
-            way: np.concatenate([getattr(rows.origin, way), getattr(rows.destination, way)])
-            for way in ways
-            if getattr(rows.origin, way) is not None
-        }
+        given = {way: getattr(ends, way) for way in ways if getattr(ends, way) is not None}
         if "xy" in given and (has_xy := ~np.isnan(given["xy"]).any(axis=1)).any():
-            reading = self._reading(given["xy"][has_xy], rows.crs)
+            reading = self._reading(given["xy"][has_xy], crs)
             if "edge" in given:
                 given["edge"][has_xy] = self._agreeing_edges(given["edge"][has_xy], reading(given["xy"][has_xy]))
         first = next(iter(given.values()))
@@ -67,8 +71,10 @@ class Locator:
             is_filled = ~np.isnan(values).any(axis=1) if values.ndim == 2 else values != ""
             if (open_rows := is_filled & (places == blank)).any():
                 places[open_rows] = ways[way](values[open_rows])
-        names_edge = given["edge"] != "" if "edge" in given else np.zeros(len(places), dtype=bool)
-        return places[: len(places) // 2], places[len(places) // 2 :], names_edge.reshape(2, -1).T
+        return places
+
+    def of_network_points(self, xy: Floats) -> Ints:
+        return self._of_points(xy, lambda points: points, "coordinates")
 
     def of_zones(self, ids: Texts, ends: Floats, zone_system: str | None) -> Ints:
         """`ends` holds how many trip ends each id stands for."""
@@ -108,7 +114,7 @@ class Locator:
         gap_m = np.hypot(*(end_xy[codes] - bounded(xy)).T) - length_m[codes]
         is_known = ~np.isnan(gap_m)
         if is_known.any() and (typical_m := np.median(gap_m[is_known])) > self.keys.max_snap_m:
-            if np.median(self._stops.nearest(some_of(xy))[0]) <= self.keys.max_snap_m:
+            if np.median(self.stops.nearest(some_of(xy))[0]) <= self.keys.max_snap_m:
                 is_known[:] = False
             else:
                 self.findings.warnings.append(
@@ -176,7 +182,7 @@ class Locator:
             readings = dict(reversed(readings.items()))
         if projection.crs and np.median(np.abs(xy)) <= 180:
             readings = {"longitude and latitude": self._project} | readings
-        best = min(readings, key=lambda name: self._stops.typical_distance_m(readings[name](some_of(xy))))
+        best = min(readings, key=lambda name: self.stops.typical_distance_m(readings[name](some_of(xy))))
         self.findings.notes.append(f"Its x and y are read as {best}.")
         return readings[best]
 
@@ -186,7 +192,7 @@ class Locator:
         is_mostly_far = (places < 0).mean() > 0.5
         if (
             is_mostly_far
-            and self._stops.typical_distance_m(to_network(some_of(points)[:, ::-1])) <= self.keys.max_snap_m
+            and self.stops.typical_distance_m(to_network(some_of(points)[:, ::-1])) <= self.keys.max_snap_m
         ):
             self.findings.warnings.append(
                 f"The {axes} in {self.name} look swapped: the other way round, the trips lie on the network. "
@@ -210,7 +216,7 @@ class Locator:
             raise InputError(f'demand.crs: "{crs}" is not a coordinate system. Write one as "EPSG:2263".') from error
 
     def _snap(self, xy: Floats, count: Floats) -> tuple[Ints, TripEnds]:
-        distance_m, edge = self._stops.nearest(xy)
+        distance_m, edge = self.stops.nearest(xy)
         is_far = distance_m > self.keys.max_snap_m
         ends = TripEnds(bounded(xy), self.network.end_xy[edge], distance_m, is_far, count)
         return np.where(is_far, FAR_FROM_NETWORK, edge), ends

@@ -19,7 +19,7 @@ class StopFinder:
     def nearest(self, xy: Floats) -> tuple[Floats, Ints]:
         """The distance to each point's stop, and its edge."""
         distance_m, stop = self._tree.query(bounded(xy))
-        return distance_m, self._edges[stop]
+        return distance_m, self.edges[stop]
 
     def typical_distance_m(self, xy: Floats) -> float:
         """Points that shrink to one spot fit nothing, however near a junction that spot is."""
@@ -27,7 +27,7 @@ class StopFinder:
         return float(np.median(distance_m)) if len(np.unique(edge)) > 1 or len(edge) < 2 else np.inf
 
     @cached_property
-    def _edges(self) -> Ints:
+    def edges(self) -> Ints:
         """One edge into each junction, so that routing has few targets.
 
         It is the shortest of those with the most ways onward, since a vehicle must drive all of it to get there.
@@ -42,7 +42,7 @@ class StopFinder:
     def _tree(self) -> Any:
         from scipy.spatial import KDTree
 
-        return KDTree(self._network.end_xy[self._edges])
+        return KDTree(self._network.end_xy[self.edges])
 
 
 def bounded(xy: Floats) -> Floats:

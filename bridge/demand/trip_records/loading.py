@@ -46,6 +46,7 @@ class LocatedTrips:
     left_out: dict[str, int]
     findings: Findings
     ends: TripEnds
+    group_names: tuple[str, ...]
 
 
 def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, locator: Locator) -> LocatedTrips:
@@ -65,7 +66,8 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
     passengers = np.clip(np.nan_to_num(rows.passengers), 1, 1e6).astype(np.int64)
     ids = _ids(path, rows.ids, cut, findings)
     allowed_s = rows.allowed_s if rows.allowed_s is not None and np.isfinite(rows.allowed_s).any() else None
-    rides = Rides(cut.time_s, from_place, to_place, passengers, ids, names_edge, rows.lead_s, allowed_s)
+    groups = np.column_stack(list(rows.groups.values())) if rows.groups else None
+    rides = Rides(cut.time_s, from_place, to_place, passengers, ids, names_edge, rows.lead_s, allowed_s, groups)
     duration_s = rows.duration_s[usable]
     timed = usable[(duration_s > 0) & (duration_s <= LONGEST_RIDE_S)]
     if 0 < len(timed) < len(usable):
@@ -92,6 +94,7 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
         +left_out,
         findings,
         locator.ends.thinned(),
+        tuple(rows.groups),
     )
 
 

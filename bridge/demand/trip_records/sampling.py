@@ -30,10 +30,13 @@ class RecordedPeriod:
         rides = self.pool
         if self.count < len(rides):
             rides = rides[np.sort(rng.permutation(len(rides))[: self.count])]
-        return replace(rides, time_s=rides.time_s + self.shift_s, ids=None) if self.shift_s else rides
+        if self.shift_s:
+            return replace(rides, time_s=rides.time_s + self.shift_s, ids=None, source_ids=rides.ids)
+        return rides
 
     def drawn(self, count: int, rng: np.random.Generator) -> Rides:
-        rides = replace(self.pool, ids=None)[rng.integers(max(len(self.pool), 1), size=count * bool(len(self.pool)))]
+        pool = replace(self.pool, ids=None, source_ids=self.pool.ids)
+        rides = pool[rng.integers(max(len(self.pool), 1), size=count * bool(len(self.pool)))]
         return replace(rides, time_s=self._moved(rides.time_s + self.shift_s, rng).astype(np.int64)).in_order()
 
     def flows(self) -> tuple[Ints, Ints, Floats]:

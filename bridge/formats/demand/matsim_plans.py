@@ -1,5 +1,6 @@
 """MATSim's plans: each trip between two real activities of a person's selected plan. Only the wanted trips are held."""
 
+import sys
 from array import array
 from collections import Counter
 from pathlib import Path
@@ -29,7 +30,7 @@ _CURES = {
 
 
 def read_matsim_plans(path: Path, keys: DemandKeys) -> TripFile:
-    plans = _Plans(path, keys.modes)
+    plans = _Plans(path, keys.modes, keys.groups or [])
     read_with_attributes(path, plans.start, plans.attribute, max_bytes=MAX_FILE_BYTES)
     plans.finish_person()
     if not plans.totals:
@@ -71,14 +72,17 @@ def read_matsim_plans(path: Path, keys: DemandKeys) -> TripFile:
 class _Plans:
     """Follows the XML, and keeps the wanted trips of each person as the person ends."""
 
-    def __init__(self, path: Path, modes: list[str] | None) -> None:
+    def __init__(self, path: Path, modes: list[str] | None, groups: list[str]) -> None:
         self._path, self._modes = path, modes and set(map(plain, modes))
         self._crs: str | None = None
         self._has_fleet = False
+        self._group_names = {plain(name): name for name in groups}
+        self._found_groups: set[str] = set()
+        self._own_groups: dict[str, str] = {}
         self._person, self._plan = "", list[PlanStep]()
         self._is_reading = self._is_selected = self._has_plan = False
         self.totals: Counter[str] = Counter()
-        self.log = AttributeLog(STEP_ATTRIBUTES | {"person": ("id",)})
+        self.log = AttributeLog(STEP_ATTRIBUTES)
         self.feeders = 0
         self.lead_s: Ints | None = None
         self._clear()
@@ -100,10 +104,16 @@ class _Plans:
         elif tag == "person":
             self.finish_person()
             self._person = given["id"]
+            self._own_groups = {}
+            for name in given.keys() - {"id"}:  # as the first versions of the format have them
+                self.attribute("person", name, given[name])
 
     def attribute(self, owner: str, name: str, value: str) -> None:
         if owner == "population" and name == CRS_ATTRIBUTE:
             self._crs = crs_of(value)
+        elif owner == "person" and self._group_names and (group := self._group_names.get(plain(name))):
+            self._own_groups[group] = sys.intern(value)
+            self._found_groups.add(group)
         elif owner not in ("activity", "act", "leg"):
             self.log.add(name)
         elif self._is_reading and self._plan:
@@ -133,7 +143,12 @@ class _Plans:
                 "Facilities are not read, so write the plans with their coordinates."
             )
         lead_s = None if self.lead_s is None else self.lead_s[keep]
-        return TripRows(ids, origin, destination, ones, ones * np.nan, ones == 0, findings, self._crs, lead_s=lead_s)
+        groups = {
+            name: np.array(own, dtype=object)[keep] for name, own in self._groups.items() if name in self._found_groups
+        }
+        return TripRows(
+            ids, origin, destination, ones, ones * np.nan, ones == 0, findings, self._crs, lead_s=lead_s, groups=groups
+        )
 
     def _wants(self, mode: str) -> bool:
         if self._modes:
@@ -154,11 +169,14 @@ class _Plans:
         time_s, booked_s = trip.times_s()
         self.time_s.append(time_s)
         self.booked_s.append(booked_s)
+        for name, values in self._groups.items():
+            values.append(self._own_groups.get(name, ""))
         self._links += trip.links()
         self._xy.extend([*trip.origin.xy, *trip.destination.xy])
 
     def _clear(self) -> None:
         self._ids, self._links = list[str](), list[str]()
         self.time_s, self.booked_s, self._xy = array("d"), array("d"), array("d")
+        self._groups = {name: list[str]() for name in self._group_names.values()}
         self.taken = Counter[str]()
         self.early = self.joined = 0

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bridge.errors import InputError
 from bridge.formats.demand.columns import PLACES, expected_names, find_roles
+from bridge.formats.demand.land_use import EXPECTED, LandUse, read_land_use_layer, read_land_use_table, size_columns
 from bridge.formats.demand.matsim_plans import read_matsim_plans
 from bridge.formats.demand.od_table import is_square, read_long, read_pairs, read_square, trip_columns
 from bridge.formats.demand.od_text import read_tntp_trips, read_visum
@@ -12,23 +13,27 @@ from bridge.formats.demand.omx import HDF5_START, read_omx
 from bridge.formats.demand.records import OdTable, TripFile
 from bridge.formats.demand.sumo.reader import Scene, read_sumo_demand
 from bridge.formats.demand.trip_table import read_trip_table
+from bridge.formats.networks.features import is_layer
 from bridge.formats.table import Spelling, TableFile, open_table, read_table
 from bridge.formats.text_file import encoding_of, first_bytes
 from bridge.formats.xml_file import head_text, root_tag
 from bridge.scenario.demand_keys import DemandKeys
 
 MAX_SQUARE_BYTES = 500_000_000
+DemandFile = TripFile | OdTable | LandUse
 _MATSIM_ROOTS = ("population", "plans")
 
 
 def read_demand_file(
     path: Path, keys: DemandKeys, has_taz_file: bool = False, scene: Scene | None = None
-) -> TripFile | OdTable:
+) -> DemandFile:
     sample = first_bytes(path)
     if sample.startswith(HDF5_START):
         return _heeding(read_omx(path, keys), keys, "matrix")
     if root_tag(path) in _MATSIM_ROOTS:
         return _heeding(read_matsim_plans(path, keys), keys, "modes")
+    if not sample.startswith(b"PAR1") and is_layer(path):
+        return _heeding(read_land_use_layer(path, keys.columns), keys)
     if not sample.startswith((b"PAR1", b"PK\x03\x04")):
         opening = sample.decode(encoding_of(sample), "replace").lstrip()
         if re.match(r"(?:\*.*\s*)*+\$[OV][MNR]*\b", opening, re.IGNORECASE):
@@ -41,14 +46,16 @@ def read_demand_file(
             demand = read_sumo_demand(path, keys, scene or Scene())
             return _heeding(demand, keys, "matrix" if isinstance(demand, OdTable) else "modes")
     spelling = Spelling("demand", keys.encoding, keys.decimal, keys.date_order, keys.sheet)
-    return _read_table(open_table(path, expected_names(keys.columns), spelling=spelling), keys, has_taz_file)
+    return _read_table(
+        open_table(path, [*expected_names(keys.columns), *EXPECTED], spelling=spelling), keys, has_taz_file
+    )
 
 
 def is_sumo_demand(path: Path) -> bool:
     return root_tag(path) not in (None, *_MATSIM_ROOTS) and not re.search(r"<(NUMBER|TOTAL) ", head_text(path), re.I)
 
 
-def _heeding(demand: TripFile | OdTable, keys: DemandKeys, *heeded: str) -> TripFile | OdTable:
+def _heeding(demand: DemandFile, keys: DemandKeys, *heeded: str) -> DemandFile:
     """A choice that the file does not offer must not pass for one that was made."""
     for key in ("matrix", "modes"):
         if getattr(keys, key) and key not in heeded:
@@ -57,7 +64,7 @@ def _heeding(demand: TripFile | OdTable, keys: DemandKeys, *heeded: str) -> Trip
     return demand
 
 
-def _read_table(file: TableFile, keys: DemandKeys, has_taz_file: bool) -> TripFile | OdTable:
+def _read_table(file: TableFile, keys: DemandKeys, has_taz_file: bool) -> DemandFile:
     roles = find_roles(file, keys.columns)
     has_places = any(all(role in roles for role in needed) for needed in PLACES.values())
     if "time" not in roles and "from_zone" not in roles and {"from_node", "to_node"} <= roles.keys():
@@ -72,6 +79,12 @@ def _read_table(file: TableFile, keys: DemandKeys, has_taz_file: bool) -> TripFi
         return _heeding(read_pairs(file, roles, keys), keys, "matrix", "modes" * ("mode" in roles))
     if has_places and "time" in roles:
         return _heeding(read_trip_table(file, roles, keys, has_taz_file), keys, "modes" * ("mode" in roles))
+    if not has_places and "time" not in roles and size_columns(file, keys.columns):
+        has_shapes = is_layer(file.path)
+        land_use = (
+            read_land_use_layer(file.path, keys.columns) if has_shapes else read_land_use_table(file, keys.columns)
+        )
+        return _heeding(land_use, keys)
     if not has_places and "time" not in roles and len(file.names) > 1 and file.path.stat().st_size < MAX_SQUARE_BYTES:
         table = file.read(count_broken=True)
         if is_square(table):

@@ -1,7 +1,7 @@
 """What the demand readers return."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -41,6 +41,8 @@ class TripRows:
     """How long before its time each was booked, where the file says so."""
     allowed_s: Floats | None = None
     """The seconds from each trip's time to its latest drop-off, or infinity, where the file has such times."""
+    groups: dict[str, Texts] = field(default_factory=dict)
+    """For each name of `demand.groups` that the file has, in that order, the group of each trip, or ""."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,7 +56,8 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
         times = replace(days, seconds=days.seconds + times.seconds)
 
     others = ("time", "date", "mode", "other_mode", "booked", "arrive_by", *_of_each_row(roles))
-    used = [*places, *calendar, *(roles[role] for role in others if role in roles)]
+    groups = {name: file.names[file.position(name)] for name in keys.groups or () if name in file}
+    used = [*places, *calendar, *groups.values(), *(roles[role] for role in others if role in roles)]
     has_days = times.is_dated or bool(np.nanmax(times.seconds, initial=0) > 2 * DAY_S)
     findings += unused_trip_columns(file, roles, used, keys.columns, has_days)
     is_wanted, left_out = None, table.left_out
@@ -64,7 +65,7 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
         is_wanted = rows_of_modes(file.path, _modes(table, roles), np.ones(len(table)), keys, findings)
         times = replace(times, seconds=times.seconds[is_wanted])
         left_out = left_out | {"other_mode": int((~is_wanted).sum())}
-    rest = _Rest(file, roles, ways, times, keys.time_zone, is_wanted, lead_s, allowed_s)
+    rest = _Rest(file, roles, ways, times, keys.time_zone, is_wanted, lead_s, allowed_s, groups)
     rounded_to_s = QUARTER_HOUR_S if layout == CHICAGO else 0 if "direct_s" in file else None
     is_booked = None if lead_s is None else lead_s[slice(None) if is_wanted is None else is_wanted] > 0
     return TripFile(times, rest.rows, left_out, findings, rounded_to_s, is_booked)
@@ -152,6 +153,8 @@ class _Rest:
     lead_s: Ints | None
     allowed_s: Floats | None
     """These two are for every row of the table."""
+    groups: dict[str, str]
+    """The column of each."""
 
     def rows(self, keep: Bools) -> TripRows:
         pa.default_memory_pool().release_unused()  # what the first pass held
@@ -160,7 +163,8 @@ class _Rest:
         in_table = keep if self.is_wanted is None else self.is_wanted.copy()
         if self.is_wanted is not None:
             in_table[self.is_wanted] = keep
-        table = self.file.read([roles[role] for role in wanted if role in roles], in_table, count_broken=True)
+        columns = [*(roles[role] for role in wanted if role in roles), *self.groups.values()]
+        table = self.file.read(columns, in_table, count_broken=True)
         numbered = None if self.is_wanted is None else np.flatnonzero(in_table).astype(str).astype(object)
         findings, is_unreadable = Findings(), np.zeros(len(table), dtype=bool)
 
@@ -197,6 +201,7 @@ class _Rest:
             zone_system=zone_system(roles),
             lead_s=None if self.lead_s is None else self.lead_s[in_table],
             allowed_s=None if self.allowed_s is None else self.allowed_s[in_table],
+            groups={name: table.texts(column) for name, column in self.groups.items()},
         )
 
     def _duration_s(self, table: Table, start_s: Floats, date_order: DateOrder | None) -> Floats:

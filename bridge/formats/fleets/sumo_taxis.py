@@ -84,7 +84,7 @@ class _Taxis:
     def _start(self, element: Element) -> End:
         routes = [route for child in element.children if child.tag == "route" for route in self._known.routes(child)]
         if routes := routes or self._known.get("route", element.get("route"), []):
-            return End(*routes[0][0][0])
+            return End(*routes[0].ends[0])
         stops = [self._known.stop(child) for child in element.children if child.tag == "stop"]
         return next((end for end in (self._known.end(element, "from"), *stops) if end != NOWHERE), NOWHERE)
 

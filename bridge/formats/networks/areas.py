@@ -12,3 +12,5 @@ class Area:
     junctions: list[str] = field(default_factory=list)
     outline: Any = None
     """A shapely geometry."""
+    fields: dict[str, str] = field(default_factory=dict)
+    """Those of its feature in a layer; of the first, where several share its id."""

@@ -11,7 +11,6 @@ from bridge.findings import Findings
 from bridge.formats.networks.areas import Area
 from bridge.formats.networks.features import is_layer, read_features
 from bridge.formats.table.header import plain
-from bridge.formats.unused import unused_findings
 
 _ID_NAMES = ("taz", "tazid", "zoneid", "locationid", "areanumbe", "zone", "nodeid", "node", "geoid", "id", "no", "n")
 _ID_PARTS = ("taz", "zone", "geoid", "code", "num", "id", "name")
@@ -24,12 +23,16 @@ class Layer:
     geometries: Any
     crs: str | None
     findings: Findings
+    fields: dict[str, list[str]]
 
 
 def read_polygons(path: Path, id_column: str | None) -> tuple[list[Area], str | None, Findings]:
     """The areas, their coordinate system, and what was understood. Shapes that share an id are one area."""
     layer = read_layer(path, "Polygon", id_column)
     areas = merged_areas(layer.ids, layer.geometries)
+    first_row = {name: row for row, name in reversed(list(enumerate(layer.ids)))}
+    for area in areas:
+        area.fields = {name: values[first_row[area.id]] for name, values in layer.fields.items()}
     if len(areas) < len(layer.ids):
         layer.findings.notes.append(f"Shapes that share an id are merged: {len(layer.ids):,} make {len(areas):,} TAZs.")
     return areas, layer.crs, layer.findings
@@ -57,7 +60,6 @@ def read_layer(path: Path, geometry_type: str, id_column: str | None = None) -> 
         findings.notes.append(f"The ids of {path.name} are its column {column}.")
     else:
         findings.warnings.append(f"{path.name} has no column of ids, so they count from 1. Set zones.id_column.")
-    findings.notes += unused_findings(path.name, "Columns", [name for name in table if name != column]).notes
     usable = features.is_usable(dimensions=2 if geometry_type == "Polygon" else 0)
     usable &= np.array([bool(name) for name in ids], dtype=bool)
     if not usable.any():
@@ -67,7 +69,9 @@ def read_layer(path: Path, geometry_type: str, id_column: str | None = None) -> 
             f"{path.name}: feature {usable.argmin() + 1} lacks an id or a {geometry_type.lower()}. Add it. "
             f"Such features are left out: {(~usable).sum():,}."
         )
-    return Layer([ids[row] for row in np.flatnonzero(usable)], shapes[usable], features.crs, findings)
+    rows = np.flatnonzero(usable)
+    fields = {name: [values[row] for row in rows] for name, values in table.items()}
+    return Layer([ids[row] for row in rows], shapes[usable], features.crs, findings, fields)
 
 
 def _named_column(table: dict[str, list[str]], wanted: str, path: Path) -> str:

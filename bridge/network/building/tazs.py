@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from bridge.arrays import Bools, Floats, Ints
+from bridge.arrays import Floats, Ints
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.networks.areas import Area
 from bridge.formats.networks.sumo_network import Point
 from bridge.network.graph import Network
-from bridge.network.places import Tazs
+from bridge.network.places import Polygons, Tazs
 
 DETOUR_M = 3000.0
 """How far riders are moved from a TAZ's own roads, where the fleet cannot stop on any of them."""
@@ -59,19 +59,23 @@ def tie_tazs(areas: list[Area], network: Network, landmarks: Landmarks, source: 
         )
     xy = np.array([_centre(area, edges, network) for area, edges in zip(areas, found, strict=True)])
     ids, connector_edges = np.array([area.id for area in areas], dtype=object), tuple(map(finder.for_cars, areas))
-    outside_edges = _outside_edges(areas, network)
-    return Tazs(ids, xy, found, findings, np.nan_to_num(moved_m), connector_edges, outside_edges=outside_edges)
+    return Tazs(ids, xy, found, findings, np.nan_to_num(moved_m), connector_edges, polygons=_polygons(areas, network))
 
 
-def _outside_edges(areas: list[Area], network: Network) -> Bools | None:
-    """A margin spares the streets along a border, and those in the gaps between neighbours."""
+def _polygons(areas: list[Area], network: Network) -> Polygons | None:
+    """A margin takes in the streets along a border, and those in the gaps between neighbours."""
     if any(area.outline is None or area.edges or area.junctions for area in areas):
         return None
     import shapely
 
-    outlines = shapely.STRtree([area.outline for area in areas])
-    near = outlines.query(shapely.points(network.end_xy), predicate="dwithin", distance=_LEAST_MARGIN_M)[0]
-    return ~np.isin(np.arange(len(network)), near)
+    outlines = np.array([area.outline for area in areas], dtype=object)
+    tree = shapely.STRtree(outlines)
+    edge, taz = tree.query_nearest(shapely.points(network.end_xy), max_distance=_LEAST_MARGIN_M, all_matches=False)
+    of_edge = np.full(len(network), -1)
+    of_edge[edge] = taz
+    fields = {name: np.array([area.fields[name] for area in areas], dtype=object) for name in areas[0].fields}
+    ids = [area.id for area in areas]
+    return Polygons(outlines, of_edge, fields, next((name for name, own in fields.items() if list(own) == ids), ""))
 
 
 def _centre(area: Area, edges: Ints, network: Network) -> Floats:

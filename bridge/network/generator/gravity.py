@@ -1,5 +1,7 @@
 """A region's trips: each home chooses among the jobs, less often the farther they are."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -33,29 +35,46 @@ def od_table(travel: Travel, roads: Roads, tazs: list[Taz]) -> pd.DataFrame:
     return pd.concat(slices)
 
 
+class Gravity:
+    """Trips from homes to jobs: people × jobs × exp(−β distance), scaled by home. Nobody works where they live."""
+
+    def __init__(self, people: Floats, jobs: Floats, distance_km: Floats) -> None:
+        self._open_to = jobs * ~np.eye(len(jobs), dtype=bool)
+        self.homes = people * self._open_to.any(axis=1)
+        self._distance_km = distance_km
+        nearest_km = np.where(self._open_to > 0, distance_km, distance_km.max()).min(axis=1, keepdims=True)
+        self._farther_km = np.maximum(distance_km - nearest_km, 0)  # so that a remote home's weights are not all 0
+
+    @cached_property
+    def range_km(self) -> tuple[float, float]:
+        """The shortest and the longest mean that a β gives."""
+        return self._mean_km(_STEEPEST_PER_KM), self._mean_km(0)
+
+    def shares(self, mean_km: float) -> Floats:
+        """As [home, job], summing to 1, for a mean within `range_km`."""
+        return self._shares(
+            brentq(lambda decay: np.log(self._mean_km(decay) / mean_km), 0, _STEEPEST_PER_KM, rtol=1e-3)
+        )
+
+    def _shares(self, decay_per_km: float) -> Floats:
+        pull = self._open_to * np.exp(-decay_per_km * self._farther_km)
+        return pull * (self.homes / self.homes.sum() / np.maximum(pull.sum(axis=1), 1e-300))[:, None]
+
+    def _mean_km(self, decay_per_km: float) -> float:
+        return float((self._shares(decay_per_km) * self._distance_km).sum())
+
+
 def commute_shares(people: Floats, jobs: Floats, distance_km: Floats, mean_km: float) -> Floats:
-    """As [home, job], summing to 1: people × jobs × exp(−β distance), scaled by home. β gives the mean length."""
-    open_to = jobs * ~np.eye(len(jobs), dtype=bool)
-    homes = people * open_to.any(axis=1)
-    if not homes.any():
+    gravity = Gravity(people, jobs, distance_km)
+    if not gravity.homes.any():
         raise SketchError("counties: all homes and jobs lie in one TAZ. Raise tazs, or widen the towns.")
-    nearest_km = np.where(open_to > 0, distance_km, distance_km.max()).min(axis=1, keepdims=True)
-    farther_km = np.maximum(distance_km - nearest_km, 0)  # so that a remote home's weights do not all round to 0
-
-    def shares(decay_per_km: float) -> Floats:
-        pull = open_to * np.exp(-decay_per_km * farther_km)
-        return pull * (homes / homes.sum() / np.maximum(pull.sum(axis=1), 1e-300))[:, None]
-
-    def mean_at(decay_per_km: float) -> float:
-        return float((shares(decay_per_km) * distance_km).sum())
-
-    shortest_km, longest_km = mean_at(_STEEPEST_PER_KM), mean_at(0)
+    shortest_km, longest_km = gravity.range_km
     if not shortest_km <= mean_km <= longest_km:
         raise SketchError(
             f"travel.mean_km: these homes and jobs allow a mean from {shortest_km:.2f} to {longest_km:.2f} km, "
             f"not {mean_km:g}. Choose one between them, or move the towns."
         )
-    return shares(brentq(lambda decay: np.log(mean_at(decay) / mean_km), 0, _STEEPEST_PER_KM, rtol=1e-3))
+    return gravity.shares(mean_km)
 
 
 def _road_km(roads: Roads, tazs: list[Taz]) -> Floats:
