@@ -10,6 +10,8 @@ from bridge.arrays import Ints
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """A fleet's size and start, and the flows by which the model expects it to earn `profit`."""
+
     vehicles: Ints
     """How many vehicles start in each zone."""
     begin_s: int
@@ -26,8 +28,9 @@ class Plan:
     """What a user must not miss, one sentence each: a fleet of zero, a solver that stopped early."""
 
 
-class Outcome(NamedTuple):
+class TrialOutcome(NamedTuple):
     """What the scenario's policies made of one day."""
 
     profit: float
     served_share: float
+    on_time_share: float

@@ -1,5 +1,6 @@
 """From a scenario to its plan."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,15 +14,17 @@ from bridge.network.places import Skims
 from bridge.planning.day_model import DayModel
 from bridge.planning.grid import Grid, Measure, Rides
 from bridge.planning.placement import OneDay, Placement, Placer
-from bridge.planning.plan import Outcome, Plan
-from bridge.planning.sizing import by_simulation, smallest_in_model
+from bridge.planning.plan import Plan, TrialOutcome
+from bridge.planning.sizing import SizeTrials, by_simulation, confirmed, smallest_in_model
 from bridge.planning.stochastic import ManyDays
 from bridge.planning.stopping import Stop
 from bridge.progress import Progress, silent
 from bridge.scenario.schema import Scenario
 from bridge.scenario.service_keys import MAX_FLEET
 
-Operate = Callable[[Scenario, Plan, Trips], Outcome]
+Operate = Callable[[Scenario, Plan, Trips], TrialOutcome]
+OperateInSumo = Callable[[Scenario, Plan, int], TrialOutcome]
+"""On the trial day of that number."""
 
 PAPER_DRAWS = 30
 _RIDER_BEFORE_PROFIT = 1000
@@ -37,6 +40,7 @@ def make_plan(
     operate: Operate,
     progress: Progress = silent,
     measure: Measure | None = None,
+    in_sumo: OperateInSumo | None = None,
 ) -> Plan:
     """`operate` runs the scenario's policies on one day. `measure` gives rides their own lengths and times."""
     _check(scenario, len(skims.time_s))
@@ -50,7 +54,7 @@ def make_plan(
         grid = Grid.of(priced, skims, demand.period)
         stop = stop or Stop.of(keys, nodes * grid.steps)
         planner = _Planner(grid, demand, measure, stop, progress)
-        plan = plans[fare] = planner.plan(operate, in_full=fare == own_fare)
+        plan = plans[fare] = planner.plan(operate, in_sumo if fare == own_fare else None, in_full=fare == own_fare)
         profit = plan.details.get("operated_profit", plan.profit)
         riders = plan.details["requests"], plan.details["mean_served"]
         prices.append((fare, profit, int(plan.vehicles.sum()), *riders, plan.gap))
@@ -76,6 +80,23 @@ def _check(scenario: Scenario, zones: int) -> None:
         )
 
 
+def _named(prefix: str, outcome: TrialOutcome) -> dict[str, float]:
+    return {prefix + name: float(value) for name, value in outcome._asdict().items()}
+
+
+def _add_sumo_trials(plan: Plan, trials: SizeTrials, size: int, target: float | None) -> None:
+    outcome = trials.outcome(size)
+    plan.details.update(_named("sumo_", outcome))
+    own = trials.table().rename(columns={name: f"sumo_{name}" for name in TrialOutcome._fields})
+    plan.tables["fleet_sizes"] = plan.tables["fleet_sizes"].merge(own.drop(columns="model_profit"), "outer", "fleet")
+    if target is not None and outcome.on_time_share < target - 1e-9:
+        plan.warnings.append(
+            f"plan.served_share = {target:g} is out of reach in SUMO. On the trial days {size:,} vehicles served "
+            f"{outcome.on_time_share:.1%} on time, and no larger fleet reached it. Loosen the limits on waits "
+            "and detours, or lower the share."
+        )
+
+
 @dataclass(frozen=True)
 class _Planner:
     """Plans at one fare."""
@@ -86,34 +107,48 @@ class _Planner:
     stop: Stop
     progress: Progress
 
-    def plan(self, operate: Operate, in_full: bool) -> Plan:
+    def plan(self, operate: Operate, in_sumo: OperateInSumo | None, in_full: bool) -> Plan:
         scenario = self.grid.scenario
-        keys, size = scenario.plan, scenario.fleet.size
-        (placer, requests), trials = self._model(), None
-        if size is not None or not requests:
-            placement = placer.place(size)
-        elif keys.fleet_by == "simulation":
-            lots_hold = MAX_FLEET if keys.spaces is None else keys.spaces * self.grid.zones
-            most = min(MAX_FLEET, lots_hold, _MOST_VEHICLES_A_REQUEST * math.ceil(requests))
-            first = self._sized(placer, requests, share=None)
-            placement, trials = by_simulation(placer, keys, first, most, self._operator(operate))
+        keys = scenario.plan
+        placer, requests = self._model()
+        is_given = scenario.fleet.size is not None or not requests
+        if not is_given and keys.fleet_by == "simulation":
+            placement, plan = self._by_simulation(placer, requests, operate, in_sumo)
         else:
-            placement = self._sized(placer, requests, keys.served_share)
-
-        plan = self._as_plan(placement)
+            placement = (
+                placer.place(scenario.fleet.size) if is_given else self._sized(placer, requests, keys.served_share)
+            )
+            plan = self._as_plan(placement)
         plan.details.update(requests=requests, mean_served=placement.served)
         plan.warnings.extend(self._warnings(placement, requests))
-        if trials is not None:
-            chosen = trials[trials.fleet == placement.size].iloc[0]
-            plan.tables["fleet_sizes"] = trials.sort_values("fleet", ignore_index=True)
-            plan.details.update(
-                model_fleet=int(trials.fleet[0]),
-                operated_profit=float(chosen.profit),
-                operated_served_share=float(chosen.served_share),
-            )
         if keys.method == "stochastic" and in_full:
             self._try_on_unseen_days(plan, placement)
         return plan
+
+    def _by_simulation(
+        self, placer: Placer, requests: float, operate: Operate, in_sumo: OperateInSumo | None
+    ) -> tuple[Placement, Plan]:
+        """The search runs without SUMO, which is quick. Its answer is then tried in SUMO, and corrected there."""
+        scenario = self.grid.scenario
+        keys = scenario.plan
+        lots_hold = MAX_FLEET if keys.spaces is None else keys.spaces * self.grid.zones
+        most = min(MAX_FLEET, lots_hold, _MOST_VEHICLES_A_REQUEST * math.ceil(requests))
+        days = [self.demand.drawn_day("trial", keys.seed, day) for day in range(keys.trial_days)]
+        first = self._sized(placer, requests, share=None)
+        trials = SizeTrials(placer, first, self._operator(lambda plan, day: operate(scenario, plan, days[day]), ""))
+        size = by_simulation(trials, keys, first.size, most)
+        sumo_trials = None
+        if in_sumo and size:
+            operator = self._operator(functools.partial(in_sumo, scenario), " in SUMO")
+            sumo_trials = SizeTrials(placer, trials.placements[size], operator)
+            size = confirmed(sumo_trials, keys, size, trials.outcome(size), most, requests)
+        operated = trials.outcome(size)
+        plan = self._as_plan(trials.placements[size])
+        plan.tables["fleet_sizes"] = trials.table()
+        plan.details.update(model_fleet=first.size, **_named("operated_", operated))
+        if sumo_trials:
+            _add_sumo_trials(plan, sumo_trials, size, keys.served_share)
+        return trials.placements[size], plan
 
     def _model(self) -> tuple[Placer, float]:
         """With the requests of its mean day."""
@@ -166,16 +201,18 @@ class _Planner:
         stop = replace(self.stop, gap=_DAY_SHARE_OF_GAP * self.stop.gap)
         return DayModel(self.grid, rides, stop, spaces=self.grid.scenario.plan.spaces, bonus=bonus)
 
-    def _operator(self, operate: Operate) -> Callable[[Placement], Outcome]:
-        scenario = self.grid.scenario
-        days = [self.demand.drawn_day("trial", scenario.plan.seed, day) for day in range(scenario.plan.trial_days)]
+    def _operator(
+        self, operate: Callable[[Plan, int], TrialOutcome], where: str
+    ) -> Callable[[Placement], TrialOutcome]:
+        days = self.grid.scenario.plan.trial_days
 
-        def mean_outcome(placement: Placement) -> Outcome:
-            plan, outcomes = self._as_plan(placement), []
-            for count, trips in enumerate(days):
-                self.progress(f"Trying {placement.size:,} vehicles", count / len(days))
-                outcomes.append(operate(scenario, plan, trips))
-            return Outcome(*np.mean(outcomes, axis=0).tolist())
+        def mean_outcome(placement: Placement) -> TrialOutcome:
+            plan = self._as_plan(placement)
+            outcomes = []
+            for day in range(days):
+                self.progress(f"Trying {placement.size:,} vehicles{where}", day / days)
+                outcomes.append(operate(plan, day))
+            return TrialOutcome(*np.mean(outcomes, axis=0).tolist())
 
         return mean_outcome
 

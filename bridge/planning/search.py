@@ -8,9 +8,8 @@ Figure = Callable[[int], float]
 _GOLDEN = 0.382
 
 
-def smallest_reaching(figure: Figure, target: float, enough: int, tolerance: float = 0.0) -> int:
-    """The smallest size at which a rising figure reaches `target`, given that `enough` does and 0 does not."""
-    short = 0
+def smallest_reaching(figure: Figure, target: float, enough: int, tolerance: float = 0.0, short: int = 0) -> int:
+    """The smallest size at which a rising figure reaches `target`, given that `enough` does and `short` does not."""
     points = [(short, 0.0), (enough, figure(enough))]
     widths = [math.inf] * 3
     while enough - short > max(1, tolerance * enough):

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from bridge.arrays import Floats, Ints
-from bridge.cache import cached_value, digest
+from bridge.cache import digest
 from bridge.demand.load import demand_around, demand_files, read_demand
 from bridge.demand.network_demand import NetworkDemand
-from bridge.demand.trip_records.calibration import quarter_hour_pace
 from bridge.demand.trips import Day, Demand
 from bridge.errors import InputError
 from bridge.findings import Findings
@@ -23,6 +22,7 @@ from bridge.network.zoning import make_zones
 from bridge.planning.plan import Plan
 from bridge.preparation.busy_lots import busy_lots
 from bridge.preparation.equipment import Equipment, EquipmentFiles
+from bridge.preparation.road_times import signal_findings, timed_roads
 from bridge.preparation.row_places import RowPlaces
 from bridge.progress import Progress
 from bridge.scenario.files import input_files, locate
@@ -142,9 +142,9 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     router = _router(scenario, network, zones)
     places = RowPlaces(network, tazs, zones, scenario.demand.max_snap_m)
     equipment = files.placed(scenario, places, zones, demand, router)
-    pace = None
-    if scenario.traffic.calibrate:
-        pace = _calibrated_pace(demand_around(readable, network, tazs), network, router)
+    rides = demand_around(readable, network, tazs).recorded_rides(router) if scenario.traffic.calibrate else None
+    network, pace = timed_roads(readable, network, router, demand.period, rides, progress)
+    findings += signal_findings(network, pace, demand.period)
     return Inputs(
         scenario=scenario,
         readable=readable,
@@ -187,12 +187,6 @@ def _router(scenario: Scenario, network: Network, zones: Zones) -> Router:
 
 def _roads(network: Network) -> tuple[object, ...]:
     return network.sumo_file, network.sumo_additional, network.vehicle_class
-
-
-def _calibrated_pace(source: NetworkDemand, network: Network, router: Router) -> Floats:
-    rides = source.recorded_rides(router)
-    code = "demand/trip_records/calibration.py", "network/**/*.py"
-    return cached_value("pace", (rides, _roads(network)), lambda: quarter_hour_pace(rides, router), code)
 
 
 def with_generated_files(scenario: Scenario, progress: Progress) -> tuple[Scenario, Findings | None]:

@@ -16,7 +16,7 @@ class PlanKeys(Section):
     step_s: int = Field(300, ge=1)
     """The time step of the model."""
     fleet_by: Literal["model", "simulation"] = "model"
-    """`simulation` sizes the fleet by what the operating policy really earns."""
+    """`simulation` sizes the fleet by what the operating policy really earns, and confirms that size in SUMO."""
     seed: int = Field(0, ge=0)
     """Seeds the days that the plan is fitted to. They are never the simulated day."""
     days: int = Field(30, ge=2, le=1000)
@@ -26,7 +26,7 @@ class PlanKeys(Section):
     fares: list[Annotated[float, Field(ge=0)]] = Field(default_factory=list, max_length=200)
     """Other fares to plan for, as in `[0.8, 1.2]`. `prices.csv` compares them; the run keeps `economics.fare`."""
     served_share: float | None = Field(None, gt=0, le=1)
-    """Find the smallest fleet that serves this share of the requests, in place of the most profitable one."""
+    """Find the smallest fleet that serves this share of the requests on time, in place of the most profitable one."""
     spaces: int | None = Field(None, ge=0)
     """How many vehicles may stand at each lot. It binds the plan, and `rolling` clears lots that are over it."""
     gap: float | None = Field(None, ge=0, lt=1)

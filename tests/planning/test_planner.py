@@ -6,7 +6,7 @@ import pytest
 from bridge.errors import InputError
 from bridge.network.places import Skims
 from bridge.planning import day_model
-from bridge.planning.plan import Outcome
+from bridge.planning.plan import TrialOutcome
 from bridge.planning.planner import make_plan
 from tests.support.planning import (
     demand_of,
@@ -188,7 +188,7 @@ def operated(settings):
 
     def operate(scenario, plan, trips):
         served = min(len(trips), plan.vehicles[0] / 1.5)
-        return Outcome(5 * served - 3 * plan.vehicles.sum(), served / len(trips))
+        return TrialOutcome(5 * served - 3 * plan.vehicles.sum(), served / len(trips), served / len(trips))
 
     demand = demand_of(trips_of([(0, 0, 1)] * 20), 1)
     return make_plan(scenario_with({"plan.fleet_by": "simulation"} | settings), TWO_TOWNS, lambda _: demand, operate)

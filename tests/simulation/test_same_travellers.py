@@ -138,6 +138,19 @@ def test_cyclists_are_no_cars(run):
     assert pd.read_csv(result.folder / "roads.csv").baseline_cars.sum() == 4
 
 
+def test_the_run_stops_when_the_slowest_vehicle_has_arrived(run):
+    slow = '<vType id="v" maxSpeed="1" vClass="truck"/><trip id="v" type="v" depart="9" from="BA" to="AD"/>'
+    result = run("bikes-counted-as-cars", files={"bike.rou.xml": f"<routes>{slow}</routes>"})
+    assert result.summary["period"]["stopped_s"] == float(records(result)["v"].get("arrival")) > 1900
+
+
+def test_counts_are_of_the_motor_vehicles_of_the_scenario_as_it_stands(run, tmp_path):
+    (tmp_path / "counts.csv").write_text("edge,count\nAB,2\n")
+    hour = {"time.start": "00:00", "time.end": "01:00", "traffic.counts": str(tmp_path / "counts.csv")}
+    result = run("bikes-counted-as-cars", BASELINE | hour)
+    assert pd.read_csv(result.folder / "counts.csv").simulated.tolist() == [2]  # one starts on it, and one ends there
+
+
 def test_trains_that_wait_for_their_track_are_no_delay(run):
     traffic = run("trains-as-delay").summary["traffic"]
     assert traffic["delay_h"] < 0.1 and traffic["by_class"]["rail"]["trips"] > 100

@@ -41,6 +41,13 @@ def quarter_hour_pace(rides: RecordedRides, router: Router) -> Floats:
     return pace
 
 
+def without_delay(rides: RecordedRides, free_s: Floats, delay_s: Floats) -> RecordedRides:
+    """The rides less a delay that no pace changes. A credible one stays so, or only the slow ones would count."""
+    time_s, from_door, to_door, duration_s = rides
+    least_s = np.minimum(duration_s, 1.001 * _CREDIBLE_PACE[0] * free_s)
+    return time_s, from_door, to_door, np.maximum(duration_s - delay_s, least_s)
+
+
 def paced_duration_s(pace: Floats, time_s: Ints, free_s: Floats) -> Floats:
     """How long drives last that leave at `time_s` and take `free_s` on the empty network."""
     covered_s = road_clock_s(pace, _QUARTERS_S)

@@ -80,7 +80,9 @@ class SumoFolder:
             meters = counters(period.start_s + self.shift_s, around.class_of_type)
             additional.append(write_xml(path / "roads.add.xml", "additional", meters))
         if scenario.traffic.counts:
-            additional.append(write_xml(path / "counts.add.xml", "additional", count_meters(setup)))
+            additional.append(
+                write_xml(path / "counts.add.xml", "additional", count_meters(setup, around.class_of_type))
+            )
         self._cars = setup.cars
         routes = [around.background] if around.background else []
         if setup.cars:

@@ -17,10 +17,14 @@ _NO_MOTOR = "roads-no-motor.xml"
 
 def counters(start_s: int, class_of_type: dict[str, str]) -> Iterator[str]:
     alike = f'begin="{start_s}" excludeEmpty="true" writeAttributes="entered departed"'
-    no_motor = " ".join(name for name, own in class_of_type.items() if own in NO_MOTOR_TRAFFIC)
     yield f'<edgeData id="bridge-roads" file="{_ALL}" {alike}/>'
     yield f'<edgeData id="bridge-platoons" file="{_PLATOONS}" vTypes="{PLATOON}" {alike}/>'
-    yield f'<edgeData id="bridge-no-motor" file="{_NO_MOTOR}" vTypes={quoted(no_motor)} {alike}/>'
+    yield f'<edgeData id="bridge-no-motor" file="{_NO_MOTOR}" vTypes={no_motor_types(class_of_type)} {alike}/>'
+
+
+def no_motor_types(class_of_type: dict[str, str]) -> str:
+    """The types that are no motor vehicles on roads, as the quoted value of an attribute."""
+    return quoted(" ".join(name for name, own in class_of_type.items() if own in NO_MOTOR_TRAFFIC))
 
 
 def read_counts(folder: Path, platoon: int) -> pd.Series:

@@ -34,9 +34,6 @@ class Scene:
     travel_s: TravelTime = lambda *_: 0.0
 
 
-Roster = TravellerIndex
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SumoTrips(TripFile):
     """The trips of route files, with the means to find them there again."""
