@@ -18,6 +18,8 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         ("Fleet", f"{summary['fleet']:,} vehicles in {summary['inputs']['zones']:,} zones"),
         ("Served", f"{summary['served']:,} of {summary['requests']:,} requests ({summary['served_share']:.1%})"),
     ]
+    if (confirmed := (summary["plan"] or {}).get("sumo_on_time_share")) is not None:
+        rows.append(("Sized in SUMO", f"{confirmed:.1%} on time on the trial days"))
     if summary["on_time_share"] != summary["served_share"]:
         broken = [f"{summary['late_share']:.1%} of the served were picked up late"] * bool(summary["late_share"])
         broken += [f"{share:.1%} of the served rode too long"] if (share := summary["long_ride_share"]) else []

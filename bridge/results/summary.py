@@ -10,6 +10,7 @@ from bridge.errors import BridgeError
 from bridge.findings import Findings
 from bridge.planning.hindsight import Hindsight
 from bridge.planning.plan import Plan
+from bridge.planning.target import target_warnings
 from bridge.results.agency import agency_figures
 from bridge.results.energy import usage_of
 from bridge.results.figures import hindsight_figures, plan_figures, service_figures
@@ -55,6 +56,7 @@ def run_figures(
     shifted = Period(times_s["begin_s"], times_s["start_s"], times_s["end_s"], period.night_s)
     usage = usage_of(record, period)
     service = service_figures(requests, legs, len(record.start_edge), scenario, shifted, usage)
+    missed_target = [] if record.failure else target_warnings(scenario, service["on_time_share"], service["requests"])
     return {
         "complete": record.failure is None,
         "error": record.failure and _cause(record.failure),
@@ -68,7 +70,10 @@ def run_figures(
         "solver_failures": record.solver_work.failures,
         "solver": record.solver_work.figures(),
         "notes": _booking_notes(record, scenario) if "booked" in service else [],
-        "warnings": _warnings(run, shift_s) + traffic_warnings(run, baseline) + promise_warnings(service),
+        "warnings": _warnings(run, shift_s)
+        + traffic_warnings(run, baseline)
+        + promise_warnings(service)
+        + missed_target,
         "timing_s": {"sumo": round(run.sumo_s, 2)},
         "versions": {"sumo": run.version},
     }
