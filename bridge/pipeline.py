@@ -13,6 +13,7 @@ from bridge.control.own_class import find_own_policies
 from bridge.errors import SolverError
 from bridge.network.load import load_network
 from bridge.planning.hindsight import Hindsight
+from bridge.preparation.background import try_background_in_sumo
 from bridge.preparation.fleet_plan import fleet_plan, needs_plan, planning_skims
 from bridge.preparation.inputs import read_inputs, with_generated_files
 from bridge.preparation.other_traffic import route_file, with_learnt_times
@@ -122,6 +123,7 @@ def check(scenario: Scenario, progress: Progress = silent, page: Path | None = N
     """What was understood of the inputs, and what was left out. `page` gets a map of it."""
     inputs = checked_inputs(scenario, None, progress)
     find_own_policies(inputs.scenario)
+    try_background_in_sumo(inputs)
     day = inputs.demand.simulated_day(scenario.seed)
     found = {
         "inputs": inputs.figures(day),

@@ -11,12 +11,12 @@ from bridge.arrays import Ints
 from bridge.concurrency import aside
 from bridge.control.policies import check_combination
 from bridge.demand.observed_counts import observed_counts
-from bridge.demand.private_cars.route_file import route_file_warnings
 from bridge.demand.private_cars.routes import RoutedCars
 from bridge.demand.trips import Day
 from bridge.network.places import Skims
 from bridge.planning.hindsight import Hindsight, hindsight
 from bridge.planning.plan import Plan
+from bridge.preparation.background import background_warnings
 from bridge.preparation.fleet_plan import fleet_plan, free_flow_skims, needs_plan, planning_skims
 from bridge.preparation.foresight import foresight_warnings, traffic_warnings
 from bridge.preparation.inputs import Inputs, read_inputs
@@ -27,7 +27,7 @@ from bridge.preparation.same_ground import on_same_ground, traveller_findings
 from bridge.progress import Progress
 from bridge.results.folder import RunFolder
 from bridge.results.gis import check_gis
-from bridge.scenario.files import input_files, locate
+from bridge.scenario.files import input_files
 from bridge.scenario.schema import Scenario
 from bridge.simulation.record import RunRecord
 from bridge.simulation.setup import Setup
@@ -99,8 +99,7 @@ def checked_inputs(
     if out:
         RunFolder(out).check(input_files(scenario).values())
     inputs = read_inputs(scenario, progress, shares_roads=bool(transport and transport.attach))
-    if isinstance(scenario.traffic.background, str):
-        inputs.findings.warnings += route_file_warnings(locate(scenario.traffic.background), inputs.demand.period)
+    inputs.findings.warnings += background_warnings(inputs)
     of_scenario = scenario_findings(inputs.readable, inputs.demand.period, bool(transport and transport.attach))
     of_scenario += traveller_findings(inputs)
     inputs.findings.notes += of_scenario.notes
