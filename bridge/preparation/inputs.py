@@ -100,6 +100,7 @@ class Inputs:
             "trips_read": int(trips_read) if trips_read.is_integer() else round(trips_read, 4),
             "left_out": {reason: int(count) for reason, count in day.left_out.items()},
             "added": {reason: int(count) for reason, count in day.added.items()},
+            **({"generated_trips": True} if self.source.timetable.is_generated else {}),
             **({"made_up_layout": True} if self.network.has_made_up_layout else {}),
         }
 

@@ -30,6 +30,13 @@ def traveller_findings(inputs: Inputs) -> Findings:
     findings = Findings()
     if scenario.sumo.model == "none":
         return findings
+    network = locate(scenario.network.file)
+    own_files = [network, *read_sumo_config(network).traffic_files()] if is_sumo_config(network) else []
+    if scenario.fleet.file and any(map(locate(scenario.fleet.file).samefile, own_files)):
+        findings.warnings.append(
+            f"The fleet is read from the taxis of {network.name}, which also drive in its traffic, and serve those who "
+            "do not ask the fleet. To replace them, move them to a file that the scenario does not load."
+        )
     if inputs.drives_in_scenario:
         if scenario.traffic.baseline:
             findings.notes.append(
@@ -43,9 +50,8 @@ def traveller_findings(inputs: Inputs) -> Findings:
             f"demand.modes has {', '.join(no_cars)}, but with demand.share all who do not ride with the fleet drive a "
             "car. Only a whole SUMO scenario, as both network.file and demand.file, keeps each traveller's own mode."
         )
-    network = locate(scenario.network.file)
     demand = locate(scenario.demand.file)
-    if is_sumo_config(network) and any(map(demand.samefile, read_sumo_config(network).traffic_files())):
+    if any(map(demand.samefile, own_files)):
         findings.warnings.append(
             f"{demand.name} is the demand, and also part of the traffic of {network.name}, so its travellers go twice. "
             f"Set demand.file to {network.name}."

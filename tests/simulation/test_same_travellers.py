@@ -215,3 +215,16 @@ def test_a_person_books_on_setting_off_and_what_is_not_read_is_named(run):
     assert (result.requests.booked_s[0], result.requests.pickup_s[0]) == (100, 1200)
     assert "not used: color, arrivalPos, latestDropoffTime." in " ".join(result.summary["notes"])
     assert '"latestDropoffTime" is not read' in warned(result)
+
+
+def test_a_microscopic_run_is_not_called_mesoscopic(run):
+    notes = " ".join(run("first-edge-lost", {"sumo.options": ["--mesosim", "false"]}).summary["notes"])
+    assert "SUMO's micro mode" in notes and "meso" not in notes
+
+
+def test_whoever_would_travel_twice_or_change_their_mode_is_warned_of(run):
+    bikes = {"demand.file": str(CASES / "bikes-counted-as-cars/bike.rou.xml"), "demand.modes": ["bicycle"]}
+    warnings = warned(
+        run("bikes-counted-as-cars", bikes | {"network.file": str(CASES / "bikes-counted-as-cars/run.sumocfg")})
+    )
+    assert "its travellers go twice" in warnings and "demand.modes has bicycle" in warnings

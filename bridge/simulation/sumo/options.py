@@ -67,6 +67,15 @@ def users_options(words: list[str]) -> dict[str, str]:
     return options
 
 
+def is_true(value: str) -> bool:
+    """As SUMO reads a yes or no."""
+    return value.strip().lower() in ("true", "1", "yes", "on", "x", "t")
+
+
+def is_microscopic(scenario: Scenario) -> bool:
+    return scenario.sumo.model != "none" and not is_true(users_options(scenario.sumo.options).get("mesosim", "true"))
+
+
 def check_options(words: list[str]) -> None:
     """Have SUMO read the options, without simulating."""
     if options := users_options(words):

@@ -14,16 +14,18 @@ from bridge.formats.sumo_config import SumoConfig
 from bridge.formats.sumo_includes import mentions, with_includes
 from bridge.scenario.schema import Scenario
 from bridge.simulation.sumo.files import DRIVE_PREFIX
+from bridge.simulation.sumo.options import is_microscopic
 from bridge.simulation.sumo.staging.elements import read_whole
 from bridge.simulation.sumo.staging.options import is_the_demand, sorted_options, whole_scenario
 from bridge.units import clock, clock_shift_s
 
 _CODE = ("simulation/sumo/staging/*.py", "formats/*.py", "formats/demand/sumo/*.py")
+_MICRO = "SUMO runs its microscopic model, as sumo.options asks."
 
 
 def scenario_findings(scenario: Scenario, period: Period, is_attached: bool) -> Findings:
     if not (config := whole_scenario(scenario)):
-        return Findings()
+        return Findings([_MICRO] * is_microscopic(scenario))
     name = config.path.name
     if scenario.sumo.model == "none" or is_attached:
         twice = " Its trips that ask the fleet travel twice, if they are in its files too."
@@ -31,6 +33,7 @@ def scenario_findings(scenario: Scenario, period: Period, is_attached: bool) -> 
         said = f"Only the network of {name} is used. {cause if is_attached else 'Its traffic needs SUMO.'}"
         return Findings(warnings=[said] * bool(config.traffic_files()))
     findings = sorted_options(config).findings
+    findings.notes += [_MICRO] * is_microscopic(scenario)
     if not config.traffic_files():
         return findings
     if clock_shift_s(period.begin_s):
@@ -38,7 +41,8 @@ def scenario_findings(scenario: Scenario, period: Period, is_attached: bool) -> 
             f"The warm-up begins before midnight, where the times in {name} cannot follow. "
             "Shorten time.warm_up_s, or set a later time.start."
         )
-    findings.notes.insert(0, f"The routes and additional files of {name} run around the fleet, in SUMO's meso mode.")
+    mode = "micro" if is_microscopic(scenario) else "meso"
+    findings.notes.insert(0, f"The routes and additional files of {name} run around the fleet, in SUMO's {mode} mode.")
     if scenario.traffic.baseline and any(
         mentions(file, b"<calibrator") for file in with_includes(config.additional_files)
     ):

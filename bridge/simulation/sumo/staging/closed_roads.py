@@ -12,10 +12,10 @@ from bridge.formats.networks.vehicle_classes import allows
 from bridge.formats.sumo_includes import mentions
 from bridge.network.graph import Network
 from bridge.simulation.closures import Closure, Closures
+from bridge.simulation.sumo.options import is_true
 from bridge.simulation.sumo.staging.elements import far_seconds, read_whole
 
 _Span = tuple[float, float]
-_TRUE = ("true", "1", "yes", "on", "x", "t")
 
 
 def read_closures(files: Iterable[Path], network: Network, shift_s: int) -> Closures:
@@ -61,7 +61,7 @@ def _shuts_out(closing: Element, vehicle_class: str) -> bool:
 
 def _acts_on_all(rerouter: Element) -> bool:
     """Classes that a closure shuts out stay out in SUMO, even where the rerouter is off."""
-    is_off = rerouter.get("off").lower() in _TRUE
+    is_off = is_true(rerouter.get("off"))
     return not (is_off or rerouter.get("vTypes") or rerouter.number("probability", 1) < 1)
 
 

@@ -20,7 +20,7 @@ from bridge.simulation.sumo.staging.stage import Stage
 
 _ONLY_FOR_DISPLAY = ("gui_only", "report", "configuration")
 _NAMES_A_FILE = ("device.ssm.file", "device.toc.file")
-_IN_MESO = "the run is mesoscopic"
+_IN_MESO = "only sumo.options can turn to the microscopic model, and set its options"
 _GIVES_WAY = REFUSED | {
     "begin": "the run begins at time.start",
     "end": "the run goes on to time.end, and until the roads clear",
