@@ -11,7 +11,7 @@ from bridge.version import __version__
 
 if TYPE_CHECKING:
     from bridge.api import Simulation, plan, run
-    from bridge.control.orders import Assign, Charge, Move, Reject, Release
+    from bridge.control.orders import Assign, Charge, Dropoff, Move, Pickup, Reject, Release, SetPlan
     from bridge.control.view import View
     from bridge.results.run import Result
     from bridge.schedule.requests import Status
@@ -21,11 +21,14 @@ __all__ = [
     "Assign",
     "BridgeError",
     "Charge",
+    "Dropoff",
     "InputError",
     "Move",
+    "Pickup",
     "Reject",
     "Release",
     "Result",
+    "SetPlan",
     "Simulation",
     "Status",
     "View",
@@ -39,7 +42,7 @@ _HOMES = {
     "api": ("run", "plan", "Simulation"),
     "study.sweep": ("sweep",),
     "results.run": ("Result",),
-    "control.orders": ("Assign", "Charge", "Move", "Reject", "Release"),
+    "control.orders": ("Assign", "Charge", "Dropoff", "Move", "Pickup", "Reject", "Release", "SetPlan"),
     "control.view": ("View",),
     "schedule.requests": ("Status",),
 }

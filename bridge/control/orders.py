@@ -1,8 +1,8 @@
 """What a policy can ask for. The simulation checks each order and applies it before it takes the next."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
-
-from bridge.arrays import Ints
 
 
 class Assign(NamedTuple):
@@ -51,14 +51,31 @@ class Charge(NamedTuple):
     enough_share: float | None = None
 
 
-class Tour(NamedTuple):
-    """For our own pooling dispatchers: all a vehicle's stops but the fixed ones, as `schedule/tours.py` writes them.
+@dataclass(frozen=True, slots=True)
+class Pickup:
+    """A stop of a `SetPlan`. Where a waiting rider can walk to several places, `place` chooses one by its number."""
 
-    It may add waiting requests and change the order. A request that is to leave the vehicle must be released first.
+    request: int
+    place: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Dropoff:
+    """A stop of a `SetPlan`, like `Pickup`."""
+
+    request: int
+    place: int | None = None
+
+
+class SetPlan(NamedTuple):
+    """Replace all of a vehicle's pickups and drop-offs, booked ones included. A locked move stays ahead of any change.
+
+    The waiting requests that it names are assigned, and the vehicle's requests that it omits are released. Each rider
+    needs a pickup and then a drop-off, and one who is aboard needs only the drop-off.
     """
 
     vehicle: int
-    stops: Ints
+    stops: Sequence[Pickup | Dropoff]
 
 
-Order = Assign | Release | Reject | Move | Charge | Tour
+Order = Assign | Release | Reject | Move | Charge | SetPlan

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from bridge.arrays import Floats, Ints
-from bridge.control.orders import Order
+from bridge.control.orders import Dropoff, Order, Pickup
 from bridge.demand.trips import Period
 from bridge.network.graph import Network
 from bridge.network.places import Skims, Zones
@@ -19,7 +19,11 @@ from bridge.schedule.fleet import Fleet
 from bridge.schedule.limits import Limits
 from bridge.schedule.margin import margin_s
 from bridge.schedule.requests import Requests
+from bridge.schedule.stops import MOVE, PICKUP
 from bridge.schedule.timetable import Schedules
+
+_NO_DEADLINE_S = 1e12
+"""Stands for infinity, of which no margin can be taken."""
 
 
 class Forecast(Protocol):
@@ -36,6 +40,8 @@ class Forecast(Protocol):
 
 
 class View(NamedTuple):
+    """All that a policy knows of the run at one second."""
+
     now_s: int
     fleet: Fleet
     requests: Requests
@@ -64,9 +70,33 @@ class View(NamedTuple):
         return self.router.skims(self.zones.lot_edge)
 
     def patience_s(self, requests: Ints) -> Floats:
-        """How long a vehicle may be expected to take to each: what is left of its wait, less a margin for traffic."""
-        left_s = (self.requests.time_s[requests] + self.scenario.service.max_wait_s - self.now_s).astype(float)
-        return left_s - margin_s(self.schedules.margin_share, left_s)
+        """How long a vehicle may be expected to take to each: what is left of its wait, less a margin for traffic.
+
+        It is less where a direct ride must begin sooner than that to arrive in time.
+        """
+        made = self.requests
+        share = self.schedules.margin_share
+        ready_s = made.time_s[requests] + made.access_s[requests]
+        left_s = (ready_s + made.max_wait_s[requests] - self.now_s).astype(float)
+        patience_s = left_s - margin_s(share, left_s)
+        arrive_by_s = made.arrive_by_s[requests] - made.egress_s[requests]
+        direct_s = made.direct_s[requests]
+        if self.scenario.service.detour_includes_wait:
+            allowed_s = (1 + made.max_detour[requests]) * direct_s + made.max_detour_s[requests]
+            arrive_by_s = np.minimum(arrive_by_s, ready_s + allowed_s)
+        elif not np.isfinite(arrive_by_s).any():
+            return np.asarray(patience_s)
+        left_s = np.minimum(arrive_by_s - self.now_s, _NO_DEADLINE_S)
+        return np.minimum(patience_s, left_s - margin_s(share, left_s) - direct_s - self.scenario.service.boarding_s)
+
+    def stops_of(self, vehicle: int) -> list[Pickup | Dropoff]:
+        """All of a vehicle's pickups and drop-offs, booked ones included, as a `SetPlan` takes them."""
+        fleet = self.fleet
+        count = fleet.stop_count[vehicle] + fleet.later_count[vehicle]
+        stops = zip(
+            fleet.stop_kind[vehicle, :count].tolist(), fleet.stop_request[vehicle, :count].tolist(), strict=True
+        )
+        return [Pickup(request) if kind == PICKUP else Dropoff(request) for kind, request in stops if kind != MOVE]
 
 
 class Dispatcher(Protocol):

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
-from bridge.control.orders import Assign, Move, Order
+from bridge.control.orders import Move, Order
 from bridge.control.view import View
-from bridge.schedule.fleet import Task
-from bridge.schedule.limits import Limits, kwh_after, pickup_time_s
+from bridge.schedule.fleet import Task, is_callable
+from bridge.schedule.limits import Limits, kwh_after
 
 Decide = Callable[[View], Iterable[Order]]
 
@@ -17,6 +17,15 @@ def standing_by(view: View) -> Ints:
     """The idle vehicles, and then those at a site that have enough to leave it."""
     fleet = view.fleet
     return np.append(np.flatnonzero(fleet.idle), np.flatnonzero((fleet.task == Task.CHARGE) & fleet.on_call))
+
+
+def starting_soon(view: View) -> Ints:
+    """The vehicles that have nothing to do yet, and whose hours begin within the longest wait."""
+    fleet = view.fleet
+    soon = np.flatnonzero(
+        (fleet.start_s > view.now_s) & (fleet.start_s <= view.now_s + view.scenario.service.max_wait_s)
+    )
+    return np.asarray(soon[is_callable(fleet, soon, view.now_s) & (fleet.stop_count[soon] == 0)])
 
 
 def can_take(
@@ -32,24 +41,16 @@ def can_take(
     left_kwh = limits.kwh if stop_count is None else kwh_after(limits, stop_count)
     driven_m = drive_m + made.direct_m[requests] + limits.site_m[made.to_edge[requests]]
     taken_s = pickup_s - view.now_s + made.direct_s[requests] + 2 * view.scenario.service.boarding_s
-    fits = fleet.on_call[vehicles] & (made.passengers[requests] <= fleet.seats[vehicles])
+    fits = is_callable(fleet, vehicles, view.now_s) & (made.passengers[requests] <= fleet.seats[vehicles])
     in_hours = pickup_s <= fleet.end_s[vehicles]
     return np.asarray(fits & in_hours & _keeps_reserve(limits, vehicles, left_kwh, driven_m, taken_s))
 
 
 def within_limits(decide: Decide) -> Decide:
-    """Leaves out the moves that a vehicle cannot afford, so that no repositioning policy need know of the limits.
-
-    Dispatchers ask `can_take`, by estimates. Where the schedule's own time is past the shift, the request waits on.
-    """
+    """Leaves out the moves that a vehicle cannot afford, so that no repositioning policy need know of the limits."""
 
     def orders(view: View) -> Iterator[Order]:
-        for order in decide(view) or ():
-            if isinstance(order, Move) and not _can_move(view, order):
-                continue
-            if isinstance(order, Assign) and _is_after_hours(view, order):
-                continue
-            yield order
+        return (order for order in decide(view) or () if not isinstance(order, Move) or _can_move(view, order))
 
     return orders
 
@@ -68,9 +69,3 @@ def _can_move(view: View, move: Move) -> bool:
     driven_m = drive_m + limits.site_m[move.edge]
     in_hours = fleet.ready_s[vehicle] + drive_s[0] <= fleet.end_s[vehicle]
     return bool(in_hours and _keeps_reserve(limits, np.array([vehicle]), limits.kwh, driven_m, drive_s)[0])
-
-
-def _is_after_hours(view: View, order: Assign) -> bool:
-    end_s = view.fleet.end_s.item(order.vehicle)
-    pickup_at = view.fleet.stop_count.item(order.vehicle) if order.pickup_at is None else order.pickup_at
-    return bool(end_s < np.inf and pickup_time_s(view.schedules, order.vehicle, order.request, pickup_at) > end_s)

@@ -28,9 +28,13 @@ def quality_figures(requests: pd.DataFrame, legs: pd.DataFrame, scenario: Scenar
     served, is_pooled = requests[is_served], pd.Series(shares_a_leg(requests)[is_served])
     wait_s, ride_s = served.pickup_s - served.time, served.dropoff_s - served.pickup_s
     alone_s = served.direct_s + service.boarding_s
-    has_ride_limit = bool(is_pooled.any() or scenario.dispatch.traits.pools)
+    has_ride_limit = bool(is_pooled.any() or scenario.dispatch.traits.pools or service.detour_includes_wait)
     is_late = wait_s > service.max_wait_s + GRACE_S
-    is_long = (ride_s > (1 + service.max_detour) * alone_s + GRACE_S) & has_ride_limit
+    limited_s, direct_s = (wait_s + ride_s, served.direct_s) if service.detour_includes_wait else (ride_s, alone_s)
+    is_long = (limited_s > (1 + service.max_detour) * direct_s + service.max_detour_s + GRACE_S) & has_ride_limit
+    is_overdue = served.dropoff_s > served.get("arrive_by_s", np.inf) + GRACE_S
+    is_on_time = ~is_late & ~is_long & ~is_overdue
+    deadlines = {"late_arrival_share": mean_of(is_overdue, 5)} if "arrive_by_s" in requests else {}
 
     legs = legs[legs.depart_s >= start_s]
     all_m, loaded_m = legs.distance_m.sum(), legs.distance_m[legs.purpose == "trip"].sum()
@@ -40,14 +44,15 @@ def quality_figures(requests: pd.DataFrame, legs: pd.DataFrame, scenario: Scenar
         "wait_s": {name: round(float(wait_s.quantile(q)), 2) if len(served) else None for name, q in quantiles.items()},
         "late_share": mean_of(is_late, 5),
         "long_ride_share": mean_of(is_long, 5) if has_ride_limit else None,
-        "on_time_share": round(int((~is_late & ~is_long).sum()) / max(int(is_counted.sum()), 1), 5),
+        "on_time_share": round(int(is_on_time.sum()) / max(int(is_counted.sum()), 1), 5),
         "pooled_share": mean_of(is_pooled, 5),
         "mean_detour": mean_of((ride_s / alone_s - 1)[alone_s > 0], 5),
         "passenger_km": round(float(passenger_m) / 1000, 3),
         "occupancy": share_of(passenger_m, loaded_m),
         "empty_share": share_of(all_m - loaded_m, all_m),
         "saved_share": share_of(direct_m - all_m, direct_m),
-    } | _by_booking(requests[is_counted], wait_s, ~is_late & ~is_long)
+        **deadlines,
+    } | _by_booking(requests[is_counted], wait_s, is_on_time)
 
 
 def _by_booking(requests: pd.DataFrame, wait_s: pd.Series, is_on_time: pd.Series) -> dict[str, Any]:
@@ -73,6 +78,8 @@ def promise_warnings(figures: dict[str, Any]) -> list[str]:
     ways = [f"{figures['late_share']:.1%} were picked up more than {GRACE_S} s after service.max_wait_s"]
     if figures["long_ride_share"]:
         ways.append(f"{figures['long_ride_share']:.1%} rode over {GRACE_S} s longer than service.max_detour allows")
+    if figures.get("late_arrival_share"):
+        ways.append(f"{figures['late_arrival_share']:.1%} arrived more than {GRACE_S} s after their arrive_by")
     return [
         f"The promise to {broken:.1%} of the served riders was broken: {', and '.join(ways)}. "
         f"So quote the {figures['on_time_share']:.1%} of the requests on time beside the "

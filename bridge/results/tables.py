@@ -15,7 +15,7 @@ from bridge.planning.plan import Plan
 from bridge.results.quality import shares_a_leg
 from bridge.scenario.service_keys import EconomicsKeys
 from bridge.schedule.requests import Status
-from bridge.simulation.record import Legs, Purpose, Record
+from bridge.simulation.record import Legs, Purpose, RunRecord
 from bridge.simulation.sumo.files import DRIVE_PREFIX
 
 _NAME_COLUMNS: tuple[str, ...] = ("request", "sumo_id", "zone", "edge", "from_edge", "to_edge", "from_zone", "to_zone")
@@ -30,12 +30,13 @@ def _named(names: Texts, indices: Ints) -> pd.Series:
 
 
 def requests_table(
-    record: Record, ids: Texts, network: Network, zones: Zones, money: EconomicsKeys, shift_s: int
+    record: RunRecord, ids: Texts, network: Network, zones: Zones, money: EconomicsKeys, shift_s: int
 ) -> pd.DataFrame:
-    requests, direct_m = record.requests, record.requests.direct_m.round(1)
+    requests = record.requests
+    promise_shift_s = np.where(requests.status == Status.DECLINED, np.nan, shift_s)  # a declined offer is no promise
     table = pd.DataFrame(
         {
-            "request": pd.Series(ids[: len(requests.time_s)], dtype="str"),
+            "request": pd.Series(np.append(ids, np.array(record.created_ids, object))[record.trip], dtype="str"),
             "time": requests.time_s + shift_s,
             "from_edge": _named(network.edge_ids, requests.pickup_edge),
             "to_edge": _named(network.edge_ids, requests.dropoff_edge),
@@ -47,15 +48,17 @@ def requests_table(
             "pickup_s": requests.pickup_s + shift_s,
             "dropoff_s": requests.dropoff_s + shift_s,
             "direct_s": requests.direct_s.round(1),
-            "direct_m": direct_m,
-            "fare": money.full_fare(direct_m).round(6),
-            "promised_pickup_s": (requests.promised_pickup_s + shift_s).round(1),
-            "promised_dropoff_s": (requests.promised_dropoff_s + shift_s).round(1),
+            "direct_m": requests.direct_m.round(1),
+            "fare": requests.fare.round(6),
+            "promised_pickup_s": (requests.promised_pickup_s + promise_shift_s).round(1),
+            "promised_dropoff_s": (requests.promised_dropoff_s + promise_shift_s).round(1),
             "booked_s": np.where(requests.booked_s < requests.time_s, requests.booked_s + shift_s, np.nan),
         }
     )
+    if (has_deadline := np.isfinite(requests.arrive_by_s)).any():
+        table["arrive_by_s"] = np.where(has_deadline, requests.arrive_by_s + shift_s, np.nan)
     if money.pooled_discount:
-        is_cheaper = shares_a_leg(table) | record.was_offered_sharing
+        is_cheaper = shares_a_leg(table) | requests.offered_sharing
         table["fare"] = (table.fare * (1 - money.pooled_discount * is_cheaper)).round(6)
     return table
 
@@ -134,7 +137,7 @@ def read_csv(path: Path) -> pd.DataFrame:
     kinds = dict.fromkeys((*_NAME_COLUMNS, "status", "purpose"), "str")
     kinds |= dict.fromkeys(("pickup_s", "dropoff_s", "arrive_s", "direct_s", "direct_m", "distance_m"), "float64")
     kinds |= dict.fromkeys(("x", "y", "time_s", "fare", "promised_pickup_s", "promised_dropoff_s"), "float64")
-    kinds |= dict.fromkeys(("km", "kwh", "from_kwh", "start_kwh", "end_kwh", "booked_s"), "float64")
+    kinds |= dict.fromkeys(("km", "kwh", "from_kwh", "start_kwh", "end_kwh", "booked_s", "arrive_by_s"), "float64")
     frame = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""])
     for name in frame.columns.intersection(list(_NAME_COLUMNS)):
         if frame[name].str.startswith("'").any():

@@ -64,7 +64,7 @@ class JointKeys(Section):
 
 class InsertionKeys(Section):
     rider_weight: float = Field(1.0, ge=0, le=1e6)
-    """What a rider's second of waiting or riding costs, against a vehicle's. 0 adds the least time to a tour."""
+    """What a rider's second of waiting or riding costs, against a vehicle's. 0 adds the least time to a plan."""
 
 
 class TripsKeys(Section):
@@ -79,6 +79,15 @@ class TripsKeys(Section):
     """A vehicle is tried with no further request once it has so many groups."""
     exact_stops: int = Field(6, ge=0, le=12)
     """Up to so many stops, a group is tried in every order. Beyond, its last request is inserted."""
+    requests_per_vehicle: int = Field(62, ge=1, le=62)
+    """A vehicle is tried with at most so many requests: its own, then the new ones, then those of other vehicles."""
+    open_per_vehicle: int = Field(5, ge=1, le=12)
+    """So many of a vehicle's newest requests may change vehicle until their pickup."""
+    kept_groups: int = Field(1000, ge=1)
+    """Where the linear model's choice is not whole, the integer model gets so many of the groups with the least reduced
+    cost, or two for each vehicle and request if that is more."""
+    max_nodes: int = Field(20, ge=1, le=1_000_000)
+    """The most nodes that HiGHS searches in that integer model."""
 
 
 class DispatchKeys(PolicySection):

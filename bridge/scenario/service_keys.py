@@ -47,6 +47,11 @@ class ServiceKeys(Section):
     """The longest that a rider waits. Default: the dispatcher's."""
     max_detour: float = Field(0.5, ge=0)
     """A pooled ride may take this share longer than the direct one."""
+    max_detour_s: float = Field(0.0, ge=0, le=86_400)
+    """Seconds that a ride may take on top of the share `max_detour`. A share alone leaves a short ride no room."""
+    detour_includes_wait: bool = False
+    """MATSim's rule: the wait and the ride together take at most (1 + `max_detour`) × the direct time +
+    `max_detour_s`."""
     boarding_s: int = Field(0, ge=0, le=3600)
     """How long a vehicle halts to let riders in or out. Those at the same door share one halt."""
 

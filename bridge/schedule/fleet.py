@@ -1,11 +1,12 @@
 """The vehicles and their chains of tasks, as arrays."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
+from bridge.compiled import inlined
 
 
 class Task(IntEnum):
@@ -16,6 +17,15 @@ class Task(IntEnum):
     HALT = 2
     CHARGE = 3
     """In a site's queue, or on a plug."""
+
+
+class StopKind(IntEnum):
+    """What a vehicle stops for."""
+
+    PICKUP = 0
+    DROPOFF = 1
+    MOVE = 2
+    """The end of a locked move."""
 
 
 class PlannedTask(NamedTuple):
@@ -71,13 +81,21 @@ class Fleet(NamedTuple):
     back_s: Floats
     """`free_s` is the later of these: the end of its stops and drives, and its return from a charge or to service."""
     later_count: Ints
-    """Booked stops that it need not yet leave for. They follow its `stop_count` in the stop arrays, and have no times.
+    """Booked stops that it need not yet leave for. They follow its `stop_count` in the stop arrays.
     All else, `idle` and `free_s` too, is as if it did not have them."""
+    stop_kind: Ints
+    """A `StopKind`."""
+    stop_earliest_s: Floats
+    stop_latest_s: Floats
+    """The window that the rider's limits leave. That of a drop-off counts from the pickup as it is planned."""
+    stop_work_s: Floats
+    """The drive from the stop before, and the dwell. Waiting for a rider is not work."""
 
     def available(self) -> tuple[Ints, Floats]:
         """Where and when each vehicle could set off for a request that goes after all its stops."""
         has_stops = self.stop_count > 0
-        return np.where(has_stops, self.free_edge, self.edge), np.where(has_stops, self.free_s, self.ready_s)
+        ready_s = np.maximum(self.ready_s, self.start_s)
+        return np.where(has_stops, self.free_edge, self.edge), np.where(has_stops, self.free_s, ready_s)
 
     def tasks(self, vehicle: int, now_s: int) -> list[PlannedTask]:
         """Its future as an unbroken chain, from now to the end of its service."""
@@ -89,15 +107,24 @@ class Fleet(NamedTuple):
             elif end_s > chain[-1].end_s or task == Task.HALT:
                 chain.append(PlannedTask(task, int(edge), chain[-1].end_s, max(float(end_s), chain[-1].end_s)))
 
+        if self.stop_count[vehicle] and self.start_s[vehicle] > now_s:
+            follow_with(Task.STAND, self.edge[vehicle], self.start_s[vehicle])
         for stop in range(self.stop_count[vehicle]):
             follow_with(Task.DRIVE, self.stop_edge[vehicle, stop], self.stop_s[vehicle, stop])
-            if self.stop_request[vehicle, stop] >= 0:
+            if self.stop_kind[vehicle, stop] != StopKind.MOVE:
                 follow_with(Task.HALT, self.stop_edge[vehicle, stop], self.stop_until_s[vehicle, stop])
         follow_with(Task.DRIVE, self.free_edge[vehicle], self.driven_s[vehicle])
         if self.site[vehicle] >= 0:
             follow_with(Task.CHARGE, self.free_edge[vehicle], self.free_s[vehicle])
         follow_with(Task.STAND, self.free_edge[vehicle], self.end_s[vehicle])
         return [planned for planned in chain if planned.end_s > planned.begin_s or planned.task == Task.HALT]
+
+
+@inlined
+def is_callable(fleet: Fleet, vehicle: Any, now_s: int) -> Any:
+    """Whether a dispatcher may plan on it, for one vehicle or an array: it is on call, or only waits for its hours."""
+    is_early = (fleet.start_s[vehicle] > now_s) & (fleet.site[vehicle] < 0) & (fleet.back_s[vehicle] < np.inf)
+    return fleet.on_call[vehicle] | is_early
 
 
 def new_fleet(start_edge: Ints, seats: Ints, now_s: int, booked_stops: int = 0) -> Fleet:
@@ -128,4 +155,8 @@ def new_fleet(start_edge: Ints, seats: Ints, now_s: int, booked_stops: int = 0) 
         driven_s=np.full(count, float(now_s)),
         back_s=np.full(count, -np.inf),
         later_count=np.zeros(count, dtype=np.int64),
+        stop_kind=np.zeros(shape, dtype=np.int64),
+        stop_earliest_s=np.zeros(shape),
+        stop_latest_s=np.zeros(shape),
+        stop_work_s=np.zeros(shape),
     )

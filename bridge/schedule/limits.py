@@ -1,4 +1,4 @@
-"""What a vehicle's hours and battery allow. The standing rate is counted for the whole time, in case of jams."""
+"""What a vehicle's battery allows. The standing rate is counted for the whole time, in case of jams."""
 
 import numpy as np
 
@@ -7,10 +7,13 @@ from bridge.compiled import compiled, entry, inlined, inner
 from bridge.network.routing.paths import fastest
 from bridge.network.routing.times import slot_at
 from bridge.records import Record
-from bridge.schedule.timetable import Position, Schedules, go_to, not_before, position_at, present_position
+from bridge.schedule.stops import planned_stop
+from bridge.schedule.timetable import Position, Schedules, all_stops, position_at, present_position, visit
 
 
 class Limits(Record):
+    """The batteries, as the plans are checked against them."""
+
     schedules: Schedules
     kwh: Floats
     reserve_kwh: Floats
@@ -26,31 +29,25 @@ def without_batteries(schedules: Schedules) -> Limits:
     return Limits(schedules=schedules, kwh=none, reserve_kwh=none, kwh_per_m=none, kwh_per_s=none, site_m=site_m)
 
 
+@inlined
+def kwh_at_end(limits: Limits, vehicle: int, end: Position, driven_kwh: float) -> float:
+    """What a plan that ends there, and whose drives take so much, leaves on reaching the nearest site."""
+    to_site_kwh = limits.kwh_per_m[vehicle] * limits.site_m[end.edge]
+    return float(limits.kwh[vehicle] - driven_kwh - standing_kwh(limits, vehicle, end) - to_site_kwh)
+
+
 @entry
-def pickup_time_s(schedules: Schedules, vehicle: int, request: int, pickup_at: int) -> float:
-    """If the pickup goes before the vehicle's stop `pickup_at`."""
-    at = position_at(schedules.fleet, vehicle, pickup_at - 1) if pickup_at else present_position(schedules, vehicle)
-    at = go_to(schedules, at, schedules.requests.from_door[request], 0)
-    return not_before(at, schedules.requests.time_s[request], 0).reached_s
-
-
-def ride_fits(limits: Limits, vehicle: int, request: int, pickup_at: int, dropoff_at: int) -> int:
-    """Whether every pickup of the new tour is within the vehicle's hours, and the tour leaves its reserve."""
-    fleet, requests = limits.schedules.fleet, limits.schedules.requests
-    at, used_kwh = present_position(limits.schedules, vehicle), 0.0
-    for place in range(fleet.stop_count[vehicle] + 2):
-        stop = place - (place > pickup_at) - (place > dropoff_at + 1)
-        door, boards = fleet.stop_door[vehicle, stop], fleet.stop_boarders[vehicle, stop] > 0
-        if place == pickup_at:
-            door, boards = requests.from_door[request], True
-        elif place == dropoff_at + 1:
-            door, boards = requests.to_door[request], False
-        used_kwh += drive_kwh(limits, vehicle, at, door)
-        at = go_to(limits.schedules, at, door, limits.schedules.boarding_s)
-        if boards and place >= pickup_at and at.reached_s > fleet.end_s[vehicle]:
-            return 0
-    used_kwh += standing_kwh(limits, vehicle, at) + limits.kwh_per_m[vehicle] * limits.site_m[at.edge]
-    return int(limits.kwh[vehicle] - used_kwh >= limits.reserve_kwh[vehicle])
+def kwh_after_all(limits: Limits, vehicle: int) -> float:
+    """After its stops, any move, its later stops and the drive to the nearest site, with no charge on the way."""
+    fleet = limits.schedules.fleet
+    at, left_kwh = after_stops(limits, vehicle, fleet.stop_count[vehicle])
+    if fleet.later_count[vehicle]:
+        left_kwh -= drive_kwh(limits, vehicle, at, fleet.free_edge[vehicle])
+        at = Position(fleet.free_edge[vehicle], fleet.driven_s[vehicle], fleet.driven_s[vehicle])
+    for index in range(fleet.stop_count[vehicle], all_stops(fleet, vehicle)):
+        left_kwh -= drive_kwh(limits, vehicle, at, fleet.stop_door[vehicle, index])
+        at = visit(limits.schedules, at, planned_stop(limits.schedules, vehicle, index))[0]
+    return kwh_at_end(limits, vehicle, at, limits.kwh[vehicle] - left_kwh)
 
 
 @compiled
@@ -92,4 +89,5 @@ def drive_kwh(limits: Limits, vehicle: int, at: Position, door: int) -> float:
 @inlined
 def standing_kwh(limits: Limits, vehicle: int, until: Position) -> float:
     rate = limits.kwh_per_s[vehicle]
-    return float(rate * (until.leave_s - limits.schedules.now_s)) if rate else 0.0
+    from_s = max(limits.schedules.now_s, limits.schedules.fleet.start_s[vehicle])
+    return float(rate * max(until.leave_s - from_s, 0.0)) if rate else 0.0

@@ -8,6 +8,8 @@ from bridge.records import Record
 
 
 class LotStreets(Record):
+    """The streets of each lot, and whose turn it is."""
+
     lot_of: Ints
     """By edge: the lot that it is a street of, or else itself."""
     following: Ints

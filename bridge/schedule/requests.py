@@ -1,12 +1,17 @@
 """The requests, as arrays."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from bridge.arrays import Floats, Ints
+import numpy as np
+
+from bridge.arrays import Bools, Floats, Ints
+from bridge.scenario.service_keys import ServiceKeys
 
 
 class Status(IntEnum):
+    """How far a request has come. `lifecycle.py` says which status may follow which."""
+
     WAITING = 0
     ASSIGNED = 1
     RIDING = 2
@@ -37,7 +42,7 @@ class Requests(NamedTuple):
     dropoff_s: Floats
     promised_pickup_s: Floats
     promised_dropoff_s: Floats
-    """The controller's estimates when it first got a vehicle; NaN before that."""
+    """The times of the offer that the rider got with the first vehicle; NaN before that."""
     from_door: Ints
     to_door: Ints
     """All the edges that serve each end, as a source or a target for the router."""
@@ -46,3 +51,44 @@ class Requests(NamedTuple):
     """`from_edge` and `to_edge`, until the vehicle has stopped on one of the door's edges."""
     booked_s: Ints
     """When it was made: `time_s`, unless it was booked ahead."""
+    fare: Floats
+    """The fare of that offer, before any pooled discount. Until then, the fare that would be offered."""
+    offered_sharing: Bools
+    """Whether the rider chose on an offer of a shared ride, and so has the discount whatever happens."""
+    max_wait_s: Ints
+    max_detour: Floats
+    max_detour_s: Floats
+    """The request's own limits. They are those of the scenario's `service`, unless it was created with others."""
+    arrive_by_s: Floats
+    """The latest arrival, or infinity."""
+    access_s: Ints
+    egress_s: Ints
+    """The rider's walks to `from_door` and from `to_door`."""
+    origin_count: Ints
+    destination_count: Ints
+    first_place: Ints
+    """The places that the rider can walk to: its origins and then its destinations, from this row of the `Places` on.
+    It is -1 where each end is just its door."""
+
+
+class Places(NamedTuple):
+    """Where riders can be picked up or dropped off, a row for each."""
+
+    edge: Ints
+    door: Ints
+    walk_s: Ints
+
+
+def blank_requests(count: int, service: ServiceKeys) -> Requests:
+    """Room for requests that are still to come."""
+    unknown = ("pickup_s", "dropoff_s", "promised_pickup_s", "promised_dropoff_s")
+    values: dict[str, float] = dict.fromkeys(Requests._fields, 0) | dict.fromkeys(unknown, np.nan)
+    values |= {"direct_s": 0.0, "direct_m": 0.0, "fare": 0.0, "offered_sharing": False, "vehicle": -1}
+    values |= {"origin_count": 1, "destination_count": 1, "first_place": -1, "arrive_by_s": np.inf}
+    values |= {"max_wait_s": service.max_wait_s, "max_detour": float(service.max_detour)}
+    values |= {"max_detour_s": float(service.max_detour_s)}
+    columns: dict[str, Any] = {
+        name: np.full(count, value) if value else np.zeros(count, type(value))  # zeros take no memory until written
+        for name, value in values.items()
+    }
+    return Requests(**columns)

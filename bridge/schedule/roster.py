@@ -10,6 +10,8 @@ from bridge.scenario.service_keys import FleetKeys
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Roster:
+    """The vehicles of a run, as arrays: where they start, and their seats, hours and batteries."""
+
     names: Texts
     start_edge: Ints
     seats: Ints

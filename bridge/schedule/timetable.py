@@ -1,4 +1,4 @@
-"""When a vehicle will be at each of its stops. The fleet and the insertion search both time a tour by `go_to`."""
+"""When a vehicle will be at each of its stops. Every plan, present or drafted, is timed by `visit`."""
 
 from typing import NamedTuple
 
@@ -12,9 +12,11 @@ from bridge.network.routing.in_time import InTime
 from bridge.network.routing.paths import RoadGraph, ShortestPath, fastest
 from bridge.network.routing.times import is_unreachable, slot_at
 from bridge.records import Record
-from bridge.schedule.fleet import Fleet, Task
+from bridge.scenario.service_keys import ServiceKeys
+from bridge.schedule.fleet import Fleet, Task, is_callable
 from bridge.schedule.lot_streets import LotStreets, new_lot_streets
-from bridge.schedule.requests import Requests
+from bridge.schedule.requests import Places, Requests
+from bridge.schedule.stops import DROPOFF, MOVE, Stop, planned_stop
 
 NOWHERE = -1
 UNREACHABLE = np.inf
@@ -22,12 +24,15 @@ UNREACHABLE = np.inf
 
 
 class Schedules(Record):
+    """The vehicles, their plans and the requests, with the roads that the plans are timed on."""
+
     roads: RoadGraph
     in_time: InTime
     lots: LotStreets
     fleet: Fleet
     requests: Requests
     """With room for those still to come, which is blank."""
+    places: Places
     heading: Ints
     """Where a vehicle is going after its stops, or `NOWHERE`."""
     drive_door: Ints
@@ -42,13 +47,14 @@ class Schedules(Record):
     """What `availability.py` has been told of each vehicle."""
     now_s: int
     boarding_s: int
+    detour_includes_wait: int
     margin_share: float
     overrun: float
     """The latest drives took this many times as long as expected, in all. Jams that nobody foresaw put it above 1."""
 
 
 def new_schedules(
-    router: Router, fleet: Fleet, requests: Requests, now_s: int, boarding_s: int, lot_of: Ints | None = None
+    router: Router, fleet: Fleet, requests: Requests, now_s: int, service: ServiceKeys, lot_of: Ints | None = None
 ) -> Schedules:
     lots = new_lot_streets(np.arange(len(router.roads.forks.of_edge)) if lot_of is None else lot_of)
     stands_on = fleet.edge.copy()
@@ -59,6 +65,7 @@ def new_schedules(
         lots=lots,
         fleet=fleet,
         requests=requests,
+        places=Places(*(np.zeros(0, np.int64) for _ in Places._fields)),
         heading=np.full(len(fleet.edge), NOWHERE),
         drive_door=np.full(len(fleet.edge), NOWHERE),
         drive_end_edge=fleet.edge.copy(),
@@ -68,13 +75,16 @@ def new_schedules(
         is_held=np.zeros(len(fleet.edge), dtype=bool),
         errand_end_s=np.full(len(fleet.edge), -np.inf),
         now_s=now_s,
-        boarding_s=boarding_s,
+        boarding_s=service.boarding_s,
+        detour_includes_wait=int(service.detour_includes_wait),
         margin_share=0.0,
         overrun=1.0,
     )
 
 
 class Position(NamedTuple):
+    """Where a vehicle is at some point of its plan, since when, and when it can go on."""
+
     edge: int
     reached_s: float
     leave_s: float
@@ -82,10 +92,15 @@ class Position(NamedTuple):
 
 @inlined
 def present_position(schedules: Schedules, vehicle: int) -> Position:
-    """A rider who comes while it halts can board at once."""
+    """A rider who comes while it dwells can board at once. Before its hours it can do nothing."""
     fleet = schedules.fleet
-    ready_s = fleet.ready_s[vehicle]
+    ready_s = max(fleet.ready_s[vehicle], fleet.start_s[vehicle])
     return Position(fleet.edge[vehicle], schedules.now_s if fleet.task[vehicle] == Task.HALT else ready_s, ready_s)
+
+
+@inlined
+def position_after_errand(fleet: Fleet, vehicle: int) -> Position:
+    return Position(fleet.free_edge[vehicle], fleet.free_s[vehicle], fleet.free_s[vehicle])
 
 
 @inlined
@@ -94,10 +109,10 @@ def position_at(fleet: Fleet, vehicle: int, stop: int) -> Position:
 
 
 @inner
-def go_to(schedules: Schedules, at: Position, door: int, halt_s: int) -> Position:
-    """One that is at the door already shares the halt that it is making."""
+def go_to(schedules: Schedules, at: Position, door: int, dwell_s: int) -> Position:
+    """One that is at the door already shares the dwell that it is in."""
     if is_at(schedules.roads.forks, at.edge, door):
-        return Position(at.edge, at.reached_s, max(at.leave_s, at.reached_s + halt_s))
+        return Position(at.edge, at.reached_s, max(at.leave_s, at.reached_s + dwell_s))
     if at.leave_s == UNREACHABLE:
         return at
     if schedules.in_time.is_used:
@@ -105,15 +120,37 @@ def go_to(schedules: Schedules, at: Position, door: int, halt_s: int) -> Positio
     else:
         path = fastest(schedules.roads, slot_at(schedules.roads.times, at.leave_s), at.edge, door)
     reached_s = UNREACHABLE if is_unreachable(schedules.roads.times, path.time_s) else at.leave_s + path.time_s
-    return Position(path.end_edge, reached_s, reached_s + halt_s)
+    return Position(path.end_edge, reached_s, reached_s + dwell_s)
 
 
 @inlined
-def not_before(at: Position, earliest_s: float, halt_s: int) -> Position:
-    """One that is early for a booking waits at the door, and boarding begins at its time."""
-    if at.reached_s >= earliest_s:
-        return at
-    return Position(at.edge, float(earliest_s), max(at.leave_s, float(earliest_s + halt_s)))
+def visit(schedules: Schedules, at: Position, stop: Stop) -> tuple[Position, float]:
+    """Make a stop. Also returns the seconds of work: the drive and the dwell, without any waiting for the rider."""
+    there = go_to(schedules, at, stop.door, stop.dwell_s)
+    work_s = there.leave_s - at.leave_s if there.leave_s < UNREACHABLE else UNREACHABLE
+    if there.reached_s < stop.earliest_s:
+        there = Position(there.edge, stop.earliest_s, max(there.leave_s, stop.earliest_s + stop.dwell_s))
+    return there, work_s
+
+
+@inlined
+def position_before(schedules: Schedules, vehicle: int, index: int) -> Position:
+    """Where the vehicle would leave from for a stop at this index. A move that is not locked would be given up."""
+    fleet = schedules.fleet
+    if index == fleet.stop_count[vehicle] and not is_callable(fleet, vehicle, schedules.now_s):
+        return position_after_errand(fleet, vehicle)
+    return position_at(fleet, vehicle, index - 1) if index else present_position(schedules, vehicle)
+
+
+@inner
+def boarding_time_s(schedules: Schedules, vehicle: int, dropoff_at: int) -> float:
+    """When the rider of a drop-off boarded, or is planned to."""
+    fleet = schedules.fleet
+    request = fleet.stop_request[vehicle, dropoff_at]
+    for index in range(dropoff_at - 1, -1, -1):
+        if fleet.stop_request[vehicle, index] == request:
+            return float(fleet.stop_s[vehicle, index])
+    return float(schedules.requests.pickup_s[request])
 
 
 @inlined
@@ -128,33 +165,95 @@ def next_door(schedules: Schedules, vehicle: int) -> int:
     return int(fleet.stop_door[vehicle, 0] if fleet.stop_count[vehicle] else schedules.heading[vehicle])
 
 
+@inner
+def drive_ends_at(schedules: Schedules, vehicle: int, door: int) -> bool:
+    """Whether the vehicle is driving, and need not change its route to get to the door.
+
+    A drive that was laid to another place may happen to end on one of the door's edges, but by a longer path.
+    """
+    roads = schedules.roads
+    if schedules.fleet.task[vehicle] != Task.DRIVE:
+        return False
+    if door == schedules.drive_door[vehicle]:
+        return True
+    if not is_at(roads.forks, schedules.drive_end_edge[vehicle], door):
+        return False
+    soonest_s = go_to(schedules, present_position(schedules, vehicle), door, 0).reached_s
+    return bool(schedules.drive_end_s[vehicle] <= soonest_s + roads.times.pace * roads.forks.longest_turn_s + 1)
+
+
 @inlined
 def is_on_its_way(schedules: Schedules, vehicle: int) -> bool:
     """Whether it is driving, and that drive ends where its schedule has it go next."""
-    door, end_edge = next_door(schedules, vehicle), schedules.drive_end_edge[vehicle]
-    ends_there = door == schedules.drive_door[vehicle] or is_at(schedules.roads.forks, end_edge, door)
-    return bool(ends_there and schedules.fleet.task[vehicle] == Task.DRIVE)
+    return drive_ends_at(schedules, vehicle, next_door(schedules, vehicle))
+
+
+@inlined
+def start_towards(schedules: Schedules, vehicle: int, door: int) -> Position:
+    """Where a plan whose first stop is at this door is timed from."""
+    at = present_position(schedules, vehicle)
+    if not drive_ends_at(schedules, vehicle, door):
+        return at
+    end_s = max(at.leave_s, schedules.drive_end_s[vehicle])
+    return Position(schedules.drive_end_edge[vehicle], end_s, end_s)
 
 
 @inner
 def retime(schedules: Schedules, vehicle: int) -> None:
     """Bring all that policies see of a vehicle into line with its task, its stops and its heading."""
-    fleet, at, heading = schedules.fleet, present_position(schedules, vehicle), schedules.heading[vehicle]
-    count, door = fleet.stop_count[vehicle], next_door(schedules, vehicle)
-    if is_on_its_way(schedules, vehicle):
-        end_s = max(at.leave_s, schedules.drive_end_s[vehicle])
-        at = Position(schedules.drive_end_edge[vehicle], end_s, end_s)
-    for stop in range(count):
-        halt_s = schedules.boarding_s if fleet.stop_request[vehicle, stop] >= 0 else 0
-        at = go_to(schedules, at, fleet.stop_door[vehicle, stop], halt_s)
-        if fleet.stop_boarders[vehicle, stop] > 0:
-            at = not_before(at, schedules.requests.time_s[fleet.stop_request[vehicle, stop]], halt_s)
-        fleet.stop_edge[vehicle, stop], fleet.stop_s[vehicle, stop], fleet.stop_until_s[vehicle, stop] = at
+    fleet = schedules.fleet
+    count = fleet.stop_count[vehicle]
+    heading = schedules.heading[vehicle]
+    door = next_door(schedules, vehicle)
+    at = start_towards(schedules, vehicle, door)
+    if not count and schedules.now_s < fleet.start_s[vehicle]:  # it may charge where it stands
+        at = Position(at.edge, fleet.ready_s[vehicle], fleet.ready_s[vehicle])
+    for index in range(count):
+        at = _time_stop(schedules, vehicle, index, at)
     if heading != NOWHERE:
         at = go_to(schedules, at, heading, 0)
-    fleet.free_edge[vehicle], fleet.driven_s[vehicle] = at.edge, at.leave_s
+    fleet.free_edge[vehicle] = at.edge
+    fleet.driven_s[vehicle] = at.leave_s
     fleet.free_s[vehicle] = max(at.leave_s, fleet.back_s[vehicle])
     is_at_work = fleet.in_service[vehicle] and fleet.site[vehicle] < 0
-    is_moving = heading != NOWHERE or (count == 1 and fleet.stop_request[vehicle, 0] < 0)
+    is_moving = heading != NOWHERE or (count == 1 and fleet.stop_kind[vehicle, 0] == MOVE)
     fleet.relocating[vehicle] = is_at_work and is_moving
     fleet.idle[vehicle] = is_at_work and fleet.task[vehicle] == Task.STAND and door == NOWHERE
+    if fleet.later_count[vehicle]:
+        _time_later_stops(schedules, vehicle)
+
+
+@inner
+def _time_later_stops(schedules: Schedules, vehicle: int) -> None:
+    """Once the vehicle is empty at the same time as before, the rest has not changed either."""
+    fleet = schedules.fleet
+    at = position_before(schedules, vehicle, fleet.stop_count[vehicle])
+    load = 0
+    for index in range(fleet.stop_count[vehicle], all_stops(fleet, vehicle)):
+        before = position_at(fleet, vehicle, index)
+        at = _time_stop(schedules, vehicle, index, at)
+        load += fleet.stop_boarders[vehicle, index]
+        if not load and at.edge == before.edge and at.reached_s == before.reached_s:
+            return
+
+
+@inner
+def _time_stop(schedules: Schedules, vehicle: int, index: int, start: Position) -> Position:
+    fleet = schedules.fleet
+    stop = planned_stop(schedules, vehicle, index)
+    at, fleet.stop_work_s[vehicle, index] = visit(schedules, start, stop)
+    fleet.stop_edge[vehicle, index], fleet.stop_s[vehicle, index], fleet.stop_until_s[vehicle, index] = at
+    latest_s = stop.latest_s
+    if stop.kind == DROPOFF:
+        latest_s = min(latest_s, boarding_time_s(schedules, vehicle, index) + stop.max_ride_s)
+    fleet.stop_earliest_s[vehicle, index] = stop.earliest_s
+    fleet.stop_latest_s[vehicle, index] = latest_s
+    return at
+
+
+@inner
+def time_afresh(schedules: Schedules, vehicle: int) -> None:
+    """`retime` for all the later stops too, after a change of the stops or of the speeds."""
+    for index in range(all_stops(schedules.fleet, vehicle)):
+        schedules.fleet.stop_s[vehicle, index] = np.nan
+    retime(schedules, vehicle)

@@ -50,14 +50,18 @@ class Engine:
         self._has_begun = False
         self._lost_before_caller = 0
         self._dispatcher = policies.dispatcher
-        self._parts = list(parts_of(self.state, policies))
-        self._hooks = {name: self._overriders_of(name) for name in _HOOKS}
-        for part in self._parts:
-            self.state.desk.handlers.update(part.orders())
+        self._parts: list[Part] = []
+        self._hooks: dict[str, list[Callable[[int], None]]] = {hook: [] for hook in _HOOKS}
+        for part in parts_of(self.state, policies):
+            self.add(part)
 
-    def _overriders_of(self, hook: str) -> list[Callable[[int], None]]:
-        """A call that does nothing would still cost time in every second."""
-        return [getattr(part, hook) for part in self._parts if getattr(type(part), hook) is not getattr(Part, hook)]
+    def add(self, part: Part) -> None:
+        """Only the hooks that it overrides are called, since even an empty call costs time in every second."""
+        self._parts.append(part)
+        self.state.desk.handlers.update(part.orders())
+        for hook, methods in self._hooks.items():
+            if getattr(type(part), hook) is not getattr(Part, hook):
+                methods.append(getattr(part, hook))
 
     def advance(self, seconds: float) -> None:
         until_s = self.now_s + seconds
@@ -136,11 +140,11 @@ class Engine:
         """It closes the legs and the parts, so the engine cannot go on afterwards."""
         state = self.state
         riders = state.riders
-        rows = riders.in_order_of_time()
         legs = state.vehicles.drives.close()
         return RunRecord(
             requests=riders.recorded(),
-            was_offered_sharing=riders.choice.was_offered_sharing[rows] if riders.choice else np.zeros(len(rows), bool),
+            trip=riders.trip_of[riders.in_order_of_time()],
+            created_ids=riders.created_ids,
             legs=legs,
             roster=state.setup.roster,
             ended_s=self.now_s,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from bridge.arrays import Bools, Floats, Ints
+from bridge.arrays import Floats, Ints
 from bridge.schedule.energy import Sites
 from bridge.schedule.requests import Requests
 from bridge.schedule.roster import Roster
@@ -89,7 +89,10 @@ class RunRecord:
 
     requests: Requests
     """Those whose time had come when the run ended, in order of time."""
-    was_offered_sharing: Bools
+    trip: Ints
+    """Of each request, its place among the day's trips, followed by `created_ids`."""
+    created_ids: list[str]
+    """Of the requests that were created during the run."""
     legs: Legs
     roster: Roster
     own_cars: Ints

@@ -1,162 +1,287 @@
-"""The requests, as the clock reveals them."""
+"""The requests of a run: when each becomes known, and who is still waiting."""
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from bridge.arrays import Ints, read_only
+from bridge.arrays import Floats, Ints, read_only
 from bridge.compiled import entry, inner
 from bridge.demand.trips import Trips
-from bridge.network.routing import Router
-from bridge.network.routing.in_time import InTime, find_between
-from bridge.network.routing.paths import RoadGraph, fastest_between, time_if_open_s
-from bridge.network.routing.times import is_unreachable, slot_at
 from bridge.records import Record
-from bridge.scenario.schema import Scenario
-from bridge.schedule.requests import Requests, Status
+from bridge.schedule import lifecycle
+from bridge.schedule.places import choose_places, direct_ride
+from bridge.schedule.requests import Places, Requests, Status, blank_requests
+from bridge.schedule.timetable import Schedules
 from bridge.simulation.choice import RiderChoice
+from bridge.simulation.setup import Setup
 
 
-class _Arrivals(Record):
-    roads: RoadGraph
-    in_time: InTime
-    coming: Ints
-    given: Ints
-    """As [column, request], the columns of `requests` that come from the demand."""
-    requests: Requests
+class Walk(NamedTuple):
+    """An edge where a vehicle can stop, and how long a rider walks between it and the trip's end."""
+
+    edge: int
+    walk_s: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewRequest:
+    """A request that a part creates during the run. A limit that is None is the scenario's."""
+
+    id: str
+    time_s: int
+    origins: Sequence[Walk]
+    destinations: Sequence[Walk]
+    """A dispatcher that does not choose takes the first of each."""
+    passengers: int = 1
+    arrive_by_s: float | None = None
+    max_wait_s: int | None = None
+    max_detour: float | None = None
+    max_detour_s: float | None = None
+
+
+class _Coming(Record):
+    """The day's trips in the order in which they are shown, with the rates of the fare."""
+
+    schedules: Schedules
+    time_s: Ints
+    booked_s: Ints
+    from_edge: Ints
+    to_edge: Ints
+    from_door: Ints
+    to_door: Ints
+    from_zone: Ints
+    to_zone: Ints
+    passengers: Ints
+    arrive_by_s: Floats
+    """Empty where no trip has a deadline."""
+    base_fare: float
+    fare: float
+    unit_m: float
 
 
 @entry
-def _reveal(arrivals: _Arrivals, first: int, last: int) -> None:
-    requests = arrivals.requests
-    for request in range(first, last):
-        for column in range(len(arrivals.given)):
-            arrivals.given[column, request] = arrivals.coming[column, request]
-        requests.direct_s[request], requests.direct_m[request] = _direct(arrivals, request)
+def _reveal(coming: _Coming, first_row: int, last_row: int, first_request: int) -> None:
+    requests = coming.schedules.requests
+    for row in range(first_row, last_row):
+        request = first_request + row - first_row
+        requests.time_s[request] = coming.time_s[row]
+        requests.booked_s[request] = coming.booked_s[row]
+        requests.from_edge[request] = requests.pickup_edge[request] = coming.from_edge[row]
+        requests.to_edge[request] = requests.dropoff_edge[request] = coming.to_edge[row]
+        requests.from_door[request] = coming.from_door[row]
+        requests.to_door[request] = coming.to_door[row]
+        requests.from_zone[request] = coming.from_zone[row]
+        requests.to_zone[request] = coming.to_zone[row]
+        requests.passengers[request] = coming.passengers[row]
+        if len(coming.arrive_by_s):
+            requests.arrive_by_s[request] = coming.arrive_by_s[row]
+        requests.direct_s[request], requests.direct_m[request] = _direct(coming.schedules, request)
+        charged_m = np.rint(10 * requests.direct_m[request]) / 10  # as requests.csv gives it
+        requests.fare[request] = coming.base_fare + coming.fare * charged_m / coming.unit_m
 
 
 @entry
-def _time_again(arrivals: _Arrivals, request: int) -> None:
-    """At a booking's own time. Its distance stays, and so its fare."""
-    arrivals.requests.direct_s[request] = _direct(arrivals, request)[0]
+def _time_again(schedules: Schedules, request: int) -> None:
+    """At a booking's own time. Its distance stays, and so does its fare."""
+    schedules.requests.direct_s[request] = _direct(schedules, request)[0]
 
 
 @inner
-def _direct(arrivals: _Arrivals, request: int) -> tuple[float, float]:
-    roads, requests = arrivals.roads, arrivals.requests
-    origin, target, time_s = requests.from_door[request], requests.to_door[request], requests.time_s[request]
-    if arrivals.in_time.is_used:
-        direct_s, direct_m = find_between(arrivals.in_time, origin, target, time_s)
-    else:
-        direct_s, direct_m, _ = fastest_between(roads, slot_at(roads.times, time_s), origin, target)
-    if is_unreachable(roads.times, direct_s):
-        direct_s = time_if_open_s(roads, slot_at(roads.times, time_s), origin, target)
-    return direct_s, direct_m
+def _direct(schedules: Schedules, request: int) -> tuple[float, float]:
+    requests = schedules.requests
+    return direct_ride(schedules, requests.from_door[request], requests.to_door[request], requests.time_s[request])
 
 
 class Riders:
-    """A request is copied into `state` when it is shown, so that nothing a policy can reach holds the future.
+    """Shows each request at its time, and keeps the lists of those who wait and those who were lost.
 
-    A dispatcher that plans bookings is shown one when it is made. Any other is shown it a longest wait before its time.
+    A request is copied into `state` only when it is shown, so that nothing a policy can reach holds the future. A
+    dispatcher that plans bookings is shown one when it is made. Any other is shown it a longest wait before its time.
     """
 
-    def __init__(self, by_time: Trips, router: Router, scenario: Scenario) -> None:
-        self._max_wait_s, self._plans_bookings = scenario.service.max_wait_s, scenario.dispatch.plans_bookings
-        count = len(by_time)
-        lead_s = np.zeros(count, np.int64) if by_time.lead_s is None else by_time.lead_s
-        shown_s = by_time.time_s - (lead_s if self._plans_bookings else np.minimum(lead_s, self._max_wait_s))
-        self.trip_of = np.argsort(shown_s, kind="stable")
-        """By request, its place among the day's trips, which are in order of time."""
-        self.booking_count, self._by_time = int(np.count_nonzero(lead_s)), by_time
-        trips, self._shown_s = by_time[self.trip_of], shown_s[self.trip_of].astype(np.int64).data
-        self.choice = None if trips.taste is None else RiderChoice(scenario, trips.taste)
-        columns = {name: getattr(trips, name) for name in Requests._fields if hasattr(trips, name)}
-        columns["from_door"], columns["to_door"] = router.doors_of(trips.from_edge, trips.to_edge, trips.names_edge)
-        columns |= {"pickup_edge": trips.from_edge, "dropoff_edge": trips.to_edge}
-        columns["booked_s"] = trips.time_s - lead_s[self.trip_of]
-        coming = np.array(list(columns.values()), dtype=np.int64)
-        given, self._times_s = np.zeros_like(coming), coming[0].data
-        times = ("pickup_s", "dropoff_s", "promised_pickup_s", "promised_dropoff_s")
-        self.state = Requests(
-            **dict(zip(columns, given, strict=True)),
-            **{name: np.full(count, np.nan) for name in times},
-            direct_s=np.zeros(count),
-            direct_m=np.zeros(count),
-            status=np.full(count, Status.WAITING, dtype=np.int64),
-            vehicle=np.full(count, -1),
-        )
-        self._arrivals = _Arrivals(
-            roads=router.roads, in_time=router.in_time, coming=coming, given=given, requests=self.state
-        )
-        self._windows: list[np.ndarray] = [read_only(column) for column in self.state]
+    def __init__(self, setup: Setup, by_time: Trips, schedules: Schedules) -> None:
+        scenario = setup.scenario
+        self._setup = setup
+        self._schedules = schedules
+        self._by_time = by_time
+        self._plans_bookings = scenario.dispatch.traits.plans_bookings
+        lead_s = np.zeros(len(by_time), np.int64) if by_time.lead_s is None else by_time.lead_s
+        self.booking_count = int(np.count_nonzero(lead_s))
+        notice_s = lead_s if self._plans_bookings else np.minimum(lead_s, scenario.service.max_wait_s)
+        self._trip_of_row = np.argsort(by_time.time_s - notice_s, kind="stable")
+        self._shown_s = (by_time.time_s - notice_s)[self._trip_of_row].astype(np.int64)
+        self._coming = _coming(setup, by_time, self._trip_of_row, schedules)
+        self._rows_shown = 0
+        self.trip_of = np.zeros(len(by_time), np.int64)
+        """By request, its place among the day's trips. Those that were created are numbered on from the last trip."""
+        self.created_ids: list[str] = []
+        self.choice = None if by_time.taste is None else RiderChoice(scenario, by_time.taste)
         self.count = 0
-        self.made = Requests(*(window[:0] for window in self._windows))
-        """Read-only: the requests made so far."""
+        self._use(schedules.requests)
         self.waiting: dict[int, None] = {}
         self.lost: list[int] = []
         """Those rejected or walked away, in that order. A booking joins them at its time."""
         self.unserved: list[int] = []
-        """The same with those who declined, and as trips."""
-        self._now_s, self._ahead = -np.inf, defaultdict[int, list[int]](list)
+        """The same with those who declined, as the day's trips."""
+        self._now_s = -np.inf
+        self._booked_for = defaultdict[int, list[int]](list)
+        self._walking_until = defaultdict[int, list[int]](list)
+
+    def _use(self, requests: Requests) -> None:
+        self.state = self._schedules.requests = requests
+        self._windows: list[np.ndarray] = [read_only(column) for column in requests]
+        self._show(self.count)
+
+    def _show(self, count: int) -> None:
+        self.count = count
+        self.made = Requests._make(map(itemgetter(slice(count)), self._windows))
+        """Read-only: the requests made so far."""
 
     def reveal(self, now_s: int) -> list[int]:
-        """Returns the bookings whose time has come."""
-        self._now_s, first, last = now_s, self.count, bisect_right(self._shown_s, now_s, self.count)
-        if last > first:
-            _reveal(self._arrivals, first, last)
-            for request in range(first, last):
-                self.waiting[request] = None
-                if self._times_s[request] > now_s:
-                    self._ahead[self._times_s[request]].append(request)
-            self.made = Requests._make(map(itemgetter(slice(last)), self._windows))
-            self.count = last
-        for request in (due := self._ahead.pop(now_s, [])):
-            _time_again(self._arrivals, request)
+        """Show this second's requests. Returns those made earlier whose riders are ready to board from now on."""
+        self._now_s = now_s
+        first_row = self._rows_shown
+        if first_row < len(self._shown_s) and self._shown_s.item(first_row) <= now_s:
+            self._rows_shown = bisect_right(self._shown_s.data, now_s, first_row)
+            _reveal(self._coming, first_row, self._rows_shown, self.count)
+            for request, row in enumerate(range(first_row, self._rows_shown), self.count):
+                self.trip_of[request] = self._trip_of_row[row]
+                self._let_wait(request)
+            self._show(request + 1)
+        for request in (due := self._booked_for.pop(now_s, [])):
+            _time_again(self._schedules, request)
             if self.state.status[request] in (Status.REJECTED, Status.DECLINED):
                 self._go_without(request)
-        return due
+        return due + self._walking_until.pop(now_s, [])
+
+    def _let_wait(self, request: int) -> None:
+        self.waiting[request] = None
+        if (time_s := self.state.time_s.item(request)) > self._now_s:
+            self._booked_for[time_s].append(request)
+
+    def create(self, new: NewRequest) -> int:
+        """Add a request that the day's trips do not hold, and return its number. The dispatcher sees it at once."""
+        setup = self._setup
+        walks = [*new.origins, *new.destinations]
+        edges = np.array([walk.edge for walk in walks], np.int64)
+        if not (new.origins and new.destinations and edges.min() >= 0 and setup.network.can_stop[edges].all()):
+            raise ValueError(f"Each end of the request {new.id} needs edges on which a vehicle can stop.")
+        if new.time_s < self._now_s or new.passengers < 1:
+            raise ValueError(f"The request {new.id} needs a passenger, and a time that has not passed.")
+        if len(self.state.time_s) == len(self._by_time) + len(self.created_ids):
+            self._make_room()
+        request = self.count
+        state = self.state
+        state.first_place[request] = len(self._schedules.places.edge)
+        added = Places(edges, edges, np.array([walk.walk_s for walk in walks], np.int64))
+        self._schedules.places = Places._make(map(np.append, self._schedules.places, added))
+        state.origin_count[request] = len(new.origins)
+        state.destination_count[request] = len(new.destinations)
+        state.time_s[request] = new.time_s
+        state.booked_s[request] = self._schedules.now_s
+        state.passengers[request] = new.passengers
+        state.from_zone[request] = setup.zones.of_edge[new.origins[0].edge]
+        state.to_zone[request] = setup.zones.of_edge[new.destinations[0].edge]
+        for limit in ("arrive_by_s", "max_wait_s", "max_detour", "max_detour_s"):
+            if (value := getattr(new, limit)) is not None:
+                getattr(state, limit)[request] = value
+        self.choose_places(request, 0, 0)
+        state.fare[request] = setup.scenario.economics.full_fare(state.direct_m[request].round(1))
+        self.trip_of[request] = len(self._by_time) + len(self.created_ids)
+        self.created_ids.append(new.id)
+        self.booking_count += new.time_s > self._now_s
+        self._let_wait(request)
+        self._show(request + 1)
+        return request
+
+    def _make_room(self) -> None:
+        more = len(self.created_ids) + len(self._by_time) // 8 + 1
+        self.trip_of = np.pad(self.trip_of, (0, more))
+        self._use(Requests._make(map(np.append, self.state, blank_requests(more, self._setup.scenario.service))))
+
+    def choose_places(self, request: int, origin: int, destination: int) -> None:
+        """Of a waiting request that has several."""
+        choose_places(self._schedules, request, origin, destination)
+        if access_s := self.state.access_s.item(request):
+            self._walking_until[self.state.time_s.item(request) + access_s].append(request)
 
     def so_far(self) -> Requests | Trips:
-        """Those whose time has come, in order of time."""
-        if not self.booking_count:
+        """The day's trips whose time has come, in order of time."""
+        if not (self.booking_count or self.created_ids):
             return self.made
-        return self._by_time[: self._by_time.time_s.searchsorted(self._by_time.time_s.dtype.type(self._now_s), "right")]
+        times_s = self._by_time.time_s
+        return self._by_time[: times_s.searchsorted(times_s.dtype.type(self._now_s), "right")]
 
     def in_order_of_time(self) -> Ints:
-        """The same as requests."""
-        return np.argsort(self.trip_of)[: len(self.so_far().time_s)]
+        """The numbers of the requests whose time has come, and of all that were created, in order of that time."""
+        trip_of = self.trip_of[: self.count]
+        order = np.lexsort((trip_of, self.made.time_s))
+        return order[(self.made.time_s[order] <= self._now_s) | (trip_of[order] >= len(self._by_time))]
 
     def recorded(self) -> Requests:
         rows = self.in_order_of_time()
+        if np.array_equal(rows, np.arange(len(rows))):  # a copy of a million requests would double their memory
+            return Requests._make(column[: len(rows)] for column in self.state)
         return Requests._make(column[rows] for column in self.state)
 
+    def answer(self, request: int, pickup_s: float, dropoff_s: float, is_shared: bool) -> bool:
+        """Where riders choose: store a request's first offer, and return whether its rider accepts it."""
+        assert self.choice
+        lifecycle.offer(self.state, request, pickup_s, dropoff_s)
+        self.state.offered_sharing[request] = is_shared
+        accepts = self.choice.accepts(self.state, request, self.trip_of.item(request))
+        if not accepts:
+            self.lose(request, Status.DECLINED)
+        return accepts
+
     def release(self, request: int) -> None:
+        lifecycle.release(self.state, request)
         self.waiting[request] = None
-        self.state.status[request], self.state.vehicle[request] = Status.WAITING, -1
 
     def reject(self, request: int) -> None:
         """A dispatcher that cannot plan ahead has until a booking's time to find it a vehicle."""
-        if self._plans_bookings or self._times_s[request] <= self._now_s:
+        if self._plans_bookings or self.state.time_s.item(request) <= self._now_s:
             self.lose(request, Status.REJECTED)
 
     def lose(self, request: int, status: Status) -> None:
+        lifecycle.lose(self.state, request, int(status))
         del self.waiting[request]
-        self.state.status[request] = status
-        if self._times_s[request] <= self._now_s:
+        if self.state.time_s.item(request) <= self._now_s:
             self._go_without(request)
 
     def _go_without(self, request: int) -> None:
-        self.unserved.append(self.trip_of.item(request))
+        if (trip := self.trip_of.item(request)) < len(self._by_time):
+            self.unserved.append(trip)
         if self.state.status.item(request) != Status.DECLINED:
             self.lost.append(request)
 
     def walk_away(self, now_s: int) -> None:
-        """Those who have waited long enough leave. Where nobody waits at all, that is a rejection."""
+        """Those who have waited long enough leave. For one who does not wait at all, that is a rejection."""
         if not self.waiting:
             return
-        patient = bisect_right(self._shown_s, asked_s := now_s - self._max_wait_s, 0, self.count)
-        if min(self.waiting) < patient:
-            for request in sorted(request for request in self.waiting if self._times_s[request] <= asked_s):
-                self.lose(request, Status.WALKED_AWAY if self._max_wait_s else Status.REJECTED)
+        state = self.state
+        waiting = np.fromiter(self.waiting, np.int64, len(self.waiting))
+        has_left = state.time_s[waiting] + state.access_s[waiting] + state.max_wait_s[waiting] <= now_s
+        for request in sorted(waiting[has_left].tolist()):
+            self.lose(request, Status.WALKED_AWAY if state.max_wait_s[request] else Status.REJECTED)
+
+
+def _coming(setup: Setup, trips: Trips, order: Ints, schedules: Schedules) -> _Coming:
+    money = setup.scenario.economics
+    copied = ("time_s", "from_edge", "to_edge", "from_zone", "to_zone", "passengers")
+    columns = {name: getattr(trips, name) for name in copied}
+    columns["from_door"], columns["to_door"] = setup.router.doors_of(trips.from_edge, trips.to_edge, trips.names_edge)
+    columns["booked_s"] = trips.time_s if trips.lead_s is None else trips.time_s - trips.lead_s
+    return _Coming(
+        schedules=schedules,
+        **{name: column[order].astype(np.int32) for name, column in columns.items()},
+        arrive_by_s=np.zeros(0) if trips.arrive_by_s is None else trips.arrive_by_s[order].astype(float),
+        base_fare=float(money.base_fare),
+        fare=float(money.fare),
+        unit_m=float(money.unit_m),
+    )

@@ -13,6 +13,7 @@ from bridge.progress import Progress
 from bridge.schedule.energy import Energy
 from bridge.schedule.fleet import new_fleet
 from bridge.schedule.limits import Limits, without_batteries
+from bridge.schedule.requests import blank_requests
 from bridge.schedule.timetable import new_schedules
 from bridge.seeds import stream
 from bridge.simulation.backend import TrafficBackend
@@ -40,17 +41,16 @@ class RunState:
         self.speeds = KnownSpeeds(
             setup.network, setup.router, backend, setup.pace, scenario.traffic.update_s or 0, begin_s, setup.learnt
         )
-        self.riders = Riders(trips, setup.router, scenario)
-        self.plans_bookings = bool(self.riders.booking_count and scenario.dispatch.plans_bookings)
-        booked_stops = 2 * min(self.riders.booking_count, _MOST_BOOKINGS) * self.plans_bookings
-        fleet = new_fleet(setup.roster.start_edge, setup.roster.seats, begin_s, booked_stops)
-        self.schedules = new_schedules(
-            setup.router, fleet, self.riders.state, begin_s, scenario.service.boarding_s, setup.lot_of
-        )
+        self.plans_bookings = scenario.dispatch.traits.plans_bookings
+        bookings = int(np.count_nonzero(trips.lead_s)) if self.plans_bookings and trips.lead_s is not None else 0
+        fleet = new_fleet(setup.roster.start_edge, setup.roster.seats, begin_s, 2 * min(bookings, _MOST_BOOKINGS))
+        requests = blank_requests(len(trips), scenario.service)
+        self.schedules = new_schedules(setup.router, fleet, requests, begin_s, scenario.service, setup.lot_of)
+        self.riders = Riders(setup, trips, self.schedules)
         can_stop = setup.network.can_stop.copy()
         can_stop[setup.zones.lot_edge] = True
         self.vehicles = Vehicles(self.schedules, can_stop, self.riders, backend)
-        self.desk = OrderDesk(self.vehicles, self.riders)
+        self.desk = OrderDesk(self.vehicles, self.riders, self.plans_bookings)
         self.forecast = make_forecast(scenario, setup.demand, setup.network, setup.zones, setup.router, trips)
         self.energy: Energy | None = None
         self.limits: Limits | None = without_batteries(self.schedules) if setup.roster.has_limits(begin_s) else None
@@ -80,6 +80,7 @@ class RunState:
             decide = within_limits(decide)
         try:
             with self.solver_work.counting():
-                self.desk.consult(f"the policy {keys.policy}", decide, self.view(self.lost_before_policy))
+                view = self.view(self.lost_before_policy)
+                self.desk.consult(f"the policy {keys.policy}", decide, view, keys.traits.held_to_limits)
         except SolverError:
             self.solver_work.failures += 1

@@ -43,6 +43,8 @@ class KnownSpeeds:
         self._pace = pace
         self._update_s = update_s
         self._begin_s = begin_s
+        self.changed_s = begin_s
+        """When any speed last changed."""
         self._empty_s = network.empty_road_s(pace_at(pace, begin_s)).astype(float)
         """The least that each edge takes, without the calibrated pace."""
         self._edge_s = self._empty_s
@@ -65,6 +67,8 @@ class KnownSpeeds:
             self._tell_the_router(now_s)
         if has_new_pace:
             self._router.set_pace(pace_at(self._pace, now_s))
+        if changed or has_new_pace:
+            self.changed_s = now_s
         return changed or has_new_pace
 
     def _keep_signal_waits(self, pace: float) -> None:

@@ -2,13 +2,16 @@
 
 from typing import Any, Protocol
 
-from bridge.arrays import Bools, Ints
+from bridge.arrays import Bools
+from bridge.schedule import lifecycle, order_drafts
 from bridge.schedule.advance import next_task
-from bridge.schedule.changes import add_move, add_ride, remove_ride, time_again
+from bridge.schedule.changes import change_plan, head_for, time_again
+from bridge.schedule.draft import new_draft
 from bridge.schedule.fleet import Task
-from bridge.schedule.requests import Status
+from bridge.schedule.later_stops import spare_s, take_up_due
+from bridge.schedule.limits import without_batteries
+from bridge.schedule.order_drafts import OutlineFields
 from bridge.schedule.timetable import NOWHERE, Schedules
-from bridge.schedule.tours import set_tour, spare_s, take_up_due, tour_times_s
 from bridge.simulation.backend import TrafficBackend
 from bridge.simulation.riders import Riders
 from bridge.simulation.tasks import TaskRunner
@@ -34,6 +37,8 @@ class Vehicles:
         self.fleet = schedules.fleet
         self.can_stop = can_stop
         self._riders = riders
+        self.draft = new_draft(without_batteries(schedules))
+        """Of the plan that an order asks for. No order is refused for its energy."""
         self.drives = Driving(schedules, backend, can_stop)
         self.runners: dict[int, TaskRunner] = {Task.DRIVE: self.drives, Task.HALT: Dwelling(self.fleet)}
         self.errands: list[Errands] = []
@@ -73,60 +78,55 @@ class Vehicles:
     def at_rest(self) -> bool:
         """The run does not wait for a charge to end."""
         fleet = self.fleet
-        return not (fleet.task[fleet.task != Task.CHARGE].any() or self.drives.held)
+        return not (fleet.task[fleet.task != Task.CHARGE].any() or self.drives.held or fleet.stop_count.any())
 
-    def assign(self, vehicle: int, request: int, pickup_at: int, dropoff_at: int) -> int:
-        """Returns the most passengers aboard during the ride. If the seats do not hold them, nothing is done."""
-        most = add_ride(self.schedules, vehicle, request, pickup_at, dropoff_at)
-        if most <= self.fleet.seats.item(vehicle):
-            del self._riders.waiting[request]
-            self.call_off_errands(vehicle)
-            self.changed[vehicle] = None
-        return most
+    def change_plan(self, outline: OutlineFields, rules: int = 0) -> int:
+        """Make the draft its vehicle's plan, unless that breaks a rule. Returns that `Rule`, or 0."""
+        broken = change_plan(self.draft, *outline, rules)
+        if not broken:
+            self.changed[outline[0]] = None
+        return broken
 
-    def set_tour(self, vehicle: int, tour: Ints) -> None:
-        """A move or a charge is given up only if there is a stop to leave for now."""
-        schedules = self.schedules
-        for request in (tour // 2).tolist():
-            self._riders.waiting.pop(request, None)
-        set_tour(schedules, vehicle, tour, tour_times_s(schedules, vehicle, tour))
-        if spare_s(schedules, vehicle) <= 0:
+    def leave_if_due(self, vehicle: int) -> None:
+        """After a new plan, a move or a charge is given up if there is a later stop to leave for now."""
+        if spare_s(self.schedules, vehicle) <= 0:
             self.call_off_errands(vehicle)
-            schedules.heading[vehicle] = NOWHERE
-            time_again(schedules, vehicle)
-            take_up_due(schedules, vehicle)
-        self.changed[vehicle] = None
+            self.schedules.heading[vehicle] = NOWHERE
+            time_again(self.schedules, vehicle)
+            take_up_due(self.schedules, vehicle)
 
     def let_board(self, requests: list[int]) -> None:
         """Their time has come, and a vehicle may be waiting at the door."""
         for vehicle in self._riders.state.vehicle[requests].tolist():
             if vehicle >= 0:
+                time_again(self.schedules, vehicle)  # a booking's direct time has been renewed, and so its limits
                 self.changed[vehicle] = None
 
     def release(self, request: int) -> None:
-        vehicle = self._riders.state.vehicle.item(request)
-        remove_ride(self.schedules, vehicle, request)
+        self._remove(self._riders.state.vehicle.item(request), request)
         self._riders.release(request)
-        self.changed[vehicle] = None
 
     def strand(self, request: int) -> None:
         """Its rider leaves the vehicle, which stands, short of the destination."""
         state = self._riders.state
         vehicle = state.vehicle.item(request)
         self.fleet.aboard[vehicle] -= state.passengers[request]
-        state.status[request], state.dropoff_s[request] = Status.STRANDED, self.schedules.now_s
-        state.dropoff_edge[request] = self.schedules.stands_on[vehicle]
-        remove_ride(self.schedules, vehicle, request)
-        self.changed[vehicle] = None
+        lifecycle.alight(state, request, self.schedules.stands_on[vehicle], self.schedules.now_s, False)
+        self._remove(vehicle, request)
 
     def call_off_move(self, vehicle: int) -> None:
         self.schedules.heading[vehicle] = NOWHERE
-        remove_ride(self.schedules, vehicle, -1)  # the request of a locked move
-        self.changed[vehicle] = None
+        self._remove(vehicle, -1)
+
+    def _remove(self, vehicle: int, request: int) -> None:
+        self.change_plan(order_drafts.without(self.draft, vehicle, request))
 
     def move(self, vehicle: int, edge: int, locked: bool) -> None:
+        """For a vehicle with no present stops. Later stops come in pairs, and so leave room for a locked move."""
         self.call_off_errands(vehicle)
-        add_move(self.schedules, vehicle, edge, locked)
+        door = head_for(self.schedules, vehicle, edge)
+        if locked and door != NOWHERE:
+            self.change_plan(order_drafts.with_locked_move(self.draft, vehicle, door))
         self.changed[vehicle] = None
 
     def call_off_errands(self, vehicle: int) -> None:

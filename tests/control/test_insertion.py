@@ -6,20 +6,37 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bridge.control.dispatch.insertion_cost import ROUNDING_S, new_search
-from bridge.control.dispatch.insertion_search import cheapest_insertion
+from bridge.control.dispatch.insertion.cost import new_search
+from bridge.control.dispatch.insertion.search import cheapest_insertion
 from bridge.network.load import load_network
 from bridge.network.routing import Router
 from bridge.network.routing.forks import junction_groups
 from bridge.scenario.network_keys import NetworkKeys
 from bridge.scenario.service_keys import ServiceKeys
-from bridge.schedule.fleet import Task, new_fleet
+from bridge.schedule.changes import time_again
+from bridge.schedule.evaluator import ROUNDING_S
+from bridge.schedule.fleet import StopKind, Task, new_fleet
+from bridge.schedule.limits import without_batteries
+from bridge.schedule.requests import Places
 from bridge.schedule.timetable import new_schedules
 from tests.support.cities import grid_city, grid_network, run_without_traffic
 from tests.support.control import requests_between
 from tests.support.networks import KINDS, router_of
 
 NOW_S = 1000
+
+
+def write_plan(schedules, vehicle, plan):
+    """Of stops as (door, request, boarders)."""
+    fleet = schedules.fleet
+    fleet.stop_count[vehicle] = len(plan)
+    for index, (door, request, boarders) in enumerate(plan):
+        kind = StopKind.PICKUP if boarders > 0 else StopKind.DROPOFF if boarders else StopKind.MOVE
+        fleet.stop_kind[vehicle, index] = kind
+        fleet.stop_door[vehicle, index] = door
+        fleet.stop_request[vehicle, index] = request
+        fleet.stop_boarders[vehicle, index] = boarders
+    time_again(schedules, vehicle)
 
 
 def pooled(tmp_path, trips, **settings):
@@ -64,16 +81,17 @@ def test_time_that_a_vehicle_would_gain_anyway_is_no_saving(tmp_path):
     """Both would take the rider along for nothing. One is 20 s ahead of its times, and the other is 5 s nearer."""
     network = load_network(NetworkKeys(file=str(grid_network(tmp_path / "grid.net.xml"))))
     router, (start, door, end) = Router(network), map(network.edge_ids.tolist().index, ("a0b0", "b0c0", "e0e1"))
-    requests = requests_between(router, [door, start, start], [end] * 3, NOW_S, 1)
+    service = ServiceKeys(max_wait_s=300)
+    requests = requests_between(router, [door, start, start], [end] * 3, NOW_S, 1, service)
     requests.pickup_s[1:] = NOW_S
     fleet = new_fleet(np.array([start, start]), np.array([4, 4]), NOW_S)
+    schedules = new_schedules(router, fleet, requests, NOW_S, service)
     fleet.ready_s[0] += 5
-    fleet.aboard[:], fleet.stop_count[:] = 1, 1
-    fleet.stop_edge[:, 0] = fleet.stop_door[:, 0] = end
-    fleet.stop_request[:, 0], fleet.stop_boarders[:, 0] = [1, 2], -1
-    fleet.free_s[:] = fleet.stop_s[:, 0] = fleet.stop_until_s[:, 0] = fleet.ready_s + requests.direct_s[1] + [20, 0]
-    search = new_search(new_schedules(router, fleet, requests, NOW_S, 0), ServiceKeys(max_wait_s=300), 1.0)
-    assert cheapest_insertion(search, 0) == (1, 0, 0)
+    fleet.aboard[:] = 1
+    for vehicle in (0, 1):
+        write_plan(schedules, vehicle, [(end, vehicle + 1, -1)])
+    fleet.stop_s[0, 0] = fleet.stop_until_s[0, 0] = fleet.stop_s[0, 0] + 20
+    assert cheapest_insertion(new_search(schedules, 1.0), 0)[:3] == (1, 0, 0)
 
 
 def test_a_rider_who_asks_during_boarding_joins_that_halt(tmp_path):
@@ -90,117 +108,173 @@ def uneven_grid(tmp_path_factory):
 
 
 class Case:
-    """Random tours, many with promises that are already broken, and request 0 to insert."""
+    """Random plans, many with promises that are already broken, and request 0 to insert.
 
-    def __init__(self, router, seed, seats, max_wait_s, max_detour, boarding_s):
-        rng, count, edges = np.random.default_rng(seed), 25, np.arange(16)
-        self.router, self.boarding_s = router, boarding_s
-        self.service = ServiceKeys(max_wait_s=max_wait_s, max_detour=max_detour)
-        ends = np.array([rng.choice(edges, 2, replace=False) for _ in range(count)]).T
+    With `extras`, there are also bookings, deadlines, shifts and batteries, and request 0 has several places.
+    """
+
+    def __init__(self, router, seed, service, seats, extras):
+        rng = np.random.default_rng(seed)
+        count = 25
+        self.router = router
+        self.service = service
+        ends = np.array([rng.choice(16, 2, replace=False) for _ in range(count)]).T
         doors = router.doors_of(*ends, rng.random((count, 2)) < 0.3)
         parties = rng.integers(1, min(seats, 2) + 1, count)
-        self.requests = requests_between(router, *doors, NOW_S - rng.integers(0, 30, count), parties)
-        places = rng.choice(edges, rng.integers(1, 8))
-        fleet = self.fleet = new_fleet(places, rng.integers(max(seats - 1, 1), seats + 1, len(places)), NOW_S)
-        fleet.ready_s[:] += rng.uniform(0, 40, len(places))
-        fleet.task[:] = rng.choice([Task.STAND, Task.HALT], len(places))
+        times_s = NOW_S - rng.integers(0, 30, count) + extras * rng.integers(0, 900, count) * (rng.random(count) < 0.6)
+        requests = self.requests = requests_between(router, *doors, times_s, parties, service)
+        edges = rng.choice(16, rng.integers(1, 8))
+        fleet = self.fleet = new_fleet(edges, rng.integers(max(seats - 1, 1), seats + 1, len(edges)), NOW_S)
+        fleet.ready_s[:] += rng.uniform(0, 40, len(edges))
+        fleet.task[:] = rng.choice([Task.STAND, Task.HALT], len(edges))
+        self.schedules = new_schedules(router, fleet, requests, NOW_S, service)
+        self.limits = without_batteries(self.schedules)
+        self.places = [(requests.from_door[0], 0)], [(requests.to_door[0], 0)]
+        if extras:
+            self.add_extras(rng)
         riders = iter(range(1, count))
-        self.tours = [self.random_tour(rng, vehicle, riders) for vehicle in range(len(places))]
-        for vehicle, tour in enumerate(self.tours):
-            fleet.stop_count[vehicle] = len(tour)
-            tables = fleet.stop_door, fleet.stop_request, fleet.stop_boarders, fleet.stop_edge, fleet.stop_s
-            for stop, (values, times) in enumerate(zip(tour, self.timetable(vehicle, tour)[1:], strict=True)):
-                for table, value in zip((*tables, fleet.stop_until_s), (*values, *times), strict=True):
-                    table[vehicle, stop] = value
-            fleet.free_s[vehicle] = self.timetable(vehicle, tour)[-1][2]
+        self.plans = [self.random_plan(rng, vehicle, riders) for vehicle in range(len(edges))]
+        for vehicle, plan in enumerate(self.plans):
+            write_plan(self.schedules, vehicle, plan)
 
-    def random_tour(self, rng, vehicle, riders):
-        tour = []
-        for rider in itertools.islice(riders, rng.integers(0, 4)):
-            longer = self.inserted(tour, rider, *sorted(rng.integers(0, len(tour) + 1, 2)))
+    def add_extras(self, rng):
+        requests = self.requests
+        vehicles = len(self.fleet.edge)
+        spare_s = rng.choice([np.inf, np.inf, 100, 400], len(requests.time_s))
+        requests.arrive_by_s[:] = requests.time_s + requests.direct_s + spare_s
+        self.fleet.end_s[:] = NOW_S + rng.choice([np.inf, np.inf, 300, 700], vehicles)
+        self.limits.kwh_per_m = rng.choice([0, 1e-3], vehicles)
+        self.limits.kwh = rng.uniform(2, 12, vehicles)
+        if rng.random() < 0.5:
+            doors = rng.choice(16, 5)
+            walks_s = rng.integers(0, 120, 5)
+            self.schedules.places = Places(doors, doors, walks_s)
+            requests.first_place[0], requests.origin_count[0], requests.destination_count[0] = 0, 2, 3
+            places = list(zip(doors, walks_s, strict=True))
+            self.places = places[:2], places[2:]
+
+    def random_plan(self, rng, vehicle, riders):
+        plan = []
+        for rider in sorted(itertools.islice(riders, rng.integers(0, 4)), key=self.requests.time_s.item):
+            gaps = sorted(rng.integers(0, len(plan) + 1, 2))
+            is_booked = self.requests.time_s[rider] > NOW_S
+            longer = self.inserted(plan, rider, *([len(plan)] * 2 if is_booked and rng.random() < 0.7 else gaps))
             if max(itertools.accumulate(boarders for _, _, boarders in longer)) <= self.fleet.seats[vehicle]:
-                tour = longer
-        while tour and tour[0][2] > 0 and rng.random() < 0.6:
-            _, rider, party = tour.pop(0)
+                plan = longer
+        while plan and plan[0][2] > 0 and self.requests.time_s[plan[0][1]] <= NOW_S and rng.random() < 0.6:
+            _, rider, party = plan.pop(0)
             self.fleet.aboard[vehicle] += party
-            self.requests.pickup_s[rider] = NOW_S - self.boarding_s - rng.integers(0, 20)
-        return [(rng.integers(16), -1, 0)] * (not self.fleet.aboard[vehicle] and rng.random() < 0.2) + tour
+            self.requests.pickup_s[rider] = NOW_S - self.service.boarding_s - rng.integers(0, 20)
+        return [(rng.integers(16), -1, 0)] * (not self.fleet.aboard[vehicle] and rng.random() < 0.2) + plan
 
-    def inserted(self, tour, rider, i, j):
+    def inserted(self, plan, rider, i, j):
         party = self.requests.passengers[rider]
         pickup, dropoff = (self.requests.from_door[rider], rider, party), (self.requests.to_door[rider], rider, -party)
-        return [*tour[:i], pickup, *tour[i:j], dropoff, *tour[j:]]
+        return [*plan[:i], pickup, *plan[i:j], dropoff, *plan[j:]]
 
-    def timetable(self, vehicle, tour, old_s=None):
-        """Edge, arrival and departure at the start and at each stop. No stop makes up a delay against `old_s`."""
-        edge, leave_s, delay_s = self.fleet.edge[vehicle], self.fleet.ready_s[vehicle], 0
-        rows = [(edge, NOW_S if self.fleet.task[vehicle] == Task.HALT else leave_s, leave_s)]
-        for stop in tour:
-            edge, reached_s, leave_s = rows[-1]
-            if len(route := self.router.route(edge, stop[0], leave_s)):
-                reached_s = leave_s = leave_s + self.router.pairs(edge, stop[0], leave_s)[0][0]
-                edge = route[-1]
-            leave_s, gain_s = max(leave_s, reached_s + self.boarding_s * (stop[1] >= 0)), 0
-            if old_s and stop in old_s:
-                gain_s = max(old_s[stop] + delay_s - reached_s, 0)
-                delay_s = reached_s + gain_s - old_s[stop]
-            rows.append((edge, reached_s + gain_s, leave_s + gain_s))
-        return rows
+    def timetable(self, vehicle, plan, old=None):
+        """Each stop's time and work, and the metres of all. No stop makes up a delay against `old`."""
+        made = self.requests
+        edge, leave_s = self.fleet.edge[vehicle], self.fleet.ready_s[vehicle]
+        reached_s = NOW_S if self.fleet.task[vehicle] == Task.HALT else leave_s
+        rows, delay_s, driven_m = {}, 0, 0
+        for stop in plan:
+            door, rider, _ = stop
+            left_s, dwell_s = leave_s, self.service.boarding_s * (rider >= 0)
+            if len(route := self.router.route(edge, door, leave_s)):
+                (drive_s,), (drive_m,) = self.router.pairs(edge, door, leave_s)
+                edge, reached_s, driven_m = route[-1], leave_s + drive_s, driven_m + drive_m
+            leave_s = max(leave_s, reached_s + dwell_s)
+            work_s, ready_s = leave_s - left_s, (made.time_s[rider] + made.access_s[rider]) * (rider >= 0)
+            if reached_s < ready_s:
+                reached_s, leave_s = ready_s, max(leave_s, ready_s + dwell_s)
+            if old and stop in old:
+                has_waited = old[stop][0] == ready_s > NOW_S
+                gain_s = max(old[stop][0] + delay_s * (not has_waited) - reached_s, 0)
+                reached_s, leave_s, work_s = reached_s + gain_s, leave_s + gain_s, work_s + gain_s
+                delay_s = reached_s - old[stop][0]
+            rows[stop] = reached_s, work_s
+        return rows, driven_m
 
-    def judged(self, tour, rows, rider_weight):
-        """The tour's cost, and how far each promise is passed."""
-        boarded_s, over_s, cost_s = self.requests.pickup_s.copy(), {}, rows[-1][2]
-        for (_, rider, boarders), (_, time_s, _) in zip(tour, rows[1:], strict=True):
+    def overruns_s(self, vehicle, rows):
+        """How far each promise is passed."""
+        made, service = self.requests, self.service
+        boarded_s, over_s = made.pickup_s.copy(), {}
+        for (_, rider, boarders), (time_s, _) in rows.items():
+            ready_s = made.time_s[rider] + made.access_s[rider]
             if boarders > 0:
                 boarded_s[rider] = time_s
-                over_s[rider, "wait"] = time_s - self.requests.time_s[rider] - self.service.max_wait_s
+                over_s[rider, "wait"] = time_s - min(ready_s + service.max_wait_s, self.fleet.end_s[vehicle])
             elif boarders < 0:
-                alone_s = self.requests.direct_s[rider] + self.boarding_s
-                over_s[rider, "ride"] = time_s - boarded_s[rider] - (1 + self.service.max_detour) * alone_s
-                cost_s += rider_weight * (time_s - self.requests.time_s[rider])
-        return cost_s, over_s
+                over_s[rider, "deadline"] = time_s + made.egress_s[rider] - made.arrive_by_s[rider]
+                since_s, alone_s = boarded_s[rider], made.direct_s[rider] + service.boarding_s
+                if service.detour_includes_wait:
+                    since_s, alone_s = ready_s, made.direct_s[rider]
+                over_s[rider, "ride"] = time_s - since_s - (1 + service.max_detour) * alone_s - service.max_detour_s
+        return over_s
 
     def plain_costs_s(self, weight):
         """Every feasible insertion, found by writing out the whole new timetable."""
-        costs_s = {}
-        for vehicle, tour in enumerate(self.tours):
-            rows = self.timetable(vehicle, tour)
-            old_s = {stop: row[1] for stop, row in zip(tour, rows[1:], strict=True)}
-            (old_cost_s, before_s), first = self.judged(tour, rows, weight), int(bool(tour) and tour[0][1] < 0)
-            for i, j in itertools.combinations_with_replacement(range(first, len(tour) + 1), 2):
-                longer = self.inserted(tour, 0, i, j)
-                most = self.fleet.aboard[vehicle] + max(itertools.accumulate(boarders for _, _, boarders in longer))
-                cost_s, over_s = self.judged(longer, self.timetable(vehicle, longer, old_s), weight)
-                is_kept = all(over_s[promise] <= max(before_s.get(promise, 0), 0) + ROUNDING_S for promise in over_s)
-                if most <= self.fleet.seats[vehicle] and is_kept:
-                    costs_s[vehicle, i, j] = cost_s - old_cost_s
+        made, costs_s = self.requests, {}
+        for (o, origin), (d, destination) in itertools.product(*map(enumerate, self.places)):
+            (made.from_door[0], made.access_s[0]), (made.to_door[0], made.egress_s[0]) = origin, destination
+            made.direct_s[0] = self.router.pairs(origin[0], destination[0], made.time_s[0])[0][0]
+            for vehicle, plan in enumerate(self.plans if origin[0] != destination[0] else ()):
+                first = int(bool(plan) and plan[0][1] < 0)
+                for i, j in itertools.combinations_with_replacement(range(first, len(plan) + 1), 2):
+                    if (cost_s := self.cost_s(vehicle, plan, self.inserted(plan, 0, i, j), weight)) is not None:
+                        costs_s[vehicle, i, j, o, d] = cost_s
         return costs_s
 
+    def cost_s(self, vehicle, plan, longer, weight):
+        old, _ = self.timetable(vehicle, plan)
+        new, driven_m = self.timetable(vehicle, longer, old)
+        before_s, over_s = self.overruns_s(vehicle, old), self.overruns_s(vehicle, new)
+        most = self.fleet.aboard[vehicle] + max(itertools.accumulate(boarders for _, _, boarders in longer))
+        if most > self.fleet.seats[vehicle] or self.limits.kwh_per_m[vehicle] * driven_m > self.limits.kwh[vehicle]:
+            return None
+        if any(over_s[promise] > max(before_s.get(promise, 0), 0) + ROUNDING_S for promise in over_s):
+            return None
+        cost_s = leg_s = 0
+        for stop, (time_s, work_s) in new.items():
+            leg_s += work_s
+            if stop in old:
+                cost_s, leg_s = cost_s + max(leg_s - old[stop][1], 0), 0
+            since_s = old[stop][0] if stop in old else self.requests.time_s[0] - self.requests.egress_s[0]
+            cost_s += weight * (time_s - since_s) * (stop[2] < 0)
+        return cost_s + leg_s
 
-@settings(max_examples=250)
+
+@settings(max_examples=300)
 @given(
     seed=st.integers(0, 10**6),
-    rules=st.tuples(
-        st.sampled_from([4, 1, 2, 3]),
-        st.sampled_from([300, 120, 900]),
-        st.sampled_from([3.0, 0.0, 0.5, 10.0]),
-        st.sampled_from([0, 20]),
+    service=st.builds(
+        ServiceKeys,
+        max_wait_s=st.sampled_from([300, 120, 900]),
+        max_detour=st.sampled_from([3.0, 0.0, 0.5, 10.0]),
+        max_detour_s=st.sampled_from([0.0, 200.0]),
+        detour_includes_wait=st.sampled_from([False, False, True]),
+        boarding_s=st.sampled_from([0, 20]),
     ),
+    seats=st.sampled_from([4, 1, 2, 3]),
+    extras=st.sampled_from([True, False]),
     rider_weight=st.sampled_from([1.0, 0.0, 3.0]),
     kind=st.sampled_from(list(KINDS)),
     slots=st.sampled_from([1, 3]),
     turns_take_time=st.booleans(),
 )
-def test_fast_insertion_agrees_with_the_plain_one(uneven_grid, seed, rules, rider_weight, kind, slots, turns_take_time):
+def test_fast_insertion_agrees_with_the_plain_one(
+    uneven_grid, seed, service, seats, extras, rider_weight, kind, slots, turns_take_time
+):
     network = replace(uneven_grid, turn_s=uneven_grid.turn_s * turns_take_time)
     router = router_of(network, kind, junction_groups(network))
     router.set_pace(1.25)
     router.set_edge_times(
         network.free_flow_s * np.random.default_rng(seed).uniform(1, 2, (slots, len(network))), NOW_S, 90
     )
-    case = Case(router, seed, *rules)
-    schedules = new_schedules(router, case.fleet, case.requests, NOW_S, case.boarding_s)
-    found = cheapest_insertion(new_search(schedules, case.service, rider_weight), 0)
+    case = Case(router, seed, service, seats, extras)
+    case.requests.direct_s[0] = router.pairs(case.places[0][0][0], case.places[1][0][0], case.requests.time_s[0])[0][0]
+    found = cheapest_insertion(new_search(case.schedules, rider_weight, case.limits), 0)
     if costs_s := case.plain_costs_s(rider_weight):
         assert costs_s[found] == pytest.approx(min(costs_s.values()), abs=10 * ROUNDING_S)
     else:

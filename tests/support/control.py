@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from bridge.schedule.requests import Requests
+from bridge.schedule.requests import blank_requests
 
 
 def as_matrix(flows, zones):
@@ -33,9 +33,10 @@ def line_travel_s(*places_s):
     return np.abs(np.subtract.outer(places_s, places_s)).astype(float)
 
 
-def requests_between(router, from_door, to_door, time_s, passengers):
+def requests_between(router, from_door, to_door, time_s, passengers, service):
+    requests = blank_requests(len(from_door), service)
     given = {"from_door": from_door, "to_door": to_door, "time_s": time_s, "passengers": passengers}
     given["direct_s"], given["direct_m"] = router.pairs(from_door, to_door)
-    columns = {name: np.zeros(len(from_door), np.int64) for name in Requests._fields}
-    columns |= {name: np.full(len(from_door), np.nan) for name in columns if name.endswith(("pickup_s", "dropoff_s"))}
-    return Requests(**columns | {name: np.resize(values, len(from_door)) for name, values in given.items()})
+    for name, values in given.items():
+        getattr(requests, name)[:] = values
+    return requests

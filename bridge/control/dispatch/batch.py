@@ -18,6 +18,7 @@ from bridge.control.orders import Assign, Order, Reject, Release
 from bridge.control.view import View
 from bridge.control.within_limits import can_take
 from bridge.scenario.dispatchers import DISPATCHERS
+from bridge.schedule.fleet import is_callable
 
 CHANGE_COST = 1e-6
 """Breaks ties in favour of the vehicle that a request already has."""
@@ -54,13 +55,13 @@ class OpenState:
         before = np.maximum(pickup - 1, 0)
         leaves_s = fleet.stop_until_s[holders, before]
         self.edge[holders] = np.where(pickup > 0, fleet.stop_edge[holders, before], fleet.edge[holders])
-        self.time_s[holders] = np.where(pickup > 0, leaves_s, fleet.ready_s[holders])
+        self.time_s[holders] = np.where(pickup > 0, leaves_s, np.maximum(fleet.ready_s, fleet.start_s)[holders])
 
     def pairings(self) -> Pairings:
         view, requests, holders = self._view, self.requests, self._holders
-        max_wait_s = view.scenario.service.max_wait_s
+        max_wait_s = view.requests.max_wait_s[requests].max(initial=view.scenario.service.max_wait_s)
         is_offered = (self.time_s <= view.now_s + max_wait_s) & (self.locked_stops + 2 <= view.fleet.stop_edge.shape[1])
-        is_offered &= view.fleet.on_call
+        is_offered &= is_callable(view.fleet, slice(None), view.now_s)
         is_offered[holders] = True
         vehicles = np.flatnonzero(is_offered)
         drive_s, drive_m = (
@@ -73,7 +74,7 @@ class OpenState:
         )
         held = np.arange(len(holders)), vehicles.searchsorted(holders)
         drive_m *= empty_cost_per_m(view)
-        due_s = view.requests.time_s[requests] + max_wait_s
+        due_s = view.requests.time_s[requests] + view.requests.access_s[requests] + view.requests.max_wait_s[requests]
         if view.scenario.traffic.update_s and len(late := np.flatnonzero(drive_s[held] > due_s[held[0]] + _ROUNDING_S)):
             in_time[late] |= drive_s[late] <= drive_s[held][late, None] - _MUCH_SOONER_S
             late_s, above_any_drive = (drive_s[late] - due_s[late, None]).clip(0), 1 + drive_m.max()

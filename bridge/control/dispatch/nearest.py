@@ -1,6 +1,7 @@
 """The idle vehicle that arrives soonest (de Souza et al. 2020).
 
 Requests are answered one by one, oldest first. One that no idle vehicle can reach within its longest wait is rejected.
+A vehicle whose hours begin within that wait counts as idle from then on.
 """
 
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ import numpy as np
 from bridge.control.greedy import take_nearest
 from bridge.control.orders import Assign, Order, Reject
 from bridge.control.view import View
-from bridge.control.within_limits import can_take, standing_by
+from bridge.control.within_limits import can_take, standing_by, starting_soon
 from bridge.scenario.dispatchers import DISPATCHERS
 
 
@@ -21,8 +22,11 @@ class Nearest:
 
     def dispatch(self, view: View) -> Iterator[Order]:
         idle = standing_by(view) if view.energy else np.flatnonzero(view.fleet.idle)
+        if view.limits:
+            idle = np.append(idle, starting_soon(view))
         drive_s, drive_m = view.router.matrix(view.fleet.edge[idle], view.requests.from_door[view.waiting])
         if view.limits:
+            drive_s += (view.fleet.start_s[idle, None] - view.now_s).clip(min=0)
             drive_s[~can_take(view, idle[:, None], view.waiting, (view.now_s + drive_s, drive_m))] = np.inf
         patience_s = view.patience_s(view.waiting)
         for request, row in zip(view.waiting.tolist(), take_nearest(drive_s, patience_s), strict=True):

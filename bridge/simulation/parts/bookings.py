@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from bridge.schedule.later_stops import spare_s, take_up_due, time_later_stops_afresh
+from bridge.schedule.limits import kwh_after_all
 from bridge.schedule.timetable import NOWHERE
-from bridge.schedule.tours import kwh_after_all, spare_s, take_up_due
 from bridge.simulation.part import Part
 from bridge.simulation.state import RunState
 
@@ -17,6 +18,7 @@ class Bookings(Part):
     """Starts each vehicle towards its booked stops, and calls off a move or a charge that is in their way."""
 
     def __init__(self, state: RunState) -> None:
+        self._state = state
         self._vehicles = state.vehicles
         self._schedules = state.schedules
         self._fleet = state.schedules.fleet
@@ -24,7 +26,13 @@ class Bookings(Part):
         self._look_s = np.full(len(self._fleet.edge), np.inf)
         self.called_off = 0
 
+    def begin_second(self, now_s: int) -> None:
+        if self._state.speeds.changed_s == now_s and self._fleet.later_count.any():
+            time_later_stops_afresh(self._schedules)
+
     def before_departures(self, now_s: int) -> None:
+        if not np.count_nonzero(self._fleet.later_count):
+            return
         due = np.flatnonzero(self._look_s <= now_s).tolist()
         for vehicle in dict.fromkeys([*self._vehicles.changed, *due]):
             if self._look_after(vehicle):
@@ -38,7 +46,9 @@ class Bookings(Part):
 
     def _look_after(self, vehicle: int) -> bool:
         """Returns whether its schedule has changed."""
-        schedules, fleet, count = self._schedules, self._fleet, self._fleet.later_count[vehicle]
+        schedules = self._schedules
+        fleet = self._fleet
+        count = fleet.later_count[vehicle]
         has_errand = fleet.relocating[vehicle] or fleet.site[vehicle] >= 0 or schedules.heading[vehicle] != NOWHERE
         gives_up = bool(count and has_errand and (spare_s(schedules, vehicle) <= 0 or self._runs_short(vehicle)))
         if gives_up:

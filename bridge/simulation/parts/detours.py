@@ -22,7 +22,6 @@ class Detours(Part):
         self._vehicles = state.vehicles
         self._riders = state.riders
         self._router = state.setup.router
-        self._max_wait_s = state.setup.scenario.service.max_wait_s
         self._obstacles = state.vehicles.drives.obstacles
         self._seen = 0
         self._counts = Counter[Status]()
@@ -68,7 +67,7 @@ class Detours(Part):
         beyond = fleet.stop_request[vehicle, stops][fleet.stop_s[vehicle, stops] == UNREACHABLE]
         for request in dict.fromkeys(beyond[(beyond >= 0) & (state.status[beyond] == Status.ASSIGNED)].tolist()):
             vehicles.release(request)
-            if now_s > state.time_s[request] + self._max_wait_s:  # or a policy could send vehicles for ever
+            if now_s > state.time_s[request] + state.max_wait_s[request]:  # or a policy could send vehicles for ever
                 self._reject(request)
             else:
                 self._turn_away(np.array([request]))

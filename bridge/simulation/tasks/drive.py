@@ -6,6 +6,7 @@ from bridge.arrays import Bools, Floats
 from bridge.compiled import compiled, entry, inner
 from bridge.network.routing.times import slot_at
 from bridge.schedule.fleet import Fleet
+from bridge.schedule.stops import MOVE
 from bridge.schedule.timetable import NOWHERE, Schedules, is_on_its_way, next_door, retime
 from bridge.simulation.backend import TrafficBackend
 from bridge.simulation.drive_errors import DriveErrors
@@ -189,7 +190,7 @@ def _purpose(fleet: Fleet, vehicle: int) -> int:
         return Purpose.TRIP.value
     if fleet.site[vehicle] >= 0 and not fleet.stop_count[vehicle]:
         return Purpose.CHARGE.value
-    fetches = fleet.stop_count[vehicle] > 0 and fleet.stop_request[vehicle, 0] >= 0
+    fetches = fleet.stop_count[vehicle] > 0 and fleet.stop_kind[vehicle, 0] != MOVE
     return Purpose.PICKUP.value if fetches else Purpose.REPOSITION.value
 
 

@@ -9,25 +9,23 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled, inner
-from bridge.control.dispatch.insertion_cost import latest_pickup_s
-from bridge.control.dispatch.trips.start import Batch, order_with, present_length
+from bridge.control.dispatch.trips.start import BatchState, latest_pickup_s, order_with, present_length
 from bridge.network.routing.paths import fastest_between
-
-_MOST_CANDIDATES = 62
-"""A group is a bit for each."""
 
 
 class Groups(NamedTuple):
-    """A vehicle's first group is its tour in the insertion solution."""
+    """A vehicle's first group is its plan in the insertion solution."""
 
     vehicle: Ints
     cost_s: Floats
     start: Ints
     stops: Ints
-    """Group g is the tour `stops[start[g] : start[g + 1]]`, without the later stops."""
+    """Group g is the plan `stops[start[g] : start[g + 1]]`, without the later stops."""
 
 
 class _Found(NamedTuple):
+    """`Groups` while they grow."""
+
     vehicle: list[int]
     cost_s: list[float]
     start: list[int]
@@ -35,14 +33,19 @@ class _Found(NamedTuple):
 
 
 @compiled
-def build_groups(batch: Batch, candidates: Ints, first: Ints, most: int) -> tuple[Ints, Floats, Ints, Ints]:
+def build_groups(
+    batch: BatchState, candidates: Ints, first: Ints, most: int, most_requests: int
+) -> tuple[Ints, Floats, Ints, Ints]:
     """Vehicle v is tried with `candidates[first[v] : first[v + 1]]`, in that order."""
-    tours, found = batch.tours, _Found([0][:0], [0.0][:0], [0], [0][:0])
-    for vehicle, cost_s in enumerate(tours.cost_s):
+    copies = batch.copies
+    found = _Found([0][:0], [0.0][:0], [0], [0][:0])
+    for vehicle, cost_s in enumerate(copies.cost_s):
         if cost_s < np.inf:
-            _add(found, vehicle, cost_s, tours.tour[vehicle, : present_length(tours, vehicle)])
+            _add(found, vehicle, cost_s, copies.stops[vehicle, : present_length(copies, vehicle)])
         if batch.base_cost_s[vehicle] < np.inf:
-            _grow(batch, found, vehicle, candidates[first[vehicle] : first[vehicle + 1]], most)
+            own = candidates[first[vehicle] : first[vehicle + 1]]
+            batch.is_capped[0] |= len(own) > most_requests
+            _grow(batch, found, vehicle, own[:most_requests], most)
     return np.array(found.vehicle), np.array(found.cost_s), np.array(found.start), np.array(found.stops)
 
 
@@ -56,12 +59,16 @@ def _add(found: _Found, vehicle: int, cost_s: float, stops: Ints) -> None:
 
 
 @inner
-def _grow(batch: Batch, found: _Found, vehicle: int, candidates: Ints, most: int) -> None:
-    members, first, parent = [0], len(found.vehicle), batch.base[vehicle].copy()
+def _grow(batch: BatchState, found: _Found, vehicle: int, candidates: Ints, most: int) -> None:
+    """A group is a bit for each candidate."""
+    members = [0]
+    first = len(found.vehicle)
+    parent = batch.base[vehicle].copy()
     _add(found, vehicle, batch.base_cost_s[vehicle], parent[: batch.base_length[vehicle]])
-    for bit, request in enumerate(candidates[:_MOST_CANDIDATES]):
+    for bit, request in enumerate(candidates):
         smaller = len(members)
         if smaller >= most:
+            batch.is_capped[0] = True
             return
         strangers = 0
         for other in range(bit):
@@ -69,13 +76,14 @@ def _grow(batch: Batch, found: _Found, vehicle: int, candidates: Ints, most: int
         for row in range(smaller):
             if members[row] & strangers or not _has_subsets(members, smaller, members[row], bit):
                 continue
-            start, length = found.start[first + row], found.start[first + row + 1] - found.start[first + row]
-            for place in range(length):
-                parent[place] = found.stops[start + place]
+            start = found.start[first + row]
+            length = found.start[first + row + 1] - start
+            for index in range(length):
+                parent[index] = found.stops[start + index]
             cost_s = order_with(batch, vehicle, parent[:length], request)
             if cost_s < np.inf:
                 members.append(members[row] | 1 << bit)
-                _add(found, vehicle, cost_s, batch.tours.best[: length + 2])
+                _add(found, vehicle, cost_s, batch.copies.best[: length + 2])
 
 
 @inner
@@ -91,12 +99,13 @@ def _has_subsets(members: list[int], first: int, parent: int, bit: int) -> bool:
 
 
 @inner
-def _can_share(batch: Batch, one: int, other: int) -> bool:
+def _can_share(batch: BatchState, one: int, other: int) -> bool:
     """The paper's edges between requests: a vehicle that stood at either's door could fetch the other in time."""
-    search, schedules = batch.tours.search, batch.tours.search.schedules
-    roads, requests = schedules.roads, schedules.requests
+    schedules = batch.copies.schedules
+    roads = schedules.roads
+    requests = schedules.requests
     for first, second in ((one, other), (other, one)):
         path = fastest_between(roads, roads.times.floor_slot, requests.from_door[first], requests.from_door[second])
-        if max(schedules.now_s, requests.time_s[first]) + path.time_s <= latest_pickup_s(search, second):
+        if max(schedules.now_s, requests.time_s[first]) + path.time_s <= latest_pickup_s(schedules, second):
             return True
     return False
