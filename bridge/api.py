@@ -59,7 +59,7 @@ class Simulation:
     @property
     def view(self) -> View:
         """What a policy would see now. Its `lost` are those since the last `advance` began."""
-        return self._run.clock.view()
+        return self._run.engine.view()
 
     @property
     def result(self) -> Result:
@@ -71,7 +71,7 @@ class Simulation:
         """An impossible order raises `BridgeError`, and changes nothing."""
         if self.done:
             raise BridgeError("The simulation is done, and takes no more orders.")
-        self._run.clock.order(order)
+        self._run.engine.order(order)
 
     def advance(self, seconds: float = 1) -> None:
         """The scenario's own policies run meanwhile. It stops at the run's end, which `math.inf` reaches."""
@@ -82,7 +82,7 @@ class Simulation:
 
     def close(self) -> None:
         if not self.done:
-            self._run.close(BridgeError(f"The caller closed the simulation at {clock(self._run.clock.now_s)}."))
+            self._run.close(BridgeError(f"The caller closed the simulation at {clock(self._run.engine.now_s)}."))
 
 
 def run(

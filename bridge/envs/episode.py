@@ -50,7 +50,7 @@ class Episode(Simulation):
         """Of the rides and legs that have ended. Only the summary knows of energy, discounts and SUMO's distances."""
         if self.done:
             return float(self.result.summary["margin"])
-        view, legs = self.view, self._run.clock.state.vehicles.drives.log.columns()
+        view, legs = self.view, self._run.engine.state.vehicles.drives.log.columns()
         money, requests, start_s = view.scenario.economics, view.requests, view.period.start_s
         paid_m = requests.direct_m[(requests.status == Status.SERVED) & (requests.time_s >= start_s)]
         rates = np.where(legs["purpose"] == Purpose.TRIP, money.drive_cost, money.empty_cost)

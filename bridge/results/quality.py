@@ -21,29 +21,51 @@ def share_of(part: float, whole: float) -> float | None:
     return round(float(part / whole), 5) if whole else None
 
 
+def broken_promises(requests: pd.DataFrame, scenario: Scenario, start_s: int) -> pd.DataFrame:
+    """A row for each served request after the warm-up, and a column of flags for each promise that applies."""
+    service = scenario.service
+    is_served = (requests.time >= start_s) & (requests.status == "served")
+    served = requests[is_served]
+    broken = pd.DataFrame({"wait": served.pickup_s - served.time > service.max_wait_s + GRACE_S})
+    if service.detour_includes_wait:
+        longest_s = (1 + service.max_detour) * served.direct_s + service.max_detour_s
+        broken["ride"] = served.dropoff_s - served.time > longest_s + GRACE_S
+    elif scenario.dispatch.traits.pools or shares_a_leg(requests)[is_served].any():
+        longest_s = (1 + service.max_detour) * (served.direct_s + service.boarding_s) + service.max_detour_s
+        broken["ride"] = served.dropoff_s - served.pickup_s > longest_s + GRACE_S
+    if "arrive_by_s" in requests:
+        broken["arrival"] = served.dropoff_s > served.arrive_by_s + GRACE_S
+    return broken
+
+
+def on_time(requests: pd.DataFrame, scenario: Scenario, start_s: int) -> pd.Series:
+    """For every row, whether it was served after the warm-up with no broken promise."""
+    return ~broken_promises(requests, scenario, start_s).any(axis=1).reindex(requests.index, fill_value=True)
+
+
 def quality_figures(requests: pd.DataFrame, legs: pd.DataFrame, scenario: Scenario, start_s: int) -> dict[str, Any]:
     """The tables hold the warm-up, whose riders may share a vehicle with those who are counted."""
-    service, is_counted = scenario.service, requests.time >= start_s
+    is_counted = requests.time >= start_s
     is_served = is_counted & (requests.status == "served")
-    served, is_pooled = requests[is_served], pd.Series(shares_a_leg(requests)[is_served])
-    wait_s, ride_s = served.pickup_s - served.time, served.dropoff_s - served.pickup_s
-    alone_s = served.direct_s + service.boarding_s
-    has_ride_limit = bool(is_pooled.any() or scenario.dispatch.traits.pools or service.detour_includes_wait)
-    is_late = wait_s > service.max_wait_s + GRACE_S
-    limited_s, direct_s = (wait_s + ride_s, served.direct_s) if service.detour_includes_wait else (ride_s, alone_s)
-    is_long = (limited_s > (1 + service.max_detour) * direct_s + service.max_detour_s + GRACE_S) & has_ride_limit
-    is_overdue = served.dropoff_s > served.get("arrive_by_s", np.inf) + GRACE_S
-    is_on_time = ~is_late & ~is_long & ~is_overdue
-    deadlines = {"late_arrival_share": mean_of(is_overdue, 5)} if "arrive_by_s" in requests else {}
+    served = requests[is_served]
+    is_pooled = pd.Series(shares_a_leg(requests)[is_served])
+    wait_s = served.pickup_s - served.time
+    ride_s = served.dropoff_s - served.pickup_s
+    alone_s = served.direct_s + scenario.service.boarding_s
+    broken = broken_promises(requests, scenario, start_s)
+    is_on_time = ~broken.any(axis=1)
+    deadlines = {"late_arrival_share": mean_of(broken.arrival, 5)} if "arrival" in broken else {}
 
     legs = legs[legs.depart_s >= start_s]
-    all_m, loaded_m = legs.distance_m.sum(), legs.distance_m[legs.purpose == "trip"].sum()
-    passenger_m, direct_m = (legs.passengers * legs.distance_m).sum(), served.direct_m.sum()
+    all_m = legs.distance_m.sum()
+    loaded_m = legs.distance_m[legs.purpose == "trip"].sum()
+    passenger_m = (legs.passengers * legs.distance_m).sum()
+    direct_m = served.direct_m.sum()
     quantiles = {"median": 0.5, "p90": 0.9, "p95": 0.95, "max": 1.0}
     return {
         "wait_s": {name: round(float(wait_s.quantile(q)), 2) if len(served) else None for name, q in quantiles.items()},
-        "late_share": mean_of(is_late, 5),
-        "long_ride_share": mean_of(is_long, 5) if has_ride_limit else None,
+        "late_share": mean_of(broken.wait, 5),
+        "long_ride_share": mean_of(broken.ride, 5) if "ride" in broken else None,
         "on_time_share": round(int(is_on_time.sum()) / max(int(is_counted.sum()), 1), 5),
         "pooled_share": mean_of(is_pooled, 5),
         "mean_detour": mean_of((ride_s / alone_s - 1)[alone_s > 0], 5),
