@@ -14,6 +14,7 @@ from bridge.results import tables
 from bridge.results.energy import charging_tables, vehicles_table
 from bridge.results.folder import RunFolder
 from bridge.results.gis import write_gis
+from bridge.results.groups import BORDERS, group_figures, groups_of, groups_table, with_origins, write_borders
 from bridge.results.real_road import Comparison, against_counts, against_recorded_rides
 from bridge.results.run import Result, RunMap
 from bridge.results.summary import run_figures, summarise
@@ -34,9 +35,14 @@ def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight |
     checks = {} if record.failure else _against_the_real_road(run, driven, requests)
     if scenario.traffic.counts and driven.version and not driven.traffic:
         figures["warnings"].append("traffic.counts is not compared, since an attached SUMO keeps its own records.")
+    groups = groups_of(requests, run.day.trips, scenario.demand.groups or [])
+    if scenario.demand.groups:
+        figures["groups"] = _save_groups(
+            folder, run, groups_table(requests, groups, scenario, period.start_s + shift_s)
+        )
     summary = _summary(run, driven.findings, figures | {name: check.figures for name, check in checks.items()})
     own = {
-        "requests": requests,
+        "requests": with_origins(requests, run.day.trips, groups),
         "legs": legs,
         "vehicles": vehicles_table(record, requests, legs, network.edge_ids, shift_s),
     }
@@ -67,6 +73,16 @@ def save_plan(folder: RunFolder, run: Prepared, began: float) -> Result:
     _note_time(summary, began)
     folder.finish(summary)
     return result
+
+
+def _save_groups(folder: RunFolder, run: Prepared, table: pd.DataFrame) -> dict[str, Any]:
+    """Returns the summary's `groups`."""
+    folder.write_tables({"groups": table})
+    groups, polygons = run.inputs.source.timetable.groups, run.inputs.tazs.polygons
+    if groups and polygons and groups.of_place:
+        of_polygons = {name: of_place[len(run.inputs.network) :] for name, of_place in groups.of_place.items()}
+        write_borders(folder.claim(BORDERS), polygons, of_polygons)
+    return group_figures(table)
 
 
 def _against_the_real_road(run: Prepared, driven: Driven, requests: pd.DataFrame) -> dict[str, Comparison]:

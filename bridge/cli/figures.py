@@ -27,6 +27,9 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
     if "declined" in summary:
         rows.append(("Declined", f"{summary['declined']:,} riders chose to drive, after their offer"))
     rows += [(kind.capitalize(), _kind_text(summary[kind])) for kind in ("booked", "immediate") if kind in summary]
+    for column, groups in summary.get("groups", {}).items():
+        span = f"{groups['lowest_served_share']:.1%} to {groups['highest_served_share']:.1%}"
+        rows.append((f"By {column}", f"{span} served, in {groups['count']:,} groups"))
     if added := reasons_text(summary["inputs"]["added"]):
         rows.append(("Added", added))
     if left_out := left_out_text(summary["inputs"]):

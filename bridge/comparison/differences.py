@@ -3,7 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bridge.comparison.figures import Difference, figure_differences, setting_differences, warnings_of
+import pandas as pd
+
+from bridge.comparison.figures import (
+    Difference,
+    figure_differences,
+    group_differences,
+    setting_differences,
+    warnings_of,
+)
 from bridge.comparison.places import PlaceDifferences, place_differences
 from bridge.comparison.sides import Side, on_shared_seeds, side_named
 
@@ -16,6 +24,7 @@ class Differences:
     b: Side
     figures: dict[str, Difference]
     settings: dict[str, dict[str, Any]]
+    groups: pd.DataFrame
     places: PlaceDifferences | None
     warnings: list[str]
 
@@ -44,4 +53,6 @@ def differences_between(name_a: str, name_b: str) -> Differences:
     for warning in dict.fromkeys(of_a + of_b):
         letters = ["A"] * (warning in of_a) + ["B"] * (warning in of_b)
         warnings.append(f"{' and '.join(letters)}: {warning}")
-    return Differences(a, b, figure_differences(a, b), setting_differences(a, b), places, warnings)
+    return Differences(
+        a, b, figure_differences(a, b), setting_differences(a, b), group_differences(a, b), places, warnings
+    )

@@ -6,9 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from bridge.comparison.places import service_of, side_by_side
 from bridge.comparison.sides import Side
 from bridge.report.estimates import estimate
+from bridge.report.groups import NO_GROUP
 from bridge.report.study_notices import grouped_warnings
+from bridge.results.folder import read_table_of
 from bridge.scenario.keys import flatten, settings_of
 
 Difference = dict[str, float | None]
@@ -38,6 +41,29 @@ def _difference(a: pd.Series, b: pd.Series) -> Difference:
     if change.size > 1:
         values |= {"low": change.mean - change.margin, "high": change.mean + change.margin}
     return {name: None if math.isnan(value) else round(float(value), 9) for name, value in values.items()}
+
+
+def group_differences(a: Side, b: Side) -> pd.DataFrame:
+    """By `column` and `group`, for the columns that both sides have. Shares and waits are over all seeds' requests."""
+    if not all("groups" in summary for side in (a, b) for summary in side.summaries):
+        return pd.DataFrame()
+    of_a, of_b = _by_group(a), _by_group(b)
+    table = side_by_side(of_a, of_b)
+    shared = of_a.index.unique("column").intersection(of_b.index.unique("column"))
+    return table[table.index.isin(shared, level="column")]
+
+
+def _by_group(side: Side) -> pd.DataFrame:
+    rows = pd.concat(read_table_of(folder, "groups") for folder in side.folders.values())
+    rows = rows.fillna({"group": NO_GROUP}).set_index(["column", "group"])
+    served = rows["requests"] * rows["served_share"]
+    totals = {
+        "requests": rows["requests"],
+        "served": served,
+        "on_time": rows["requests"] * rows["on_time_share"],
+        "wait_s": served * rows["mean_wait_s"],
+    }
+    return service_of(pd.DataFrame(totals).groupby(level=[0, 1], sort=False).sum(), len(side.folders))
 
 
 def setting_differences(a: Side, b: Side) -> dict[str, dict[str, Any]]:

@@ -14,6 +14,7 @@ from bridge.report.page import write_page
 from bridge.report.playback import packed, road_data, unit_data
 from bridge.scenario.keys import shown
 
+_MOST_GROUPS = 400
 _HEADLINES = ("served_share", "on_time_share", "mean_wait_s", "fleet", "empty_km")
 
 
@@ -37,6 +38,8 @@ def write_comparison_page(found: Differences, path: Path) -> Path:
         different_settings=[[key, *map(setting_text, values.values())] for key, values in found.settings.items()],
         figures=[_row(figure, found) for figure in figures.values()],
         other_figures=[_row(figure, found) for figure in others],
+        groups=_group_rows(found),
+        group_count=len(found.groups),
         has_maps=found.places is not None,
         counts_all_vehicles=found.places is not None and "all_vehicles_a" in found.places.roads,
     )
@@ -89,6 +92,20 @@ def _row(figure: Figure, found: Differences) -> list[str]:
     values = found.figures[figure.key]
     cells = [figure.title, figure.number(values["a"]), figure.number(values["b"]), figure.signed(values["difference"])]
     return cells + [_interval(figure, values)] * (found.seed_count > 1)
+
+
+def _group_rows(found: Differences) -> list[list[str]]:
+    if found.groups.empty:
+        return []
+    figures, groups = figures_in(found.a.scenario.economics.unit), found.groups.reset_index()
+    rows = []
+    for group in groups.nlargest(_MOST_GROUPS, "requests_a").sort_index().to_dict("records"):
+        cells = [f"{group['column']}: {group['group']}", figures["requests"].number(group["requests_a"])]
+        for key in ("served_share", "mean_wait_s"):
+            cells += [figures[key].number(group[f"{key}_{side}"]) for side in "ab"]
+            cells.append(figures[key].signed(group[f"{key}_difference"]))
+        rows.append(cells)
+    return rows
 
 
 def _map_data(places: PlaceDifferences) -> Json:

@@ -35,17 +35,17 @@ def place_differences(a: Side, b: Side) -> PlaceDifferences | None:
     for side in (a, b):
         by_run = [(_by_zone(result, zone_of_edge), _by_road(result, own_map)) for result, own_map in side.runs()]
         sums = pd.concat(by_zone for by_zone, _ in by_run).groupby(level=0).sum().reindex(zone_ids, fill_value=0)
-        zones.append(
-            pd.DataFrame(
-                {
-                    "requests": sums["requests"] / len(by_run),
-                    "served_share": sums["served"] / sums["requests"],
-                    "mean_wait_s": sums["wait_s"] / sums["served"],
-                }
-            )
-        )
+        zones.append(service_of(sums, len(by_run)))
         roads.append(pd.concat(by_road for _, by_road in by_run).groupby(level=0, sort=False).mean())
     return PlaceDifferences(run_map, side_by_side(*zones).rename_axis("zone"), side_by_side(*roads).rename_axis("edge"))
+
+
+def service_of(sums: pd.DataFrame, seed_count: int) -> pd.DataFrame:
+    """From the sums over all seeds of `requests`, `served`, `wait_s` and any `on_time`."""
+    shares = {f"{name}_share": sums[name] / sums["requests"] for name in ("served", "on_time") if name in sums}
+    return pd.DataFrame(
+        {"requests": sums["requests"] / seed_count, **shares, "mean_wait_s": sums["wait_s"] / sums["served"]}
+    )
 
 
 def side_by_side(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:

@@ -43,6 +43,8 @@ def _tables(found: Differences) -> dict[str, pd.DataFrame]:
         "Figures": pd.DataFrame.from_dict(found.figures, orient="index").rename_axis("figure").reset_index(),
         "Settings": pd.DataFrame(settings, columns=["key", "a", "b"], dtype=object),
     }
+    if not found.groups.empty:
+        tables["Groups"] = found.groups.reset_index()
     if found.places:
         roads = found.places.roads
         tables |= {"Zones": found.places.zones.reset_index(), "Roads": roads[roads.any(axis=1)].reset_index()}

@@ -5,6 +5,7 @@ from pathlib import Path
 from bridge.report import charging, city, real_road, run_charts, run_tables
 from bridge.report.charts import GREY
 from bridge.report.figures import figures_in
+from bridge.report.groups import MEASURES, group_sections
 from bridge.report.page import write_page
 from bridge.report.playback import PURPOSES, map_data, packed, unit_data
 from bridge.report.timeline import Timeline
@@ -31,6 +32,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         *charging.charts(result, timeline, scenario.charging),
         *(run_charts.plan_beside_run(result, timeline, scenario.plan.step_s) if has_plan else []),
     ]
+    groups = group_sections(result, run_map, figures)
     times_s = counted_requests(result)["time"]  # the map opens at the middle request, when there is something to see
     states = [*PURPOSES.values(), ("Standing", GREY)]
     states += [] if result.sites.empty else [charging.TO_A_SITE, charging.QUEUEING, charging.CHARGING]
@@ -46,6 +48,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
             "midnight": timeline.midnight_s,
             "hasDays": timeline.has_days,
         },
+        "areas": {f"area-map-{number}": section.areas for number, section in enumerate(groups, 1) if section.areas},
         "speeds": city.speeds(run_map),
         "roadChanges": city.road_changes(result, run_map),
         "colours": [colour for _, colour in states],
@@ -54,7 +57,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
     return write_page(
         result.folder / "report.html",
         "run.html",
-        ["charts.js", "roads.js", "map.js", "fleet.js", "sites.js", "city.js", "run.js"],
+        ["charts.js", "roads.js", "map.js", "fleet.js", "sites.js", "city.js", "run.js", "groups.js"],
         data,
         title=scenario.description.removesuffix(".") or result.folder.absolute().name,
         settings=run_tables.settings(scenario, summary, timeline),
@@ -71,5 +74,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         plans_many_days=scenario.plan.method == "stochastic",
         has_warm_up=timeline.begin_s < timeline.start_s,
         bookings=run_tables.bookings_table(summary, figures),
+        groups=groups,
+        group_headings=[figures[key].title for key in MEASURES],
         details=run_tables.details(summary, figures),
     )

@@ -105,6 +105,11 @@ def read_table_of(folder: Path, name: str) -> pd.DataFrame:
         return read_csv(path)
 
 
+def read_json_of(folder: Path, name: str) -> Any:
+    with _reading(folder / name):
+        return json.loads((folder / name).read_bytes())
+
+
 def read_map(folder: Path) -> RunMap:
     with _reading(folder / "map.npz"), np.load(folder / "map.npz") as file:
         arrays = dict(file)

@@ -1,9 +1,11 @@
 // A map of roads and zones that zooms and pans. `overlay(context, map)` draws on top of it, in screen pixels.
+// `underlay(context, map)` draws other areas in place of the zones, in metres, and `locate(x, y)` then finds one of those.
 "use strict";
 
 class RoadMap {
-  constructor(element, roads, grid, { roadColour, borderColour, overlay, describe }) {
-    Object.assign(this, { element, roads, grid, roadColour, borderColour, overlay, describe });
+  constructor(element, roads, grid, { roadColour, borderColour, overlay, describe, underlay, locate }) {
+    Object.assign(this, { element, roads, grid, roadColour, borderColour, overlay, describe, underlay });
+    this.locate = locate ?? ((x, y) => grid.zoneAt(x, y));
     this.canvas = element.querySelector("canvas");
     this.ground = document.createElement("canvas");
     this.listen();
@@ -52,7 +54,7 @@ class RoadMap {
         this.centre = this.centre.map((value, i) => value + held[i] - here[i]);
         this.moved();
       }
-      const zone = held ? -1 : this.grid.zoneAt(...here);
+      const zone = held ? -1 : this.locate(...here);
       tip.hidden = zone < 0;
       if (zone >= 0) tip.textContent = this.describe(zone);
     });
@@ -98,7 +100,7 @@ class RoadMap {
 
   // The ground is kept, so that playing draws only the vehicles.
   drawGround() {
-    const { roads, grid, ground } = this;
+    const { roads, ground } = this;
     ground.width = this.canvas.width = Math.round(this.width * devicePixelRatio);
     ground.height = this.canvas.height = Math.round(this.height * devicePixelRatio);
     const context = ground.getContext("2d");
@@ -106,10 +108,8 @@ class RoadMap {
     context.fillRect(0, 0, ground.width, ground.height);
     context.scale(devicePixelRatio, devicePixelRatio);
     context.transform(this.scale, 0, 0, -this.scale, ...this.toScreen(0, 0));
-    context.drawImage(this.picture, -grid.reach, -grid.reach, grid.columns * grid.cell, grid.rows * grid.cell);
-    context.strokeStyle = this.borderColour;
-    context.lineWidth = 1 / this.scale;
-    context.stroke(grid.borders);
+    if (this.underlay) this.underlay(context, this);
+    else this.drawZones(context);
     context.strokeStyle = this.roadColour;
     const width = Math.min(2, 0.1 + 60 * Math.sqrt(this.zoom / roads.zone.length)) / this.scale;
     for (const canStop of [1, 0]) {
@@ -126,6 +126,14 @@ class RoadMap {
       }
       context.stroke();
     }
+  }
+
+  drawZones(context) {
+    const { grid } = this;
+    context.drawImage(this.picture, -grid.reach, -grid.reach, grid.columns * grid.cell, grid.rows * grid.cell);
+    context.strokeStyle = this.borderColour;
+    context.lineWidth = 1 / this.scale;
+    context.stroke(grid.borders);
   }
 
   drawScale(context) {

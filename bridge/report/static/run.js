@@ -112,11 +112,11 @@ const worstZones = zones.ids
   .slice(0, 10)
   .map((zone) => ({ name: zones.ids[zone].slice(0, 16), place: grid.middle(zone) }));
 
-// The worst zones are named as in the chart beside the map, where there is room.
-function drawNames(context, map) {
+// Each name at its place, where those before it leave room.
+function drawNames(context, map, names) {
   const taken = [];
   context.textAlign = "center";
-  for (const { name, place } of worstZones) {
+  for (const { name, place } of names) {
     const [x, y] = map.toScreen(...place);
     const half = context.measureText(name).width / 2 + 3;
     if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 15)) continue;
@@ -139,7 +139,7 @@ const zoneMap = measure && new RoadMap(document.getElementById("zone-map"), road
   roadColour: "rgb(51 64 77 / 22%)",
   borderColour: "white",
   overlay: (context, map) => {
-    drawNames(context, map);
+    drawNames(context, map, worstZones);
     drawKey(context, map);
   },
   describe: describeZone,
