@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from bridge.cli.figures import title_of
 from bridge.cli.options import AsJson, Out
 from bridge.cli.terminal import print_json, print_rows, print_warnings
 
@@ -36,4 +37,4 @@ def compare(
     rows += [(name, f"{difference} ({sides})") for name, difference, sides in headlines(found)]
     rows += [("Report", str(folder / PAGE)), ("Workbook", str(folder / WORKBOOK))]
     seeds = f", on {found.seed_count:,} seeds" * (found.seed_count > 1)
-    print_rows(f"{b} against {a}{seeds}{' (generated region)' * found.is_generated}", rows)
+    print_rows(title_of(f"{b} against {a}{seeds}", found.origin), rows)

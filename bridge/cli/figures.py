@@ -158,6 +158,8 @@ def plan_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
 def title_of(scenario: str, summary: dict[str, Any]) -> str:
     if summary["inputs"].get("made_up_layout"):
         return f"{scenario} (made-up layout)"
+    if summary["inputs"].get("generated_trips") and not summary["generated"]:
+        return f"{scenario} (generated trips)"
     return f"{scenario} (generated region)" if summary["generated"] else scenario
 
 

@@ -33,8 +33,10 @@ class Differences:
         return len(self.a.folders)
 
     @property
-    def is_generated(self) -> bool:
-        return any(side.summaries[0]["generated"] for side in (self.a, self.b))
+    def origin(self) -> dict[str, Any]:
+        """A summary that says whether either side's region or trips are generated."""
+        summaries = self.a.summaries[0], self.b.summaries[0]
+        return max(summaries, key=lambda summary: (summary["generated"], "generated_trips" in summary["inputs"]))
 
     def document(self) -> dict[str, Any]:
         """What `--json` prints."""

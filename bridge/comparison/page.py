@@ -30,7 +30,7 @@ def write_comparison_page(found: Differences, path: Path) -> Path:
         with_charts=False,
         title="B against A",
         settings=[f"A: {found.a.name}", f"B: {found.b.name}", counted(found.seed_count, "pair") + " of runs"],
-        generated=found.is_generated,
+        summary=found.origin,
         warnings=found.warnings,
         tiles=headlines(found),
         has_seeds=found.seed_count > 1,

@@ -49,6 +49,7 @@ def write_study_report(folder: Path) -> Path:
             ("" if is_full_grid else "up to ") + counted(len(study.seeds), "seed"),
         ],
         generated=bool(study.runs["generated"].any()),
+        generated_trips=bool(study.runs["generated_trips"].any()),
         fewest_seeds=min(sizes, default=0),
         most_seeds=max(sizes, default=0),
         confidence=f"{CONFIDENCE:.0%}",

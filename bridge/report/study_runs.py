@@ -168,6 +168,11 @@ def _read_runs(file: Path, varied: list[str], case_keys: list[str], unit: str) -
         hours_change=figures["traffic.total_h"] / figures["traffic.baseline.total_h"] - 1,
         delay_change_h=figures["traffic.delay_h"] - figures["traffic.baseline.delay_h"],
         seed=cells["seed"].astype(int),
-        generated=cells["generated"].str.lower() == "true" if "generated" in cells else False,
+        generated=_is_true(cells, "generated"),
+        generated_trips=_is_true(cells, "inputs.generated_trips"),
     )
     return pd.concat([texts, figures], axis=1)
+
+
+def _is_true(cells: pd.DataFrame, column: str) -> pd.Series:
+    return cells.reindex(columns=[column], fill_value="")[column].str.lower() == "true"

@@ -101,7 +101,7 @@ def _companions(scenario: Scenario, key: str, path: Path) -> list[Path]:
         return demand_files(scenario)
     if key == "traffic.background":
         return with_includes([path])
-    return zone_files(path) if key in ("zones.taz", "network.area") else []
+    return zone_files(path) if key in ("zones.taz", "network.area", "service.area") else []
 
 
 def _option_files(scenario: Scenario) -> list[Path]:

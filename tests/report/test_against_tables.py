@@ -74,9 +74,11 @@ def test_riders_who_declined_are_no_shortfall(run, page):
     assert f"of the {summary['rejected'] + summary['walked_away']:,} unserved requests" in page.inner_text("main")
 
 
-def test_the_table_of_inputs_adds_up(open_page, tmp_path):
+def test_the_table_of_inputs_adds_up_and_generated_trips_are_called_so(open_page, tmp_path):
     inputs = {"zones": 2, "trips_read": 2, "added": {"drawn_days": 7}, "left_out": {"outside_period": 4}}
+    inputs["generated_trips"] = True
     page = open_page(write_run_report(*square_run(tmp_path, inputs=inputs), square_scenario()))
+    assert page.inner_text(".notice").startswith("The trips are generated")
     assert page.locator("#inputs tbody tr").all_inner_texts() == [
         "Trips read\t2",
         "Added: drawn days\t7",
