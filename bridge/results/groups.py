@@ -16,6 +16,7 @@ from bridge.results.quality import on_time
 from bridge.scenario.schema import Scenario
 
 BORDERS = "borders.json"
+_RESERVED_BY_GIS = ("fid", "geometry")
 _POINTS_ACROSS = 4000
 """Borders are simplified to this part of the region's width."""
 
@@ -33,7 +34,7 @@ def with_origins(requests: pd.DataFrame, trips: Trips, groups: pd.DataFrame) -> 
         requests = requests.join(_by_request(requests, trips, pd.DataFrame({"source_request": trips.source_ids})))
     for name, values in groups.items():
         column = str(name)
-        while column.lower() in map(str.lower, requests.columns):
+        while column.lower() in (*map(str.lower, requests.columns), *_RESERVED_BY_GIS):
             column = f"group_{column}"
         requests = requests.assign(**{column: values})
     return requests
