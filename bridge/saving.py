@@ -1,18 +1,21 @@
 """Filling the folder of a run or a plan."""
 
 import time
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast
 
 import pandas as pd
 
 from bridge.findings import Findings
 from bridge.planning.hindsight import Hindsight
+from bridge.preparation.inputs import Inputs
 from bridge.preparation.prepared import Prepared
 from bridge.preparation.unused_keys import unused_key_warnings
 from bridge.report.run_page import write_run_report
 from bridge.results import tables
 from bridge.results.energy import charging_tables, vehicles_table
-from bridge.results.folder import RunFolder
+from bridge.results.folder import TABLES, RunFolder
 from bridge.results.gis import write_gis
 from bridge.results.groups import BORDERS, group_figures, groups_of, groups_table, with_origins, write_borders
 from bridge.results.real_road import Comparison, against_counts, against_recorded_rides
@@ -23,24 +26,63 @@ from bridge.scenario.releases import version_notes
 from bridge.simulation.session import Driven
 from bridge.units import clock_shift_s
 
+Tables = dict[str, pd.DataFrame]
+"""By the name of each one's file."""
+
+
+def result_of(run: Prepared, driven: Driven, best: Hindsight | None, began: float) -> Result:
+    """A run's summary and tables, with no folder. Nothing is written."""
+    result, _ = _outputs(run, driven, best)
+    _note_time(result.summary, began)
+    return result
+
 
 def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight | None, began: float) -> Result:
+    inputs = run.inputs
+    result, other_tables = _outputs(run, driven, best)
+    result = _save_tables(folder, run, result, other_tables)
+    _note_time(result.summary, began)
+    folder.write_map(run_map := RunMap.of(inputs.network, inputs.zones, driven.record))
+    _save_borders(folder, inputs)
+    if inputs.scenario.output.gis != "none":
+        with folder.filling("gis"):
+            write_gis(result, run_map, inputs.scenario.output.gis)
+    if inputs.scenario.output.report:
+        folder.claim("report.html")
+        write_run_report(result, run_map, inputs.scenario)
+    _note_time(result.summary, began)
+    folder.finish(result.summary)
+    return result
+
+
+def save_plan(folder: RunFolder, run: Prepared, began: float) -> Result:
+    figures = {"fleet": len(run.start_edge), "requests": run.inputs.counted_requests(run.day)}
+    result = _result(run, _summary(run, Findings(), figures), {"requests": pd.DataFrame(), "legs": pd.DataFrame()})
+    result = _save_tables(folder, run, result, {})
+    _note_time(result.summary, began)
+    folder.finish(result.summary)
+    return result
+
+
+def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Result, Tables]:
+    """The result, and the tables that only a run's folder holds."""
     inputs, record = run.inputs, driven.record
-    scenario, network, zones, period = inputs.scenario, inputs.network, inputs.zones, inputs.demand.period
+    scenario, network, period = inputs.scenario, inputs.network, inputs.demand.period
     shift_s = clock_shift_s(period.begin_s)
-    requests = tables.requests_table(record, run.day.trips.ids, network, zones, scenario.economics, shift_s)
+    requests = tables.requests_table(record, run.day.trips.ids, network, inputs.zones, scenario.economics, shift_s)
     legs = tables.legs_table(record.legs, network, shift_s)
     baseline = None if record.failure else run.baseline
     figures = run_figures(driven, requests, legs, scenario, period, best, baseline)
-    checks = {} if record.failure else _against_the_real_road(run, driven, requests)
+    others = {"roads": roads_table(driven, baseline, network.edge_ids)}
+    for name, check in ({} if record.failure else _against_the_real_road(run, driven, requests)).items():
+        others[name] = check.table
+        figures[name] = check.figures
     if scenario.traffic.counts and driven.version and not driven.traffic:
         figures["warnings"].append("traffic.counts is not compared, since an attached SUMO keeps its own records.")
     groups = groups_of(requests, run.day.trips, scenario.demand.groups or [])
     if scenario.demand.groups:
-        figures["groups"] = _save_groups(
-            folder, run, groups_table(requests, groups, scenario, period.start_s + shift_s)
-        )
-    summary = _summary(run, driven.findings, figures | {name: check.figures for name, check in checks.items()})
+        others["groups"] = groups_table(requests, groups, scenario, period.start_s + shift_s)
+        figures["groups"] = group_figures(others["groups"])
     own = {
         "requests": with_origins(requests, run.day.trips, groups),
         "legs": legs,
@@ -49,40 +91,14 @@ def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight |
     if record.energy:
         legs["kwh"] = record.energy.leg_kwh.round(4)
         own |= charging_tables(record.energy, network.edge_ids, shift_s)
-    result = _save_tables(folder, run, summary, own)
-    folder.write_tables({"roads": roads_table(driven, baseline, network.edge_ids)})
-    folder.write_tables({name: check.table for name, check in checks.items()})
-    _note_time(summary, began)
-    folder.write_map(run_map := RunMap.of(network, zones, record))
-    if scenario.output.gis != "none":
-        with folder.filling("gis"):
-            write_gis(result, run_map, scenario.output.gis)
-    if scenario.output.report:
-        folder.claim("report.html")
-        write_run_report(result, run_map, scenario)
-    _note_time(summary, began)
-    folder.finish(summary)
-    return result
+    return _result(run, _summary(run, driven.findings, figures), own), others
 
 
-def save_plan(folder: RunFolder, run: Prepared, began: float) -> Result:
-    inputs = run.inputs
-    figures = {"fleet": len(run.start_edge), "requests": inputs.counted_requests(run.day)}
-    summary = _summary(run, Findings(), figures)
-    result = _save_tables(folder, run, summary, {"requests": pd.DataFrame(), "legs": pd.DataFrame()})
-    _note_time(summary, began)
-    folder.finish(summary)
-    return result
-
-
-def _save_groups(folder: RunFolder, run: Prepared, table: pd.DataFrame) -> dict[str, Any]:
-    """Returns the summary's `groups`."""
-    folder.write_tables({"groups": table})
-    groups, polygons = run.inputs.source.timetable.groups, run.inputs.tazs.polygons
+def _save_borders(folder: RunFolder, inputs: Inputs) -> None:
+    groups, polygons = inputs.source.timetable.groups, inputs.tazs.polygons
     if groups and polygons and groups.of_place:
-        of_polygons = {name: of_place[len(run.inputs.network) :] for name, of_place in groups.of_place.items()}
+        of_polygons = {name: of_place[len(inputs.network) :] for name, of_place in groups.of_place.items()}
         write_borders(folder.claim(BORDERS), polygons, of_polygons)
-    return group_figures(table)
 
 
 def _against_the_real_road(run: Prepared, driven: Driven, requests: pd.DataFrame) -> dict[str, Comparison]:
@@ -109,15 +125,22 @@ def _summary(run: Prepared, of_driving: Findings, figures: dict[str, Any]) -> di
     return summarise(inputs.figures(run.day), inputs.generated, findings, run.plan, figures)
 
 
-def _save_tables(folder: RunFolder, run: Prepared, summary: dict[str, Any], own: dict[str, pd.DataFrame]) -> Result:
+def _result(run: Prepared, summary: dict[str, Any], own: Tables) -> Result:
     zones = run.inputs.zones
     frames = own | {
         "zones": tables.zones_table(zones, run.inputs.network, run.vehicles),
         "skims": tables.skims_table(run.skims, zones) if run.skims else pd.DataFrame(),
         "plan": tables.plan_table(run.plan, zones) if run.plan else pd.DataFrame(),
     }
-    folder.write_tables(frames | (run.plan.tables if run.plan else {}))
-    return Result(folder.path, summary, **frames)
+    return Result(cast(Path, None), summary, **frames)
+
+
+def _save_tables(folder: RunFolder, run: Prepared, result: Result, others: Tables) -> Result:
+    """Returns the result with its folder."""
+    folder.write_tables(
+        {name: getattr(result, name) for name in TABLES} | others | (run.plan.tables if run.plan else {})
+    )
+    return replace(result, folder=folder.path)
 
 
 def _note_time(summary: dict[str, Any], began: float) -> None:

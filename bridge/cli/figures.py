@@ -23,6 +23,7 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
     if summary["on_time_share"] != summary["served_share"]:
         broken = [f"{summary['late_share']:.1%} of the served were picked up late"] * bool(summary["late_share"])
         broken += [f"{share:.1%} of the served rode too long"] if (share := summary["long_ride_share"]) else []
+        broken += [f"{share:.1%} of the served arrived late"] if (share := summary.get("late_arrival_share")) else []
         rows.append(("On time", f"{summary['on_time_share']:.1%} of the requests; {', '.join(broken)}"))
     if "declined" in summary:
         rows.append(("Declined", f"{summary['declined']:,} riders chose to drive, after their offer"))
@@ -106,8 +107,10 @@ def _energy_rows(energy: dict[str, Any], policy: str, cost: float) -> Rows:
 
 def _other_classes(traffic: dict[str, Any]) -> dict[str, int]:
     """The trips of SUMO's classes other than cars."""
+    from bridge.formats.demand.sumo.definitions import CAR_CLASSES
+
     by_class = traffic.get("by_class", {})
-    return {name: figures["trips"] for name, figures in by_class.items() if name not in ("fleet", "passenger")}
+    return {name: figures["trips"] for name, figures in by_class.items() if name not in ("fleet", *CAR_CLASSES)}
 
 
 def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str]) -> Rows:

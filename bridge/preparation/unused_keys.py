@@ -137,7 +137,7 @@ def _of_policies(scenario: Scenario) -> Iterator[Unused]:
         at_lots = tuple(f"reposition.rolling.{key}" for key in ("steps", "solves_per_period", "safety"))
         yield Unused(at_lots, "vehicles fetch their riders")
     if not scenario.dispatch.traits.pools:
-        pooling = ("service.max_detour", "economics.pooled_discount")
+        pooling = ("economics.pooled_discount",) + ("service.max_detour",) * (not scenario.service.detour_includes_wait)
         yield Unused(pooling, f'dispatch.policy = "{scenario.dispatch.policy}" does not pool rides')
     read = {table for section in scenario.policies for table in getattr(scenario, section).traits.key_tables}
     for section, policy in scenario.policies.items():

@@ -53,6 +53,7 @@ def figures_in(unit: str) -> dict[str, Figure]:
         Figure("on_time_share", "On time", *percent),
         Figure("late_share", "Of the served, picked up late", *percent),
         Figure("long_ride_share", "Of the served, rode too long", *percent),
+        Figure("late_arrival_share", "Of the served, arrived late", *percent),
         Figure("wait_s.median", "Median wait", *minutes),
         Figure("wait_s.p95", "95th percentile of waits", *minutes),
         Figure("wait_s.max", "Longest wait", *minutes),

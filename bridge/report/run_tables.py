@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from bridge.formats.demand.sumo.definitions import CAR_CLASSES
 from bridge.report.figures import NO_VALUE, Figure, counted
 from bridge.report.timeline import Timeline, duration
 from bridge.results.run import Result
@@ -20,7 +21,15 @@ _DETAILS = {
         "mean_wait_s",
         "mean_ride_s",
     ],
-    "Promises": ["on_time_share", "late_share", "long_ride_share", "wait_s.median", "wait_s.p95", "wait_s.max"],
+    "Promises": [
+        "on_time_share",
+        "late_share",
+        "long_ride_share",
+        "late_arrival_share",
+        "wait_s.median",
+        "wait_s.p95",
+        "wait_s.max",
+    ],
     "Pooling": ["pooled_share", "occupancy", "mean_detour", "saved_share", "passenger_km"],
     "Driving": ["loaded_km", "pickup_km", "reposition_km", "charge_km", "relocations", "utilisation", "teleports"],
     "Energy": [
@@ -42,9 +51,9 @@ _DETAILS = {
     "Inputs": ["inputs.edges", "inputs.road_km", "inputs.edges_left_out", "inputs.trips_read"],
 }
 _SHOWN_WITH = {
-    "Promises": "wait_s.max",
-    "Pooling": "pooled_share",
-    "Agency": "agency.vehicle_h",
+    "Promises": ["wait_s.max", "late_arrival_share"],
+    "Pooling": ["pooled_share"],
+    "Agency": ["agency.vehicle_h"],
 }
 
 
@@ -159,11 +168,11 @@ def details(summary: dict[str, Any], figures: dict[str, Figure]) -> dict[str, li
     tables = {
         heading: [(figures[key].name, figures[key].text(values)) for key in keys if values.get(key) is not None]
         for heading, keys in _DETAILS.items()
-        if heading not in _SHOWN_WITH or values.get(_SHOWN_WITH[heading])
+        if heading not in _SHOWN_WITH or any(values.get(key) for key in _SHOWN_WITH[heading])
     }
     if not _has_other_traffic(summary):
         del tables["Traffic"]
-    elif (classes := _other_classes(summary)).keys() - {"passenger"}:
+    elif (classes := _other_classes(summary)).keys() - set(CAR_CLASSES):
         tables["Traffic"] += [(f"Trips of class {name}", f"{own['trips']:,}") for name, own in classes.items()]
     if not tables["Energy"]:
         del tables["Energy"]

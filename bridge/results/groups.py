@@ -61,7 +61,7 @@ def groups_table(requests: pd.DataFrame, groups: pd.DataFrame, scenario: Scenari
         part = by_group.mean().round({"served_share": 5, "on_time_share": 5, "mean_wait_s": 2})
         part.insert(0, "requests", by_group.size())
         part = part.reset_index()
-        part.insert(0, "column", name)
+        part.insert(0, "column", str(name))
         parts.append(part.sort_values("group", key=_as_numbers_if_all_are))
     return pd.concat(parts, ignore_index=True)
 

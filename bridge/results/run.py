@@ -18,7 +18,10 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`summary` is `summary.json`, and each table is the CSV file of its name. A table that was not made is empty."""
+    """`summary` is `summary.json`, and each table is the CSV file of its name. A table that was not made is empty.
+
+    A fork has no folder, and its `folder` is None.
+    """
 
     folder: Path
     summary: dict[str, Any]
