@@ -57,7 +57,7 @@ class Run:
         with contextlib.ExitStack() as stack:
             self._folder = stack.enter_context(opened(out or new_folder(name)))
             self._folder.save_scenario(scenario_text(inputs.scenario))
-            self._hindsight = run.begin_hindsight()
+            self.hindsight = run.begin_hindsight()
             self._session: Session = NoSumo()
             if scenario.sumo.model != "none":
                 progress("Starting SUMO", None)
@@ -65,7 +65,7 @@ class Run:
                 self._session = SumoSession(
                     setup, background, transport, path, progress, run.day.trips.ids.tolist()
                 ).started(stack, run.busiest_doors())
-            self.engine = self.clock = Engine(setup, run.day.trips, controllers, self._session.link, progress)
+            self.engine = Engine(setup, run.day.trips, controllers, self._session.link, progress)
             self._held = stack.pop_all()
 
     def advance(self, seconds: float) -> None:
@@ -93,7 +93,7 @@ class Run:
 
     def _with_hindsight(self, record: RunRecord) -> tuple[RunRecord, Hindsight | None]:
         try:
-            return record, None if record.failure else self._hindsight(record)
+            return record, None if record.failure else self.hindsight(record)
         except SolverError as error:
             self.prepared.inputs.findings.warnings.append(f"There is no hindsight profit. {error}")
             return record, None

@@ -36,6 +36,8 @@ class Recorded:
 
 @dataclass(frozen=True, eq=False)
 class NetworkDemand:
+    """The trips or the OD table of a file, with their ends on the network and their hours settled."""
+
     is_od_table: bool
     trips_read: float
     """The file's rows, or the table's total. An `int` wherever it is whole."""
@@ -70,7 +72,8 @@ class NetworkDemand:
 
     def on_zones(self, scenario: Scenario, zones: Zones) -> Demand:
         mapping = ZoneMapping(scenario, zones, self.doors)
-        kept_share, sharing = scenario.economics.kept_share, (scenario.demand.share, scenario.traffic.platoon)
+        kept_share = scenario.economics.kept_share
+        sharing = (scenario.demand.share, scenario.traffic.platoon)
         habits = Habits(scenario.demand.booked_share, scenario.demand.booked_lead_s, scenario.choice.model == "logit")
         return ZonalDemand(self.hours.period, self.timetable, mapping, kept_share, self._earlier, *sharing, habits)
 

@@ -29,6 +29,8 @@ INPUT_OPTIONS = (
 
 
 class OptionKind(NamedTuple):
+    """What SUMO says of one of its options."""
+
     section: str
     is_file: bool
     synonyms: list[str]
@@ -36,6 +38,8 @@ class OptionKind(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SumoConfig:
+    """The content of a `.sumocfg`."""
+
     path: Path
     net_file: Path | None
     route_files: tuple[Path, ...]
@@ -61,7 +65,8 @@ def is_sumo_config(path: Path) -> bool:
 
 
 def read_sumo_config(path: Path) -> SumoConfig:
-    path, options = path.absolute(), _options(path)
+    options = _options(path)
+    path = path.absolute()
     nets, routes, additional = (
         tuple(_existing(path, name, text) for text in options.pop(name, "").split(",") if text.strip())
         for name in ("net-file", "route-files", "additional-files")

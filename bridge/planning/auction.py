@@ -23,8 +23,11 @@ _LONGEST_LEAD = 1e4
 """A bidder with only one choice would bid without limit."""
 
 
-class Market(Record):
-    """Releases are sorted by place and time. Each place begins with a blank one, which nobody can have."""
+class AssignmentProblem(Record):
+    """The requests, and the releases that they can bid for.
+
+    Releases are sorted by place and time. Each place begins with a blank one, which nobody can have.
+    """
 
     is_blank: Bools
     margin: Floats
@@ -37,7 +40,9 @@ class Market(Record):
     vehicles: int
 
 
-class Prices(Record):
+class ReleasePrices(Record):
+    """What each release costs at this stage of the auction."""
+
     price: Floats
     least: Floats
     cheapest: Ints
@@ -45,38 +50,41 @@ class Prices(Record):
 
 
 class Award(NamedTuple):
+    """The release that each request got, what that earns, and a bound on what any assignment can earn."""
+
     release: Ints
     """By request."""
     value: float
     bound: float
 
 
-def best_award(market: Market, is_enough: Callable[[Award], bool]) -> Award:
+def best_award(problem: AssignmentProblem, is_enough: Callable[[Award], bool]) -> Award:
     """Bid in ever smaller steps, until the best award so far and the lowest bound are close enough."""
-    price = np.where(market.is_blank, np.inf, 0.0)
-    prices = Prices(price=price, least=price.copy(), cheapest=np.arange(len(price)))
-    requests = np.arange(len(market.margin))
-    place = np.cumsum(market.is_blank) - 1
-    best = Award(market.own_release, 0.0, float(market.margin.clip(min=0).sum()))
+    price = np.where(problem.is_blank, np.inf, 0.0)
+    prices = ReleasePrices(price=price, least=price.copy(), cheapest=np.arange(len(price)))
+    requests = np.arange(len(problem.margin))
+    place = np.cumsum(problem.is_blank) - 1
+    best = Award(problem.own_release, 0.0, float(problem.margin.clip(min=0).sum()))
     step = first_step = best.bound / max(len(requests), 1)
     while step > _FINEST_STEP * first_step and not is_enough(best):
         step /= _SCALING
-        release = _bid_until_all_hold_one(market, prices, step)
-        gain = market.margin - market.move_cost[market.lot[requests], place[release]]
-        value = float(gain[release != market.own_release].sum())
-        bound = min(best.bound, _bound(market, prices, price.min()))
+        release = _bid_until_all_hold_one(problem, prices, step)
+        gain = problem.margin - problem.move_cost[problem.lot[requests], place[release]]
+        value = float(gain[release != problem.own_release].sum())
+        bound = min(best.bound, _bound(problem, prices, price.min()))
         best = Award(release, value, bound) if value > best.value else best._replace(bound=bound)
     return best
 
 
 @compiled
-def _bid_until_all_hold_one(market: Market, prices: Prices, step: float) -> Ints:
-    requests = len(market.margin)
-    holder, held = np.full(len(prices.price), -1), np.empty(requests + market.vehicles, np.int64)
+def _bid_until_all_hold_one(problem: AssignmentProblem, prices: ReleasePrices, step: float) -> Ints:
+    requests = len(problem.margin)
+    holder = np.full(len(prices.price), -1)
+    held = np.empty(requests + problem.vehicles, np.int64)
     for first in range(len(held)):
         bidder = first
         while bidder >= 0:
-            release, lead = _choice(market, prices, min(bidder, requests))
+            release, lead = _choice(problem, prices, min(bidder, requests))
             _raise(prices, release, lead + step)
             held[bidder] = release
             bidder, holder[release] = holder[release], bidder
@@ -84,10 +92,14 @@ def _bid_until_all_hold_one(market: Market, prices: Prices, step: float) -> Ints
 
 
 @inner
-def _choice(market: Market, prices: Prices, bidder: int) -> tuple[int, float]:
+def _choice(problem: AssignmentProblem, prices: ReleasePrices, bidder: int) -> tuple[int, float]:
     """The release that it likes best, and by how much."""
-    latest, move_cost, least = market.latest[bidder], market.move_cost[market.lot[bidder]], prices.least
-    best, second, best_place = np.inf, np.inf, 0
+    latest = problem.latest[bidder]
+    move_cost = problem.move_cost[problem.lot[bidder]]
+    least = prices.least
+    best = np.inf
+    second = np.inf
+    best_place = 0
     for place in range(len(latest)):
         cost = move_cost[place] + least[latest[place]]
         if cost < second:
@@ -98,18 +110,22 @@ def _choice(market: Market, prices: Prices, bidder: int) -> tuple[int, float]:
         for later in range(release + 1, latest[best_place] + 1):
             next_price = min(next_price, prices.price[later])
         second = min(second, move_cost[best_place] + next_price)
-    if bidder < len(market.margin):
-        unserved = market.margin[bidder] + prices.price[market.own_release[bidder]]
+    if bidder < len(problem.margin):
+        unserved = problem.margin[bidder] + prices.price[problem.own_release[bidder]]
         if unserved < best:
-            release, best, second = market.own_release[bidder], unserved, best
+            release = problem.own_release[bidder]
+            second = best
+            best = unserved
         else:
             second = min(second, unserved)
     return release, min(second - best, _LONGEST_LEAD)
 
 
 @inner
-def _raise(prices: Prices, release: int, by: float) -> None:
-    price, least, cheapest = prices.price, prices.least, prices.cheapest
+def _raise(prices: ReleasePrices, release: int, by: float) -> None:
+    price = prices.price
+    least = prices.least
+    cheapest = prices.cheapest
     price[release] += by
     later = release
     while later < len(price) and cheapest[later] == release:
@@ -120,14 +136,15 @@ def _raise(prices: Prices, release: int, by: float) -> None:
 
 
 @compiled
-def _bound(market: Market, prices: Prices, floor: float) -> float:
+def _bound(problem: AssignmentProblem, prices: ReleasePrices, floor: float) -> float:
     """`floor` is the lowest price: what it costs to end a day."""
     bound = 0.0
     for release, price in enumerate(prices.price):
-        bound += 0.0 if market.is_blank[release] else price - floor
-    for request, margin in enumerate(market.margin):
-        latest, move_cost = market.latest[request], market.move_cost[market.lot[request]]
-        gain = -prices.price[market.own_release[request]]
+        bound += 0.0 if problem.is_blank[release] else price - floor
+    for request, margin in enumerate(problem.margin):
+        latest = problem.latest[request]
+        move_cost = problem.move_cost[problem.lot[request]]
+        gain = -prices.price[problem.own_release[request]]
         for place in range(len(latest)):
             gain = max(gain, margin - move_cost[place] - prices.least[latest[place]])
         bound += gain + floor

@@ -6,10 +6,10 @@ Relocation arcs are nearly all of the model and few are used, so they are added 
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints, apportion
-from bridge.planning.grid import Grid, Rides
+from bridge.planning.grid import RideArcs, TimeSpaceGrid
 from bridge.planning.pricing import paying_moves, raised
 from bridge.planning.schedule import Schedule
-from bridge.planning.stopping import Stop, gap_between
+from bridge.planning.stopping import StoppingRule, gap_between
 from bridge.progress import Progress, silent
 from bridge.scenario.plan_keys import SMALL_MODEL_NODES
 from bridge.solver import Model, Solution, Sums, Variables, WarmModel
@@ -18,7 +18,8 @@ SPARE_REWARD = 1e-5
 """Makes a vehicle that has no work a spare one, which would otherwise stand in any zone at all."""
 _FIRST_NEIGHBOURS = 3
 _FEW_ARCS = 5000
-_SCOUTING_ROUNDS, _SCOUTING_ITERATIONS = 20, 600
+_SCOUTING_ROUNDS = 20
+_SCOUTING_ITERATIONS = 600
 _LEAST_ROUGH_FLOW = 0.01
 _STALE_LOSS = 1.0
 """An arc is stale once it would lose this share of its cost."""
@@ -29,21 +30,27 @@ class DayModel:
 
     def __init__(
         self,
-        grid: Grid,
-        rides: Rides,
-        stop: Stop,
+        grid: TimeSpaceGrid,
+        rides: RideArcs,
+        stop: StoppingRule,
         *,
         spaces: int | None = None,
         most_served: int | None = None,
         bonus: float = 0.0,
         progress: Progress = silent,
     ) -> None:
-        self.grid, self.rides, self._stop, self._progress = grid, rides, stop, progress
-        self._spaces, self._most_served, self._reward = spaces, most_served, rides.margin + bonus
+        self.grid = grid
+        self.rides = rides
+        self._stop = stop
+        self._progress = progress
+        self._spaces = spaces
+        self._most_served = most_served
+        self._reward = rides.margin + bonus
         self._vehicle_cost = grid.scenario.economics.vehicle_cost
         self._kept, self._may_leave = self._choose_nodes()
         self._node = _next_kept_node(self._kept)
-        self._tails, self._heads = self._node[rides.from_zone, rides.step], self._node[rides.to_zone, rides.free_step]
+        self._tails = self._node[rides.from_zone, rides.step]
+        self._heads = self._node[rides.to_zone, rides.free_step]
         self._nodes = int(self._kept.sum())
         self._unscouted = bool(stop.gap) and self._nodes > SMALL_MODEL_NODES
         zone, step = np.nonzero(self._kept)
@@ -82,14 +89,19 @@ class DayModel:
         return self._solve(None, vehicles)
 
     def _solve(self, size: int | None, given: Ints | None) -> Schedule:
-        bound, start_worth = self._scout(size, given) if self._unscouted else (np.inf, np.zeros(self.grid.zones))
-        solution, self._unscouted = self._model.solve(), False
+        bound, marginal_start_value = (
+            self._scout(size, given) if self._unscouted else (np.inf, np.zeros(self.grid.zones))
+        )
+        solution = self._model.solve()
+        self._unscouted = False
         reached = -np.inf
         while True:
-            worth, new = self._price(solution)
+            marginal_value, new = self._price(solution)
             if self._stop.gap or not len(new) or self._stop.out_of_time:
-                bound, start_worth = min(
-                    (bound, start_worth), self._bound(solution, worth, size, given), key=lambda pair: pair[0]
+                bound, marginal_start_value = min(
+                    (bound, marginal_start_value),
+                    self._bound(solution, marginal_value, size, given),
+                    key=lambda pair: pair[0],
                 )
                 if not len(new) or self._stop.reached(solution.objective, bound):
                     break
@@ -102,7 +114,8 @@ class DayModel:
         if np.abs(solution.values - np.rint(solution.values)).max() > 1e-5:
             solution, bound = self._made_whole(solution, bound)
         relocated = np.rint(solution.values[self._first_move :]).astype(np.int64)
-        vehicles, used = solution.whole(self._start), relocated > 0
+        vehicles = solution.whole(self._start)
+        used = relocated > 0
         spare = int(solution.whole(self._spare)[0])
         vehicles += apportion(spare, np.bincount(self.rides.from_zone, self.rides.demand, self.grid.zones))
         fleet_cost = self._vehicle_cost * vehicles.sum() - SPARE_REWARD * spare
@@ -115,7 +128,7 @@ class DayModel:
             relocated=relocated[used],
             value=solution.objective + fleet_cost,
             bound=bound + fleet_cost,
-            start_worth=start_worth,
+            marginal_start_value=marginal_start_value,
         )
 
     def _scout(self, size: int | None, given: Ints | None) -> tuple[float, Floats]:
@@ -127,8 +140,8 @@ class DayModel:
         for count in range(_SCOUTING_ROUNDS):
             self._progress("Planning", count / _SCOUTING_ROUNDS)
             rough = self._model.estimate(_SCOUTING_ITERATIONS + 100 * count)
-            worth, new = self._price(rough)
-            best = min(best, self._bound(rough, worth, size, given), key=lambda pair: pair[0])
+            marginal_value, new = self._price(rough)
+            best = min(best, self._bound(rough, marginal_value, size, given), key=lambda pair: pair[0])
             last = count == _SCOUTING_ROUNDS - 1 or self._stop.out_of_time
             if last or gap_between(rough.objective, best[0]) <= self._stop.gap / 2:
                 self._drop_moves(rough.values[self._first_move :] < _LEAST_ROUGH_FLOW)
@@ -138,28 +151,34 @@ class DayModel:
         return best
 
     def _price(self, solution: Solution) -> tuple[Floats, Ints]:
-        """A vehicle's worth as [zone, step], and the relocations that would pay and are not in the model."""
-        worth = np.append(solution.prices(self._balance), 0.0)[self._node]
-        paying = paying_moves(worth, self._node, self._may_leave, self.grid.move_steps, self.grid.move_cost)
-        return worth, np.setdiff1d(paying, self._moves)
+        """A vehicle's marginal value as [zone, step], and the relocations that would pay and are not in the model."""
+        marginal_value = np.append(solution.prices(self._balance), 0.0)[self._node]
+        paying = paying_moves(marginal_value, self._node, self._may_leave, self.grid.move_steps, self.grid.move_cost)
+        return marginal_value, np.setdiff1d(paying, self._moves)
 
-    def _bound(self, solution: Solution, worth: Floats, size: int | None, given: Ints | None) -> tuple[float, Floats]:
+    def _bound(
+        self, solution: Solution, marginal_value: Floats, size: int | None, given: Ints | None
+    ) -> tuple[float, Floats]:
         """The Lagrangian bound on the full model, at the nearest prices at which no relocation pays."""
-        grid, rides = self.grid, self.rides
+        grid = self.grid
+        rides = self.rides
         fleet_price = 0.0 if size is None else float(solution.prices(self._fleet)[0])
         cap_price = 0.0 if self._cap is None else max(0.0, float(solution.prices(self._cap)[0]))
-        worth = raised(worth, self._kept, grid.move_steps, grid.move_cost, self._spaces is None)
+        marginal_value = raised(marginal_value, self._kept, grid.move_steps, grid.move_cost, self._spaces is None)
         if given is None and self._spaces is None:
             fleet_price = max(fleet_price, (SPARE_REWARD if size else 0.0) - self._vehicle_cost)
-            worth = np.minimum(worth, self._vehicle_cost + fleet_price)
+            marginal_value = np.minimum(marginal_value, self._vehicle_cost + fleet_price)
         ride_gain = (
-            self._reward - cap_price + worth[rides.to_zone, rides.free_step] - worth[rides.from_zone, rides.step]
+            self._reward
+            - cap_price
+            + marginal_value[rides.to_zone, rides.free_step]
+            - marginal_value[rides.from_zone, rides.step]
         )
-        start_gain = worth[:, 0] - self._vehicle_cost - fleet_price
+        start_gain = marginal_value[:, 0] - self._vehicle_cost - fleet_price
         spaces = self._spaces or 0
-        bound = rides.demand @ np.maximum(ride_gain, 0) + spaces * np.maximum(np.diff(worth), 0).sum()
+        bound = rides.demand @ np.maximum(ride_gain, 0) + spaces * np.maximum(np.diff(marginal_value), 0).sum()
         bound += spaces * np.maximum(start_gain, 0).sum() if given is None else given @ start_gain
-        return float(bound + fleet_price * (size or 0) + cap_price * (self._most_served or 0)), worth[:, 0]
+        return float(bound + fleet_price * (size or 0) + cap_price * (self._most_served or 0)), marginal_value[:, 0]
 
     def _made_whole(self, solution: Solution, bound: float) -> tuple[Solution, float]:
         """The cap leaves one cycle of fractions. Round it, or solve the whole integer model where that is small."""
@@ -176,7 +195,8 @@ class DayModel:
         In a large model most nodes see no ride. With room to park, a vehicle loses nothing by leaving as soon as it is
         free, so those nodes only serve to break a drive in two. The bound allows for that.
         """
-        grid, rides = self.grid, self.rides
+        grid = self.grid
+        rides = self.rides
         everywhere = self._spaces is not None or not self._stop.gap or grid.zones * grid.steps <= SMALL_MODEL_NODES
         freed = np.full((grid.zones, grid.steps + 1), everywhere)
         freed[:, 0] = freed[rides.to_zone, rides.free_step] = True
@@ -199,8 +219,8 @@ class DayModel:
     def _stale(self, solution: Solution) -> Bools:
         """Every simplex step reads every arc, so those that are far from paying go. They can come back."""
         tails, heads, cost = self._arcs(self._moves)
-        worth = np.append(solution.prices(self._balance), 0.0)
-        return worth[heads] - worth[tails] < (1 - _STALE_LOSS) * cost - 1e-4
+        marginal_value = np.append(solution.prices(self._balance), 0.0)
+        return marginal_value[heads] - marginal_value[tails] < (1 - _STALE_LOSS) * cost - 1e-4
 
     def _drop_moves(self, unwanted: Bools) -> None:
         if self._spaces is None:  # a full lot needs its ways out

@@ -18,7 +18,7 @@ Measure = Callable[[Trips], tuple[Floats, Floats]]
 MAX_NODES = 5_000_000
 
 
-class Rides(NamedTuple):
+class RideArcs(NamedTuple):
     """Requests that leave one zone in one step and free their vehicle at one place and step: Huang's q."""
 
     step: Ints
@@ -33,7 +33,9 @@ class Rides(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class TimeSpaceGrid:
+    """The nodes of the time-expanded network, a zone and a step each, and the relocations between them."""
+
     scenario: Scenario
     skims: Skims
     begin_s: int
@@ -45,8 +47,9 @@ class Grid:
     move_cost: Floats
 
     @classmethod
-    def of(cls, scenario: Scenario, skims: Skims, period: Period) -> "Grid":
-        step_s, economics = scenario.plan.step_s, scenario.economics
+    def of(cls, scenario: Scenario, skims: Skims, period: Period) -> "TimeSpaceGrid":
+        step_s = scenario.plan.step_s
+        economics = scenario.economics
         warm_up_steps = -((period.begin_s - period.start_s) // step_s)
         steps = max(warm_up_steps + 1, -((period.begin_s - period.end_s) // step_s))
         zones = len(skims.time_s)
@@ -67,14 +70,16 @@ class Grid:
     def zones(self) -> int:
         return len(self.move_cost)
 
-    def rides(self, trips: Trips, measure: Measure | None = None, time_s: Floats | None = None) -> Rides:
+    def rides(self, trips: Trips, measure: Measure | None = None, time_s: Floats | None = None) -> RideArcs:
         """`measure` is for doors, or for times that change. `time_s` replaces the trips' own departure times."""
-        scenario, economics = self.scenario, self.scenario.economics
+        scenario = self.scenario
+        economics = self.scenario.economics
         ends = trips.from_zone, trips.to_zone
         ride_s, ride_m = measure(trips) if measure else _between(self.skims, *ends)
         fetches = measure and scenario.service.stops == "doors"
         pickup_s, pickup_m = (side[trips.from_zone] for side in within_zones(self.skims)) if fetches else (0.0, 0.0)
-        ride_s, ride_m = ride_s.astype(float), ride_m.astype(float)
+        ride_s = ride_s.astype(float)
+        ride_m = ride_m.astype(float)
         earned = (economics.fare - economics.drive_cost) * ride_m - economics.empty_cost * pickup_m
         margin = economics.base_fare + earned / economics.unit_m
 
@@ -89,7 +94,7 @@ class Grid:
         )
         step, from_zone, to_zone, free_step = np.unravel_index(keys, shape)
         means = (np.bincount(group, values, len(keys)) / demand for values in (margin, ride_s, ride_m))
-        return Rides(step, from_zone, to_zone, free_step, demand, *means)
+        return RideArcs(step, from_zone, to_zone, free_step, demand, *means)
 
 
 def within_zones(skims: Skims) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from bridge.demand.trip_records.calibration import QUARTERS, paced_duration_s, r
 from bridge.demand.trips import Period, Trips
 from bridge.errors import SolverError
 from bridge.network.places import Skims
-from bridge.planning.auction import Award, Market, best_award
+from bridge.planning.auction import AssignmentProblem, Award, best_award
 from bridge.planning.stopping import gap_between
 from bridge.scenario.schema import Scenario
 
@@ -25,6 +25,8 @@ _ROUNDING_S = 1e-6
 
 @dataclass(frozen=True)
 class Hindsight:
+    """The most that the fleet could have earned on the day that came."""
+
     profit: float
     """The optimum if `is_exact`, and else a proven bound above it."""
     is_exact: bool
@@ -32,7 +34,9 @@ class Hindsight:
     """Of the best schedule that was found."""
 
 
-class Rides(NamedTuple):
+class CountedRides(NamedTuple):
+    """The requests after the warm-up, with each ride's length and time, and when its vehicle is free again."""
+
     trips: Trips
     distance_m: Floats
     time_s: Floats
@@ -54,7 +58,8 @@ def hindsight(
     The summary counts nothing of a warm-up. So its requests earn nothing here, and its moves cost nothing.
     """
     skims = Skims(skims.time_s.round(1), skims.distance_m.round(1))  # as skims.csv and the fares have them
-    pace, money = np.ones(QUARTERS) if pace is None else pace, scenario.economics
+    pace = np.ones(QUARTERS) if pace is None else pace
+    money = scenario.economics
     rides = _counted_rides(scenario, skims, trips, period, pace, direct_m)
     places = skims if period.begin_s == period.start_s else _with_free_start(skims)
     if len(rides.trips) * len(places.time_s) > _MOST_PAIRS:
@@ -62,7 +67,9 @@ def hindsight(
     start_place = np.repeat(np.arange(len(places.time_s))[-len(vehicles) :], vehicles)
     release_place = np.append(rides.trips.to_zone, start_place)
     release_s = road_clock_s(pace, np.append(rides.free_s, np.full(len(start_place), period.begin_s)))
-    market, place = _market(scenario, rides, places, release_place, release_s, road_clock_s(pace, rides.trips.time_s))
+    problem, place = _assignment_problem(
+        scenario, rides, places, release_place, release_s, road_clock_s(pace, rides.trips.time_s)
+    )
 
     fleet_cost = money.vehicle_cost * len(start_place)
     gap = next(gap for most, gap in _GAP_UP_TO_REQUESTS.items() if len(rides.trips) <= most)
@@ -71,9 +78,9 @@ def hindsight(
         nearest_to_zero = max(award.value - fleet_cost, fleet_cost - award.bound, 0.0)
         return award.bound - award.value <= max(gap * nearest_to_zero, _HALF_A_CENT)
 
-    award = best_award(market, is_enough)
+    award = best_award(problem, is_enough)
     is_exact = bool(award.bound - award.value <= _HALF_A_CENT)
-    served = award.release != market.own_release
+    served = award.release != problem.own_release
     moved_m = places.distance_m[place[award.release], rides.trips.from_zone][served]
     details = {
         "fleet": len(start_place),
@@ -90,15 +97,16 @@ def hindsight(
 
 def _counted_rides(
     scenario: Scenario, skims: Skims, trips: Trips, period: Period, pace: Floats, direct_m: Floats | None
-) -> Rides:
-    is_counted, boarding_s = trips.time_s >= period.start_s, scenario.service.boarding_s
+) -> CountedRides:
+    is_counted = trips.time_s >= period.start_s
+    boarding_s = scenario.service.boarding_s
     trips = trips[is_counted]
     ends = trips.from_zone, trips.to_zone
     time_s = paced_duration_s(pace, trips.time_s + boarding_s, np.maximum(skims.time_s[ends], 0.1))
     distance_m = skims.distance_m[ends] if direct_m is None else direct_m[is_counted].round(1)
     # Any other dispatcher may let the next rider in while the last gets out.
     halts = 2 if scenario.dispatch.traits.takes_only_idle else 1
-    return Rides(trips, distance_m, time_s, trips.time_s + time_s + halts * boarding_s)
+    return CountedRides(trips, distance_m, time_s, trips.time_s + time_s + halts * boarding_s)
 
 
 def _with_free_start(skims: Skims) -> Skims:
@@ -106,14 +114,18 @@ def _with_free_start(skims: Skims) -> Skims:
     return Skims(np.vstack([skims.time_s, skims.time_s]), np.vstack([skims.distance_m, 0 * skims.distance_m]))
 
 
-def _market(
-    scenario: Scenario, rides: Rides, places: Skims, release_place: Ints, release_s: Floats, asked_s: Floats
-) -> tuple[Market, Ints]:
-    """Also returns the place of each of the market's releases."""
-    money, origin, (count, lots) = scenario.economics, rides.trips.from_zone, places.time_s.shape
-    place, time_s = np.append(release_place, np.arange(count)), np.append(release_s, np.full(count, -np.inf))
+def _assignment_problem(
+    scenario: Scenario, rides: CountedRides, places: Skims, release_place: Ints, release_s: Floats, asked_s: Floats
+) -> tuple[AssignmentProblem, Ints]:
+    """Also returns the place of each of the problem's releases."""
+    money = scenario.economics
+    origin = rides.trips.from_zone
+    count, lots = places.time_s.shape
+    place = np.append(release_place, np.arange(count))
+    time_s = np.append(release_s, np.full(count, -np.inf))
     order = np.lexsort((time_s, place))
-    place, time_s = place[order], time_s[order]
+    place = place[order]
+    time_s = time_s[order]
     first = np.searchsorted(place, np.arange(count + 1))
     latest = np.empty((len(origin) + 1, count), np.int32)
     for at in range(count):
@@ -121,7 +133,7 @@ def _market(
         latest[:, at] = first[at] - 1 + np.searchsorted(time_s[first[at] : first[at + 1]], leave_by_s)
     move_cost = np.zeros((lots + 1, count))
     move_cost[:lots] = money.empty_cost * places.distance_m.T / money.unit_m
-    market = Market(
+    problem = AssignmentProblem(
         is_blank=np.isinf(time_s),
         margin=money.base_fare + (money.fare - money.drive_cost) * rides.distance_m / money.unit_m,
         own_release=np.argsort(order)[: len(origin)],
@@ -130,4 +142,4 @@ def _market(
         move_cost=move_cost,
         vehicles=len(release_s) - len(origin),
     )
-    return market, place
+    return problem, place

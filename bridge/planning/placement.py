@@ -13,6 +13,8 @@ from bridge.planning.stopping import gap_between
 
 @dataclass(frozen=True, eq=False)
 class Placement:
+    """How many vehicles start in each zone, and what they do on each of the model's days."""
+
     vehicles: Ints
     days: list[Schedule]
     gap: float
@@ -31,13 +33,15 @@ class Placement:
 
 
 class Placer(Protocol):
+    """A model that chooses where a fleet starts."""
+
     def place(self, size: int | None) -> Placement:
         """The best start for a fleet of this size, or of any."""
 
 
 @dataclass(frozen=True)
 class OneDay:
-    """P1."""
+    """A `Placer` that chooses the start for a single day, which is Huang's model P1."""
 
     model: DayModel
 

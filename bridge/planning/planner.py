@@ -12,12 +12,12 @@ from bridge.demand.trips import Demand, Trips
 from bridge.errors import InputError
 from bridge.network.places import Skims
 from bridge.planning.day_model import DayModel
-from bridge.planning.grid import Grid, Measure, Rides
+from bridge.planning.grid import Measure, RideArcs, TimeSpaceGrid
 from bridge.planning.placement import OneDay, Placement, Placer
 from bridge.planning.plan import Plan, TrialOutcome
 from bridge.planning.sizing import SizeTrials, by_simulation, confirmed, smallest_in_model
 from bridge.planning.stochastic import ManyDays
-from bridge.planning.stopping import Stop
+from bridge.planning.stopping import StoppingRule
 from bridge.progress import Progress, silent
 from bridge.scenario.schema import Scenario
 from bridge.scenario.service_keys import MAX_FLEET
@@ -44,15 +44,18 @@ def make_plan(
 ) -> Plan:
     """`operate` runs the scenario's policies on one day. `measure` gives rides their own lengths and times."""
     _check(scenario, len(skims.time_s))
-    keys, own_fare = scenario.plan, scenario.economics.fare
+    keys = scenario.plan
+    own_fare = scenario.economics.fare
     fares = sorted({own_fare, *keys.fares})
     nodes = len(skims.time_s) * (keys.days if keys.method == "stochastic" else 1)
-    stop, plans, prices = None, {}, []
+    stop = None
+    plans = {}
+    prices = []
     for fare in sorted(fares, key=lambda fare: fare != own_fare):
         priced = scenario.model_copy(update={"economics": scenario.economics.model_copy(update={"fare": fare})})
         demand = demand_for(priced)
-        grid = Grid.of(priced, skims, demand.period)
-        stop = stop or Stop.of(keys, nodes * grid.steps)
+        grid = TimeSpaceGrid.of(priced, skims, demand.period)
+        stop = stop or StoppingRule.of(keys, nodes * grid.steps)
         planner = _Planner(grid, demand, measure, stop, progress)
         plan = plans[fare] = planner.plan(operate, in_sumo if fare == own_fare else None, in_full=fare == own_fare)
         profit = plan.details.get("operated_profit", plan.profit)
@@ -70,7 +73,8 @@ def make_plan(
 
 
 def _check(scenario: Scenario, zones: int) -> None:
-    size, keys = scenario.fleet.size, scenario.plan
+    size = scenario.fleet.size
+    keys = scenario.plan
     if size is not None and keys.served_share is not None:
         raise InputError("plan.served_share asks for the size of the fleet, and fleet.size gives it. Leave one out.")
     if size is not None and keys.spaces is not None and size > keys.spaces * zones:
@@ -101,10 +105,10 @@ def _add_sumo_trials(plan: Plan, trials: SizeTrials, size: int, target: float | 
 class _Planner:
     """Plans at one fare."""
 
-    grid: Grid
+    grid: TimeSpaceGrid
     demand: Demand
     measure: Measure | None
-    stop: Stop
+    stop: StoppingRule
     progress: Progress
 
     def plan(self, operate: Operate, in_sumo: OperateInSumo | None, in_full: bool) -> Plan:
@@ -152,7 +156,8 @@ class _Planner:
 
     def _model(self) -> tuple[Placer, float]:
         """With the requests of its mean day."""
-        scenario, days = self.grid.scenario, self._days()
+        scenario = self.grid.scenario
+        days = self._days()
         requests = float(np.mean([rides.demand.sum() for rides in days]))
         if scenario.plan.method == "paper":
             requests = math.floor(requests * scenario.economics.kept_share + 1e-9)  # (1)
@@ -162,13 +167,13 @@ class _Planner:
         """A warm-up's fares pay for no vehicle, so the size is that of the counted period alone."""
         if self.grid.warm_up_steps:
             period = replace(self.demand.period, begin_s=self.grid.start_s)
-            counted = replace(self, grid=Grid.of(self.grid.scenario, self.grid.skims, period))
+            counted = replace(self, grid=TimeSpaceGrid.of(self.grid.scenario, self.grid.skims, period))
             return placer.place(counted._sized(*counted._model(), share).size)
         if share is None or not requests:
             return placer.place(None)
         return smallest_in_model(placer, self.grid.scenario.plan, share, requests)
 
-    def _days(self) -> list[Rides]:
+    def _days(self) -> list[RideArcs]:
         keys = self.grid.scenario.plan
         if keys.method == "paper":
             trips = self._trips("plan", 0, thinned=False)
@@ -176,15 +181,16 @@ class _Planner:
             return [self.grid.rides(trips, self.measure, averaged_s)]
         return [self._drawn("plan", day) for day in range(keys.days if keys.method == "stochastic" else 1)]
 
-    def _drawn(self, purpose: str, day: int) -> Rides:
+    def _drawn(self, purpose: str, day: int) -> RideArcs:
         return self.grid.rides(self._trips(purpose, day), self.measure)
 
     def _trips(self, purpose: str, day: int, thinned: bool = True) -> Trips:
         trips = self.demand.drawn_day(purpose, self.grid.scenario.plan.seed, day, thinned=thinned)
         return trips[trips.time_s >= self.grid.begin_s]
 
-    def _placer(self, days: list[Rides], requests: float) -> Placer:
-        grid, keys = self.grid, self.grid.scenario.plan
+    def _placer(self, days: list[RideArcs], requests: float) -> Placer:
+        grid = self.grid
+        keys = self.grid.scenario.plan
         bonus = 0.0
         if keys.served_share is not None and keys.fleet_by == "model":
             dearest = max(np.abs(rides.margin).max(initial=0.0) for rides in days) + grid.move_cost.max()
@@ -197,7 +203,7 @@ class _Planner:
         )
         return OneDay(model)
 
-    def _one_of_many(self, rides: Rides, bonus: float = 0.0) -> DayModel:
+    def _one_of_many(self, rides: RideArcs, bonus: float = 0.0) -> DayModel:
         stop = replace(self.stop, gap=_DAY_SHARE_OF_GAP * self.stop.gap)
         return DayModel(self.grid, rides, stop, spaces=self.grid.scenario.plan.spaces, bonus=bonus)
 
@@ -217,13 +223,15 @@ class _Planner:
         return mean_outcome
 
     def _as_plan(self, placement: Placement) -> Plan:
-        grid, flows = self.grid, placement.days[0].flows()
+        grid = self.grid
+        flows = placement.days[0].flows()
         return Plan(placement.vehicles, grid.begin_s, grid.scenario.plan.step_s, flows, placement.profit, placement.gap)
 
     def _try_on_unseen_days(self, plan: Plan, placement: Placement) -> None:
         from scipy.special import stdtrit
 
-        fitted, unseen = placement.days, []
+        fitted = placement.days
+        unseen = []
         for day in range(len(fitted)):
             self.progress("Trying the plan on other days", day / len(fitted))
             unseen.append(self._one_of_many(self._drawn("unseen", day)).operate(placement.vehicles))
@@ -238,7 +246,8 @@ class _Planner:
             columns=["kind", "day", "requests", "served", "relocations", "profit"],
         )
         profits = np.array([day.profit() for day in unseen])
-        mean, margin = profits.mean(), stdtrit(len(profits) - 1, 0.975) * profits.std(ddof=1) / np.sqrt(len(profits))
+        mean = profits.mean()
+        margin = stdtrit(len(profits) - 1, 0.975) * profits.std(ddof=1) / np.sqrt(len(profits))
         plan.details.update(
             unseen_days=len(unseen),
             unseen_profit=float(mean),
@@ -247,7 +256,8 @@ class _Planner:
         )
 
     def _warnings(self, placement: Placement, requests: float) -> list[str]:
-        scenario, warnings = self.grid.scenario, []
+        scenario = self.grid.scenario
+        warnings = []
         if placement.gap > self.stop.gap + 1e-4:
             cause = "at plan.time_limit_s" if self.stop.out_of_time else "short of its gap"
             warnings.append(f"Planning stopped {cause}. A better plan may exist, by up to {placement.gap:.2%}.")

@@ -1,6 +1,6 @@
 """Passes over every relocation arc of the time-expanded network, none of which stores the arcs.
 
-`worth` is [zone, step]: what one more vehicle there would earn. Its last step is the end of the period, worth 0.
+`marginal_value` is [zone, step]: what one more vehicle there would earn. It is 0 at the end of the period.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ TOLERANCE = 1e-6
 
 
 @compiled
-def paying_moves(worth: Floats, node: Ints, may_leave: Bools, move_steps: Ints, move_cost: Floats) -> Ints:
+def paying_moves(marginal_value: Floats, node: Ints, may_leave: Bools, move_steps: Ints, move_cost: Floats) -> Ints:
     """Relocations that gain more than they cost, as keys into [step, from zone, to zone], with repeats.
 
     For each node, these are the best arc out and the best arc in. Gain is ranked against the length of the drive,
@@ -27,28 +27,32 @@ def paying_moves(worth: Floats, node: Ints, may_leave: Bools, move_steps: Ints, 
         for step in range(steps):
             if not may_leave[origin, step]:
                 continue
-            here, tail = worth[origin, step], node[origin, step]
+            here = marginal_value[origin, step]
+            tail = node[origin, step]
             for target in range(zones):
                 arrival = min(step + move_steps[origin, target], steps)
-                gain = worth[target, arrival] - move_cost[origin, target] - here
+                gain = marginal_value[target, arrival] - move_cost[origin, target] - here
                 if gain > TOLERANCE and target != origin:
                     rank = gain / (move_cost[origin, target] + floor)
-                    key, head = (step * zones + origin) * zones + target, node[target, arrival]
+                    key = (step * zones + origin) * zones + target
+                    head = node[target, arrival]
                     if rank > score[tail]:
-                        score[tail], chosen[tail] = rank, key
+                        score[tail] = rank
+                        chosen[tail] = key
                     if head >= 0 and rank > score[nodes + head]:
-                        score[nodes + head], chosen[nodes + head] = rank, key
+                        score[nodes + head] = rank
+                        chosen[nodes + head] = key
     return chosen[chosen >= 0]
 
 
 @compiled
-def raised(worth: Floats, kept: Bools, move_steps: Ints, move_cost: Floats, free_parking: bool) -> Floats:
+def raised(marginal_value: Floats, kept: Bools, move_steps: Ints, move_cost: Floats, free_parking: bool) -> Floats:
     """The least values, at or above those of the kept nodes, at which no relocation pays: a longest path."""
     zones, steps = kept.shape
-    lifted = np.zeros_like(worth)
+    lifted = np.zeros_like(marginal_value)
     for step in range(steps - 1, -1, -1):
         for origin in range(zones):
-            best = worth[origin, step] if kept[origin, step] else 0.0
+            best = marginal_value[origin, step] if kept[origin, step] else 0.0
             if free_parking:
                 best = max(best, lifted[origin, step + 1])
             for target in range(zones):

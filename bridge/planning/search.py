@@ -28,13 +28,19 @@ def smallest_reaching(figure: Figure, target: float, enough: int, tolerance: flo
 def highest(figure: Figure, first: int, most: int, tolerance: float) -> int:
     """The size from 0 to `most` at which a figure with one peak is highest. `figure` should remember its answers."""
     stride = max(1, round(0.1 * first))
-    low, best, high = max(0, first - stride), first, min(most, first + stride)
+    low = max(0, first - stride)
+    best = first
+    high = min(most, first + stride)
     while high > best and figure(high) > figure(best):
         stride *= 2
-        low, best, high = best, high, min(most, high + stride)
+        low = best
+        best = high
+        high = min(most, high + stride)
     while low < best and figure(low) >= figure(best):
         stride *= 2
-        low, best, high = max(0, low - stride), low, best
+        high = best
+        best = low
+        low = max(0, low - stride)
     while max(high - best, best - low) > max(1, tolerance * best):
         side = high - best if high - best >= best - low else low - best
         size = best + int(math.copysign(max(1, round(_GOLDEN * abs(side))), side))

@@ -10,7 +10,7 @@ from bridge.arrays import Floats, Ints
 from bridge.planning.day_model import DayModel
 from bridge.planning.placement import Placement
 from bridge.planning.schedule import Schedule
-from bridge.planning.stopping import Stop, gap_between
+from bridge.planning.stopping import StoppingRule, gap_between
 from bridge.progress import Progress
 from bridge.solver import Model, Solution, Sums, Variables
 
@@ -18,8 +18,12 @@ MAX_ROUNDS = 200
 
 
 class ManyDays:
-    def __init__(self, days: list[DayModel], stop: Stop, progress: Progress) -> None:
-        self._days, self._stop, self._progress = days, stop, progress
+    """A `Placer` that chooses one start for all the days."""
+
+    def __init__(self, days: list[DayModel], stop: StoppingRule, progress: Progress) -> None:
+        self._days = days
+        self._stop = stop
+        self._progress = progress
         scenario = days[0].grid.scenario
         self._vehicle_cost = scenario.economics.vehicle_cost
         self._spaces = np.inf if scenario.plan.spaces is None else scenario.plan.spaces
@@ -38,7 +42,9 @@ class ManyDays:
 
         trial: Ints | None = _rounded(np.mean([day.vehicles for day in foreseen], axis=0))
         best: list[Schedule] = []
-        tried, bound, reach = set(), np.inf, 0.5
+        tried = set()
+        bound = np.inf
+        reach = 0.5
         while trial is not None:
             tried.add(trial.tobytes())
             days = self._try(trial)
@@ -65,7 +71,7 @@ class ManyDays:
         for count, day in enumerate(self._days):
             self._progress(f"Planning for all days, round {len(self._cuts) + 1}", count / len(self._days))
             days.append(day.operate(vehicles))
-        slopes = np.array([day.start_worth for day in days])
+        slopes = np.array([day.marginal_start_value for day in days])
         self._cuts.append((np.array([day.bound for day in days]) - slopes @ vehicles, slopes))
         return days
 

@@ -89,7 +89,10 @@ def fleet_choices(inputs: Inputs, trips: Trips, may_sample: bool) -> dict[str, C
             f"its capacity, and jam. This sample keeps it under {most_load:.0%}. Raise it to see the jam.",
         )
     ride_s = float(inputs.router.pairs(sample.from_edge, sample.to_edge)[0].mean())
-    ride_s *= _SLOWED_BY_SIGNALS if inputs.drives_in_scenario and inputs.network.has_signals else 1
+    if inputs.drives_in_scenario and inputs.network.has_signals:
+        inputs.router.set_edge_times(inputs.network.free_flow_s)
+        free_flow_s = float(inputs.router.pairs(sample.from_edge, sample.to_edge)[0].mean())
+        ride_s = max(ride_s, _SLOWED_BY_SIGNALS * free_flow_s)
     busy_s = ride_s * (1 + return_share) + _APPROACH_S
     busy = kept * _busiest(trips, busy_s)[1]
     choices["fleet.size"] = Choice(

@@ -11,6 +11,8 @@ LARGE_MODEL_GAP = 0.003
 
 
 class PlanKeys(Section):
+    """How the fleet's size and start are planned."""
+
     method: Literal["sampled", "paper", "stochastic"] = "sampled"
     """`sampled` plans on one drawn day, `paper` on Huang's averaged departures, `stochastic` on many drawn days."""
     step_s: int = Field(300, ge=1)

@@ -11,7 +11,9 @@ class OwnCars:
     """With no `routes`, nobody drives."""
 
     def __init__(self, routes: Routes | None, lost: list[int], link: TrafficBackend) -> None:
-        self._routes, self._lost, self._link = routes, lost, link
+        self._routes = routes
+        self._lost = lost
+        self._link = link
         self._left_s: list[int] = []
 
     def set_off(self, now_s: int) -> None:

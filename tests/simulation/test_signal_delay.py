@@ -70,6 +70,11 @@ def test_a_fleet_that_is_sized_for_a_share_serves_it_on_time_in_sumo(tmp_path):
     assert "misses its target" not in " ".join(summary["warnings"])
 
 
+def test_a_run_that_misses_its_share_says_so(tmp_path):
+    summary = run({"plan.served_share": 0.9, "dispatch.policy": "nearest", "service.max_wait_s": 60}, tmp_path).summary
+    assert summary["on_time_share"] < 0.9 and "misses its target" in " ".join(summary["warnings"])
+
+
 def test_the_size_is_confirmed_among_the_scenarios_traffic(tmp_path):
     """A lorry crawls round the one-lane ring, which only SUMO knows."""
     (tmp_path / "slow.rou.xml").write_text(

@@ -14,7 +14,9 @@ from bridge.demand.private_cars.assignment import Routes
 from bridge.network.building.headways import CAR_SPACE_M
 from bridge.network.graph import Network
 
-CAR, PLATOON, ASKER = "bridge-car", "bridge-platoon", "bridge-asker"
+CAR = "bridge-car"
+PLATOON = "bridge-platoon"
+ASKER = "bridge-asker"
 """How the ids of these vehicles begin. The first two are also their types. An asker's id ends in their request."""
 CAR_DEPARTURE = {"departLane": "best", "departPos": "base", "departSpeed": "max"}
 _GAP_M = 2.5
@@ -48,7 +50,8 @@ def car_lines(network: Network, names: list[str], depart_s: Ints, routes: Routes
     named: dict[bytes, str] = {}
     for name, time_s, route in zip(names, depart_s.tolist(), each, strict=True):
         vehicle = f'<vehicle id="{name}" type="{PLATOON if name.startswith(PLATOON) else CAR}" depart="{time_s}"'
-        key, edges = route.tobytes(), " ".join(edge_ids[route].tolist())
+        key = route.tobytes()
+        edges = " ".join(edge_ids[route].tolist())
         if users[key] == 1:
             yield f'{vehicle} {departure}><route edges="{edges}"/></vehicle>'
             continue

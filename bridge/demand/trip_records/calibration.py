@@ -31,9 +31,12 @@ def quarter_hour_pace(rides: RecordedRides, router: Router) -> Floats:
     middle_s = (time_s + duration_s / 2) % DAY_S
     spans = _sound_spans(time_s, duration_s)
     if np.count_nonzero(is_sound := _within(middle_s, spans)) >= LEAST_RIDES:
-        time_s, middle_s = time_s[is_sound], middle_s[is_sound]
-        free_s, duration_s = free_s[is_sound], duration_s[is_sound]
-    quarter, rides_of = (middle_s // QUARTER_HOUR_S).astype(int), _rides_by_quarter(middle_s, spans)
+        time_s = time_s[is_sound]
+        middle_s = middle_s[is_sound]
+        free_s = free_s[is_sound]
+        duration_s = duration_s[is_sound]
+    quarter = (middle_s // QUARTER_HOUR_S).astype(int)
+    rides_of = _rides_by_quarter(middle_s, spans)
     pace = np.ones(QUARTERS)
     for _ in range(_ROUNDS):
         wanted = pace[quarter] * duration_s / paced_duration_s(pace, time_s, free_s)
@@ -72,7 +75,8 @@ def _credible_rides(rides: RecordedRides, router: Router) -> tuple[Ints, Floats,
             "Use a trip file with drop-off times or durations, or set traffic.calibrate = false."
         )
     timed = timed[np.argsort(to_edge[timed], kind="stable")]  # each tree is grown once
-    time_s, duration_s = time_s[timed], duration_s[timed]
+    time_s = time_s[timed]
+    duration_s = duration_s[timed]
     free_s = router.pairs(from_edge[timed], to_edge[timed])[0]
     ratio = duration_s / free_s
     credible = (ratio >= _CREDIBLE_PACE[0]) & (ratio <= _CREDIBLE_PACE[1])
@@ -95,8 +99,10 @@ def _sound_spans(time_s: Ints, duration_s: Floats) -> Floats:
     breaks = np.flatnonzero(gap_s > max(QUARTER_HOUR_S, _BREAK_IN_GAPS * np.quantile(gap_s, 0.9)))
     if not len(breaks):
         return np.array([[0.0, DAY_S]])
-    first_s, last_s = leave_s[(breaks + 1) % len(leave_s)], leave_s[np.roll(breaks, -1)]
-    length_s, lead_s = (last_s - first_s) % DAY_S, np.quantile(duration_s, 0.95) / 2
+    first_s = leave_s[(breaks + 1) % len(leave_s)]
+    last_s = leave_s[np.roll(breaks, -1)]
+    length_s = (last_s - first_s) % DAY_S
+    lead_s = np.quantile(duration_s, 0.95) / 2
     spans = np.column_stack([first_s + lead_s, length_s - lead_s])[length_s > lead_s]
     return spans if len(spans) else np.array([[0.0, DAY_S]])
 

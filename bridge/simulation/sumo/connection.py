@@ -68,11 +68,13 @@ class Transport:
             )
 
 
-class Connection:
+class SumoConnection:
     """`api` has TraCI's domains, whichever the transport. Its calls raise one of `errors`."""
 
     def __init__(self, api: Any, errors: tuple[type[Exception], ...], process: "_Process | None" = None) -> None:
-        self.api, self.errors, self._process = api, errors, process
+        self.api = api
+        self.errors = errors
+        self._process = process
 
     @property
     def is_socket(self) -> bool:
@@ -104,7 +106,7 @@ _LANE_QUEUES_SO_FAR: set[bool] = set()
 
 def connect(
     transport: Transport, configuration: Path, findings: Findings
-) -> contextlib.AbstractContextManager[Connection]:
+) -> contextlib.AbstractContextManager[SumoConnection]:
     if transport.attach:
         return _attached(*transport.attach)
     if transport.socket:
@@ -140,7 +142,7 @@ def _sumos_environment() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _in_process(libsumo: Any, configuration: Path) -> Iterator[Connection]:
+def _in_process(libsumo: Any, configuration: Path) -> Iterator[SumoConnection]:
     errors = (libsumo.TraCIException, libsumo.FatalTraCIError)
     # SUMO reads a comma in a path as a list, and expands escapes, so from such a folder it gets bare names.
     is_odd = any(mark in str(configuration) for mark in ",;%$")
@@ -150,7 +152,7 @@ def _in_process(libsumo: Any, configuration: Path) -> Iterator[Connection]:
     except errors as error:
         raise _refusal(configuration, error) from error
     try:
-        yield Connection(libsumo, errors)
+        yield SumoConnection(libsumo, errors)
     finally:
         libsumo.close()
 
@@ -169,6 +171,8 @@ def _bad_start(cause: str) -> InputError:
 
 
 class _Process:
+    """A SUMO program that we started, which listens on a local port."""
+
     def __init__(self, configuration: Path, gui: bool) -> None:
         self.name = "sumo-gui" if gui else "sumo"
         with socket.socket() as probe:
@@ -209,7 +213,7 @@ class _Process:
 
 
 @contextlib.contextmanager
-def _started(configuration: Path, gui: bool) -> Iterator[Connection]:
+def _started(configuration: Path, gui: bool) -> Iterator[SumoConnection]:
     process = _Process(configuration, gui)
     try:
         while (api := _dial(_LOOPBACK, process.port)) is None and process.handle.poll() is None:
@@ -224,7 +228,7 @@ def _started(configuration: Path, gui: bool) -> Iterator[Connection]:
 
 
 @contextlib.contextmanager
-def _attached(host: str, port: int) -> Iterator[Connection]:
+def _attached(host: str, port: int) -> Iterator[SumoConnection]:
     give_up = time.monotonic() + _ATTACH_PATIENCE_S
     while (api := _dial(host, port)) is None:
         if time.monotonic() > give_up:
@@ -245,18 +249,18 @@ def _dial(host: str, port: int) -> Any:
     import traci.main  # which a plain `import traci` skips where LIBSUMO_AS_TRACI is set
 
     try:
-        return traci.main.connection.Connection(host, port, None, None, False)
+        return traci.main.connection.SumoConnection(host, port, None, None, False)
     except OSError:
         return None
 
 
 @contextlib.contextmanager
-def _socket(api: Any, process: _Process | None) -> Iterator[Connection]:
+def _socket(api: Any, process: _Process | None) -> Iterator[SumoConnection]:
     from traci.connection import FatalTraCIError, TraCIException  # libsumo replaces those of traci.exceptions
 
     errors = (TraCIException, FatalTraCIError, OSError)
     try:
-        yield Connection(api, errors, process)
+        yield SumoConnection(api, errors, process)
     finally:
         if api._socket is not None:
             # After an interruption SUMO may never answer, as when its window is paused.

@@ -41,7 +41,8 @@ def simulated_counts(setup: Setup, folder: Path) -> pd.DataFrame:
             vehicles[meter, given["id"]] += int(given.get("entered", 0)) + int(given.get("departed", 0))
 
     read_xml(folder / _OUTPUT, take)
-    counts, followers = _observed(setup), setup.scenario.traffic.platoon - 1
+    counts = _observed(setup)
+    followers = setup.scenario.traffic.platoon - 1
     counts["simulated"] = [
         vehicles[_meter("all", *interval), edge]
         - vehicles[_meter("no-motor", *interval), edge]

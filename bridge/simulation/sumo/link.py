@@ -14,7 +14,7 @@ from bridge.network.graph import Network
 from bridge.scenario.schema import Scenario
 from bridge.simulation.closures import Closures
 from bridge.simulation.drive_routes import DriveRoutes
-from bridge.simulation.sumo.connection import Connection
+from bridge.simulation.sumo.connection import SumoConnection
 from bridge.simulation.sumo.files import COLOURS, DEPARTURE, DRIVE_PREFIX, TYPE_IDS, TYPE_PARAMETERS
 from bridge.simulation.sumo.options import users_options
 from bridge.simulation.sumo.own_modes import send_on_own_mode
@@ -38,10 +38,15 @@ class SumoLink:
     """A `TrafficBackend`. SUMO's clock is ours plus `shift_s`."""
 
     def __init__(
-        self, connection: Connection, network: Network, scenario: Scenario, shift_s: int, window: Window | None
+        self, connection: SumoConnection, network: Network, scenario: Scenario, shift_s: int, window: Window | None
     ) -> None:
-        self._connection, self._network, self._shift_s, self._window = connection, network, shift_s, window
-        self._api, self._errors, self._edge_ids = connection.api, connection.errors, network.edge_ids.tolist()
+        self._connection = connection
+        self._network = network
+        self._shift_s = shift_s
+        self._window = window
+        self._api = connection.api
+        self._errors = connection.errors
+        self._edge_ids = network.edge_ids.tolist()
         self._departure = ("now", *DEPARTURE.values())
         self._id_of_vehicle: dict[int, str] = {}
         self._vehicle_of_id: dict[str, int] = {}
@@ -60,7 +65,8 @@ class SumoLink:
         """Those of them who were not served, and for whom SUMO found no way."""
         with connection.explained():
             self._signals = Signals(self._api, network)
-        self.signal_edges, self._waited_s = self._signals.edges, 0
+        self.signal_edges = self._signals.edges
+        self._waited_s = 0
         self.red_light_s: dict[int, int] = {}
         """By drive, its wait at a signal before it entered SUMO."""
         self._route_ids: dict[str, str] | None = None
@@ -68,7 +74,9 @@ class SumoLink:
 
     def join(self, begin_s: int) -> None:
         """Check a SUMO that the user started, give it our vehicle types, and run it up to our first second."""
-        api, network, begin_s = self._api, self._network, begin_s + self._shift_s
+        api = self._api
+        network = self._network
+        begin_s = begin_s + self._shift_s
         known = set(api.edge.getIDList())
         sample = range(0, len(network), max(1, len(network) // _LENGTHS_COMPARED))
         faults = [f'it has no edge "{edge_id}"' for edge_id in network.edge_ids if edge_id not in known] or [
@@ -105,9 +113,11 @@ class SumoLink:
 
     def set_off(self, vehicle: int, drive: int, purpose: int, edges: Ints) -> None:
         if self._waited_s:
-            self.red_light_s[drive], self._waited_s = self._waited_s, 0
+            self.red_light_s[drive] = self._waited_s
+            self._waited_s = 0
         sumo_id = f"{DRIVE_PREFIX}{drive}"
-        self._id_of_vehicle[vehicle], self._vehicle_of_id[sumo_id] = sumo_id, vehicle
+        self._id_of_vehicle[vehicle] = sumo_id
+        self._vehicle_of_id[sumo_id] = vehicle
         self._edges_forgotten[vehicle] = 0
         try:
             route_id = self._shared_routes.get(edges.tobytes()) if self._shared_routes else None
@@ -171,7 +181,8 @@ class SumoLink:
     def _keep_on_course(self, sumo_id: str, routes: DriveRoutes) -> str:
         """Undo what a rerouter of an attached SUMO did in the last second. Returns the id of the route."""
         assert self._route_ids is not None
-        api, vehicle = self._api.vehicle, self._vehicle_of_id[sumo_id]
+        api = self._api.vehicle
+        vehicle = self._vehicle_of_id[sumo_id]
         if (route_id := api.getRouteID(sumo_id)) == self._route_ids.get(sumo_id):
             return str(route_id)
         first = self._edges_forgotten[vehicle]
@@ -197,7 +208,8 @@ class SumoLink:
         return self.meter.read(self.edge_times_s()) if self.meter else self.edge_times_s()
 
     def entry_waits_s(self) -> Floats:
-        waits_s, vehicles = np.zeros(len(self._network)), self._api.vehicle
+        waits_s = np.zeros(len(self._network))
+        vehicles = self._api.vehicle
         with self._connection.explained():
             for sumo_id in self._api.simulation.getPendingVehicles():
                 if (edge := self._network.edge_of_id.get(vehicles.getRoute(sumo_id)[0])) is not None:

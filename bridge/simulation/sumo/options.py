@@ -56,7 +56,8 @@ def users_options(words: list[str]) -> dict[str, str]:
             options[name] = "true" if option[2] is None else option[2]
             name = name if option[2] is None else None
         elif name:
-            options[name], name = word, None
+            options[name] = word
+            name = None
         else:
             raise InputError(f'sumo.options: "{word}" follows no option. Write them as ["--time-to-teleport", "600"].')
     for name in options.keys() & FILE_LISTS:

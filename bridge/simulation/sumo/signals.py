@@ -11,6 +11,8 @@ _LONGEST_RED_S = 300
 
 
 class Signals:
+    """Tells a standing vehicle whether the signal ahead of it lets it leave."""
+
     def __init__(self, api: Any, network: Network) -> None:
         self._state = api.trafficlight.getRedYellowGreenState
         self._of_turn: defaultdict[tuple[int, int], list[tuple[str, int]]] = defaultdict(list)

@@ -40,8 +40,12 @@ _SCHEME = """<scheme name="fleet">
 
 
 class Window:
+    """What sumo-gui shows beside the vehicles: the legend, the lots and the charging sites."""
+
     def __init__(self, network: Network, zones: Zones, sites: Sites | None = None) -> None:
-        self._network, self._zones, self._sites = network, zones, sites
+        self._network = network
+        self._zones = zones
+        self._sites = sites
         self._shown = np.full(len(zones), -1)
 
     def write_files(self, folder: Path) -> dict[str, str]:
@@ -71,7 +75,8 @@ class Window:
         for zone, xy in enumerate(self._zones.xy):
             yield _point(f"lot{zone}", xy, _BLACK, "")
         points = self._network.shape_xy
-        (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+        left, bottom = points.min(axis=0)
+        right, top = points.max(axis=0)
         row_m = 0.04 * max(right - left, top - bottom)
         corners = np.array([(x, y) for x in (left + row_m, right - row_m) for y in (top - row_m, bottom + 5 * row_m)])
         emptiest = max(corners, key=lambda corner: np.hypot(*(points - corner + (0, 1.5 * row_m)).T).min())

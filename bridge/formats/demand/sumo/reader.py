@@ -128,7 +128,8 @@ def _warnings(name: str, found: Travellers, known: Definitions) -> Findings:
     def some(names: Iterable[str]) -> str:
         return ", ".join(f'"{each[:40]}"' for each in sorted(names)[:10])
 
-    warnings, cure = [], "Set demand.file to the .sumocfg that loads their definitions."
+    warnings = []
+    cure = "Set demand.file to the .sumocfg that loads their definitions."
     for types, fault, own_cure in [
         (known.missed["type"], "that it does not define", cure),
         (known.doubtful_types, "that state no vClass", "Give them one."),

@@ -29,9 +29,12 @@ class Cell(NamedTuple):
 def cell_of(element: Element) -> Cell:
     if not element.get("from") or not element.get("to"):
         raise element.fault("lacks from or to. Give it both.")
-    interval, start_s, end_s = element.parent, math.nan, math.nan
+    interval = element.parent
+    start_s = math.nan
+    end_s = math.nan
     if interval and interval.get("end"):
-        start_s, end_s = interval.seconds("begin", 0), interval.seconds("end")
+        start_s = interval.seconds("begin", 0)
+        end_s = interval.seconds("end")
         if end_s < start_s + 1:
             raise interval.fault("does not end after it begins. Correct its end.")
     kind = interval.get("id") if interval else ""
@@ -39,7 +42,8 @@ def cell_of(element: Element) -> Cell:
 
 
 def relations_table(path: Path, cells: list[Cell], keys: DemandKeys, known: Definitions) -> OdTable:
-    findings, totals = Findings([f"{path.name} is a SUMO tazRelation matrix."]), Counter[str]()
+    findings = Findings([f"{path.name} is a SUMO tazRelation matrix."])
+    totals = Counter[str]()
     for cell in cells:
         totals[cell.kind] += cell.trips  # type: ignore[assignment]
 

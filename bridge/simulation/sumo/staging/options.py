@@ -53,6 +53,8 @@ def is_the_demand(config: SumoConfig, scenario: Scenario) -> bool:
 
 @dataclass(frozen=True)
 class SortedOptions:
+    """The options of a `.sumocfg` that hold in the run, and what is said of the others."""
+
     config: Path
     kept: dict[str, str]
     findings: Findings
@@ -69,7 +71,9 @@ class SortedOptions:
 
 
 def sorted_options(config: SumoConfig) -> SortedOptions:
-    kept, findings, file = {}, Findings(), config.path.name
+    kept = {}
+    findings = Findings()
+    file = config.path.name
     for name, value in config.options.items():
         kind = option_kinds().get(name)
         reason = "give it in sumo.options" if name.startswith("save-state") else _GIVES_WAY.get(name)
