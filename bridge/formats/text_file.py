@@ -117,6 +117,16 @@ def _code_page(sample: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
+def lines_of(file: IO[str], path: Path, most_characters: int = 100_000_000) -> Iterator[str]:
+    """No line is held whole before its length is known to be within the limit."""
+    while line := file.readline(most_characters):
+        if len(line) == most_characters:
+            raise InputError(
+                f"{path} has a line longer than the limit of {most_characters:,} characters. Write one row a line."
+            )
+        yield line
+
+
 @contextmanager
 def open_text(path: Path, encoding: str | None = None) -> Iterator[IO[str]]:
     """Every kind of line end reads as a line feed."""

@@ -42,8 +42,8 @@ def _stated_sites(scenario: Scenario) -> Rows | None:
     """Those of `charging.file`, or else of the SUMO scenario, unless `charging.lots` asks for chargers at the lots."""
     if scenario.charging.file:
         return read_sites(locate(scenario.charging.file))
-    network = locate(scenario.network.file)
-    return scenario_sites(network) if not scenario.charging.lots and is_sumo_config(network) else None
+    configs = [path for path in map(locate, (scenario.network.file, scenario.demand.file)) if is_sumo_config(path)]
+    return scenario_sites(configs[0]) if configs and not scenario.charging.lots else None
 
 
 class EquipmentFiles:

@@ -131,6 +131,7 @@ def test_a_bare_shift_is_read_by_what_fits_the_run(tmp_path, shifts, run_h, hour
         (read_vehicles, "<routes><trip id='a' depart='0' from='a'/></routes>", "has no taxi"),
         (read_vehicles, "<kml><Placemark/></kml>", "is XML that starts with <kml>"),
         (read_sites, "<kml><Placemark/></kml>", "is XML that starts with <kml>"),
+        (read_demand, "<events><event time='1'/></events>", "is XML that starts with <events>"),
         (read_table, "<?xml version='1.0'?>\n<Workbook>\n</Workbook>", "is XML that starts with <Workbook>"),
         (read_sites, "edge,charger_id\na,GAS_PUMP\n", "has only fuel pumps"),
         (read_sites, "node_index,charging_units\n1,fast\n", 'line 2: "fast" under charging_units'),

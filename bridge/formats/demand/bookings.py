@@ -24,6 +24,7 @@ _NUDGE_S = 1e-6
 """Undoes the rounding of sums."""
 _USUAL_GAP_S = 3 * HOUR_S
 """A unit is guessed only if it puts the typical booking or deadline this near to its ride."""
+_LONGEST_LEAD_S = 366 * DAY_S
 _OTHER_USE = 'Write when each was booked, or set demand.columns.booked to ""'
 
 
@@ -70,6 +71,8 @@ class RideTimes:
             bare = np.where(np.isnan(booked_s) | is_zero, np.nan, read.bare)
             if np.nanmax(bare, initial=0) > 0:
                 booked_s = self._settled(column, bare, booked_s, lambda seconds: time_s - seconds, "ahead")
+        if booked.is_dated:
+            pass_over(time_s - booked_s > _LONGEST_LEAD_S, "is over a year before its ride", "Leave such cells blank")
         pass_over(
             whole_lead_s(time_s, booked_s) < 0,
             "is after the ride's own time",
@@ -113,14 +116,19 @@ class RideTimes:
         """Small numbers beside rides that come hours later are not seconds after midnight."""
         has_number = ~np.isnan(bare) & ~np.isnan(self.rides.seconds)
         largest = bare[has_number].max(initial=0)
-        if largest > LARGEST_DOUBTFUL or not _is_far(self.rides.seconds[has_number] % DAY_S, largest):
+        if largest > FAR_S or not _is_far(self.rides.seconds[has_number] % DAY_S, largest):
+            return seconds
+        cell = self.table.quote(column, int(has_number.argmax()))
+        if largest > LARGEST_DOUBTFUL:
+            self.findings.warnings.append(
+                f"{cell} is read as seconds after midnight, and not as the time {span}. {unit_cure(column)}"
+            )
             return seconds
 
         def fits(candidate_s: Floats) -> bool:
             gaps_s = gap_s(candidate_s)[has_number]
             return bool((gaps_s >= 0).mean() > 0.9 and np.median(gaps_s) <= _USUAL_GAP_S)
 
-        cell = self.table.quote(column, int(has_number.argmax()))
         if len(units := fitting_units(bare, fits)) != 1:
             raise InputError(
                 f"{cell} could be seconds or minutes after midnight, HHMM, or the time {span}. {unit_cure(column)}"

@@ -11,7 +11,7 @@ import numpy as np
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.demand.records import OdTable
-from bridge.formats.text_file import open_text
+from bridge.formats.text_file import lines_of, open_text
 from bridge.units import DAY_S, HOUR_S
 
 MAX_CELLS = 50_000_000
@@ -126,7 +126,7 @@ def read_visum(path: Path, encoding: str | None = None) -> OdTable:
 
 def _lines(path: Path, encoding: str | None, comment: str) -> Iterator[tuple[int, str]]:
     with open_text(path, encoding) as file:
-        for line, raw in enumerate(file, 1):
+        for line, raw in enumerate(lines_of(file, path), 1):
             if (text := raw.strip().strip("\x1a")) and not text.startswith(comment):
                 yield line, text
 

@@ -14,6 +14,8 @@ from bridge.formats.demand.records import OdTable, TripFile
 from bridge.formats.demand.sumo.reader import Scene, read_sumo_demand
 from bridge.formats.demand.trip_table import read_trip_table
 from bridge.formats.networks.features import is_layer
+from bridge.formats.sumo_config import is_sumo_config
+from bridge.formats.sumo_includes import mentions
 from bridge.formats.table import Spelling, TableFile, open_table, read_table
 from bridge.formats.text_file import encoding_of, first_bytes
 from bridge.formats.xml_file import head_text, root_tag
@@ -43,6 +45,7 @@ def read_demand_file(
         if re.search(r"^[ \t]*(<(NUMBER OF ZONES|TOTAL OD FLOW)>|origin[ \t]+\d+\s+\d+[ \t]*:)", opening, re.I | re.M):
             return _heeding(read_tntp_trips(path, keys.encoding), keys)
         if opening.startswith("<"):
+            _check_kind_of_xml(path)
             demand = read_sumo_demand(path, keys, scene or Scene())
             return _heeding(demand, keys, "matrix" if isinstance(demand, OdTable) else "modes")
     spelling = Spelling("demand", keys.encoding, keys.decimal, keys.date_order, keys.sheet)
@@ -53,6 +56,18 @@ def read_demand_file(
 
 def is_sumo_demand(path: Path) -> bool:
     return root_tag(path) not in (None, *_MATSIM_ROOTS) and not re.search(r"<(NUMBER|TOTAL) ", head_text(path), re.I)
+
+
+def _check_kind_of_xml(path: Path) -> None:
+    """SUMO takes its elements under any root."""
+    root = root_tag(path)
+    if root in (None, "routes", "additional", "data") or is_sumo_config(path):
+        return
+    if not mentions(path, rb"<(trip|vehicle|flow|person|personFlow|tazRelation|include)\b"):
+        raise InputError(
+            f"{path.name} is XML that starts with <{root}>, and has no trip that can be read. Set demand.file to "
+            "SUMO's routes or matrices, MATSim's plans, or a table."
+        )
 
 
 def _heeding(demand: DemandFile, keys: DemandKeys, *heeded: str) -> DemandFile:

@@ -17,7 +17,7 @@ from bridge.findings import Findings
 from bridge.formats.table.batch import MAX_ROWS, Batch
 from bridge.formats.table.header import HEADER_SEARCH_ROWS, filled_cells, find_header, known_cells
 from bridge.formats.table.spelling import Spelling
-from bridge.formats.text_file import encoding_of, first_bytes, open_text
+from bridge.formats.text_file import encoding_of, first_bytes, lines_of, open_text
 
 MAX_LINE_CHARACTERS = 4_000_000
 BLOCK_CHARACTERS = 8_000_000
@@ -75,13 +75,7 @@ class DelimitedText:
                     yield batch
 
     def _lines(self, file: IO[str]) -> Iterator[str]:
-        while line := file.readline(MAX_LINE_CHARACTERS):
-            if len(line) == MAX_LINE_CHARACTERS:
-                raise InputError(
-                    f"{self._path} has a line longer than the limit of {MAX_LINE_CHARACTERS:,} characters. "
-                    "A table has one row a line."
-                )
-            yield line
+        return lines_of(file, self._path, MAX_LINE_CHARACTERS)
 
     def _regular(self, block: str, lines: list[str], positions: Sequence[int]) -> list[pa.Array] | None:
         """The wanted columns, if each line is one whole row."""

@@ -34,6 +34,7 @@ def has_only(file, warning):
         ("booked", ["390", "480"], [1800, 1800], "read as minutes"),
         ("Booked (min)", ["390", "480"], [1800, 1800], None),
         ("Booking time [h]", ["6.5", "8"], [1800, 1800], None),
+        ("booked", ["3600", "3600"], [21_600, 27_000], "not as the time ahead"),
         ("booked_s", ["30", "60"], [25_170, 30_540], None),
     ],
 )
@@ -65,6 +66,11 @@ def test_the_latest_drop_off(tmp_path, times, cells, allowed_s, warning):
     file = file_of(tmp_path, "Arrive by", cells, times)
     assert all_rows(file).allowed_s.tolist() == allowed_s
     assert has_only(file, warning)
+
+
+def test_a_date_that_stands_for_none_books_nothing(tmp_path):
+    file = file_of(tmp_path, "booked", ["1900-01-01 00:00", "2025-04-03 08:00"], ["2025-04-03 08:30"] * 2)
+    assert all_rows(file).lead_s.tolist() == [0, 1800] and has_only(file, "over a year before")
 
 
 def test_a_latest_drop_off_moves_with_its_trip(tmp_path):
