@@ -1,8 +1,9 @@
 """The commands, for Python. Bad input raises `InputError`, and a failed run `BridgeError`."""
 
+import copy
 import math
 from collections.abc import Mapping
-from numbers import Real
+from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -11,6 +12,7 @@ from bridge import pipeline
 from bridge.control.orders import Order
 from bridge.control.view import View
 from bridge.errors import BridgeError, InputError
+from bridge.forking import Fork
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.results.run import Result
 from bridge.scenario.keys import flatten
@@ -22,7 +24,7 @@ from bridge.units import clock
 class Simulation:
     """A run that the caller advances, looks at and gives orders to. It takes the arguments of `run`.
 
-    It stands within a second, after the scenario's dispatcher. Leaving its `with` block or calling `close` before it
+    Between calls it pauses just after the scenario's dispatcher. Leaving its `with` block or calling `close` before it
     is `done` stops SUMO, and writes an incomplete run.
     """
 
@@ -39,10 +41,14 @@ class Simulation:
         traci: bool = False,
         attach: str | None = None,
     ) -> None:
-        policies, transport = OwnPolicies(dispatcher, repositioner, charging), Transport.chosen(gui, traci, attach)
+        policies = OwnPolicies(dispatcher, repositioner, charging)
+        transport = Transport.chosen(gui, traci, attach)
         settings = load_scenario(_name(scenario), flatten(overrides or {}) | policies.names())
-        self._run = pipeline.Run(settings, _path(out), Path(scenario).stem, policies=policies, transport=transport)
-        self._run.advance(0)
+        self._run: pipeline.Run | Fork = pipeline.Run(
+            settings, _path(out), Path(scenario).stem, policies=policies, transport=transport
+        )
+        self._is_advancing = False
+        self.advance(0)
 
     def __enter__(self) -> Self:
         return self
@@ -78,7 +84,27 @@ class Simulation:
         if not (isinstance(seconds, Real) and seconds >= 0 and (seconds == math.inf or seconds % 1 == 0)):
             raise InputError(f"A simulation cannot advance by {seconds!r}. Give a whole number of seconds, from 0.")
         if not self.done:
-            self._run.advance(seconds)
+            self._is_advancing = True
+            try:
+                self._run.advance(seconds)
+            finally:
+                self._is_advancing = False
+
+    def fork(self, seed: int | None = None) -> Self:
+        """A simulation that goes on from this second by itself, without SUMO and with no folder.
+
+        It has copies of the policies, and its `result` counts the whole period. With a `seed`, the requests still to
+        come are those of that seed's day. Without one they are the true ones, and this run warns that it knew the day.
+        """
+        if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
+            raise InputError(f"A fork cannot have the seed {seed!r}. Give a whole number, from 0, or None.")
+        if self.done:
+            raise BridgeError("The simulation is done, so there is nothing left to fork.")
+        if self._is_advancing:
+            raise BridgeError("A simulation cannot be forked by its own policy. Fork it between two calls of advance.")
+        twin = copy.copy(self)
+        twin._run = Fork(self._run, None if seed is None else int(seed), [self])
+        return twin
 
     def close(self) -> None:
         if not self.done:

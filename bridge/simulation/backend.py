@@ -62,7 +62,10 @@ class TrafficBackend(Protocol):
 class NoTraffic:
     """Every drive takes just as long as the controller expects."""
 
-    closures, signal_edges = Closures(), frozenset[int]()
+    signal_edges = frozenset[int]()
+
+    def __init__(self, closures: Closures | None = None) -> None:
+        self.closures = closures or Closures()
 
     def may_leave(self, vehicle: int, edge: int, onto: int, now_s: int) -> bool:
         return True

@@ -12,11 +12,11 @@ class RiderChoice:
     def __init__(self, scenario: Scenario, taste: Floats) -> None:
         self._keys = scenario.choice
         self._pooled_discount = scenario.economics.pooled_discount
-        self.taste = taste
+        self._taste = taste
 
     def accepts(self, requests: Requests, request: int, trip: int) -> bool:
         """A request that was created during the run is part of a journey that its rider has chosen already."""
-        return trip >= len(self.taste) or self._utility(requests, request) + self.taste.item(trip) > 0
+        return trip >= len(self._taste) or self._utility(requests, request) + self._taste.item(trip) > 0
 
     def _utility(self, requests: Requests, request: int) -> float:
         """An offer that closed roads leave without times has NaN, and is declined."""

@@ -1,6 +1,7 @@
 """The run, second by second: ended tasks, new requests, the dispatcher, the other policies, new tasks, the traffic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from bridge.demand.trips import Trips
 from bridge.errors import BridgeError
 from bridge.progress import Progress, silent
 from bridge.schedule.fleet import Task
-from bridge.simulation.backend import TrafficBackend
+from bridge.simulation.backend import NoTraffic, TrafficBackend
+from bridge.simulation.copying import copied, with_contents
 from bridge.simulation.part import Part
 from bridge.simulation.parts import parts_of
 from bridge.simulation.record import RunRecord
@@ -83,6 +85,16 @@ class Engine:
     def order(self, order: Order) -> None:
         self.state.desk.consult("the caller", lambda view: [order], self.view())
 
+    def fork(self, shared: Iterable[Any] = ()) -> "Engine":
+        """A copy that goes on by itself from this second, with no traffic. It copies the parts and the policies too.
+
+        `shared` are any other objects that a policy may refer to, and that are not to be copied.
+        """
+        state = self.state
+        kept = [*shared, *(part for value in state.wiring() for part in with_contents(value))]
+        rewired = [(state.backend, NoTraffic(state.backend.closures)), (state.progress, silent)]
+        return copied(self, kept, rewired)
+
     def _call(self, hook: str) -> None:
         for method in self._hooks[hook]:
             method(self.now_s)
@@ -151,5 +163,5 @@ class Engine:
             solver_work=state.solver_work,
             failure=failure,
             **{name: value for part in self._parts for name, value in part.recorded(self.now_s).items()},
-            warnings=[warning for part in self._parts for warning in part.warnings()],
+            warnings=[warning for part in self._parts for warning in part.warnings()] + state.warnings,
         )

@@ -108,19 +108,11 @@ class Riders:
         scenario = setup.scenario
         self._setup = setup
         self._schedules = schedules
-        self._by_time = by_time
         self._plans_bookings = scenario.dispatch.traits.plans_bookings
-        lead_s = np.zeros(len(by_time), np.int64) if by_time.lead_s is None else by_time.lead_s
-        self.booking_count = int(np.count_nonzero(lead_s))
-        notice_s = lead_s if self._plans_bookings else np.minimum(lead_s, scenario.service.max_wait_s)
-        self._trip_of_row = np.argsort(by_time.time_s - notice_s, kind="stable")
-        self._shown_s = (by_time.time_s - notice_s)[self._trip_of_row].astype(np.int64)
-        self._coming = _coming(setup, by_time, self._trip_of_row, schedules)
-        self._rows_shown = 0
+        self._expect(by_time, 0)
         self.trip_of = np.zeros(len(by_time), np.int64)
         """By request, its place among the day's trips. Those that were created are numbered on from the last trip."""
         self.created_ids: list[str] = []
-        self.choice = None if by_time.taste is None else RiderChoice(scenario, by_time.taste)
         self.count = 0
         self._use(schedules.requests)
         self.waiting: dict[int, None] = {}
@@ -128,9 +120,45 @@ class Riders:
         """Those rejected or walked away, in that order. A booking joins them at its time."""
         self.unserved: list[int] = []
         """The same with those who declined, as the day's trips."""
+        self._has_own_cars = True
+        """The cars' routes are those of the true day, so they do not fit a replaced future."""
         self._now_s = -np.inf
         self._booked_for = defaultdict[int, list[int]](list)
         self._walking_until = defaultdict[int, list[int]](list)
+
+    def _expect(self, by_time: Trips, shown: int) -> None:
+        """The first `shown` of these trips, in the order of showing, have been shown already."""
+        self.trips = by_time
+        self._has_bookings = by_time.lead_s is not None and bool(by_time.lead_s.any())
+        self.choice = None if by_time.taste is None else RiderChoice(self._setup.scenario, by_time.taste)
+        shown_s = self._times_of_showing_s(by_time)
+        self._trip_of_row = np.argsort(shown_s, kind="stable")
+        self._shown_s = shown_s[self._trip_of_row]
+        self._coming = _coming(self._setup, by_time, self._trip_of_row, self._schedules)
+        self._rows_shown = shown
+
+    def _times_of_showing_s(self, trips: Trips) -> Ints:
+        notice_s = np.zeros(len(trips), np.int64) if trips.lead_s is None else trips.lead_s
+        if not self._plans_bookings:
+            notice_s = np.minimum(notice_s, self._setup.scenario.service.max_wait_s)
+        return (trips.time_s - notice_s).astype(np.int64)
+
+    def still_to_come(self, trips: Trips) -> Trips:
+        """Those of a day's trips that would not have been shown by now."""
+        return trips[self._times_of_showing_s(trips) > self._now_s]
+
+    def replace_future(self, future: Trips) -> None:
+        """Keep the requests that have been shown, and let these come instead of the others."""
+        past = np.sort(self._trip_of_row[: self._rows_shown])
+        day = Trips.joined([self.trips[past], future])
+        order = np.argsort(day.time_s, kind="stable")
+        renumbered = np.zeros(len(self.trips) + len(self.created_ids), np.int64)
+        renumbered[past] = np.argsort(order)[: len(past)]
+        renumbered[len(self.trips) :] = len(day) + np.arange(len(self.created_ids))
+        self.trip_of[: self.count] = renumbered[self.trip_of[: self.count]]
+        self._make_room(max(self.count + len(future) - len(self.trip_of), 0))
+        self._has_own_cars = False
+        self._expect(day[order], len(past))
 
     def _use(self, requests: Requests) -> None:
         self.state = self._schedules.requests = requests
@@ -173,8 +201,8 @@ class Riders:
             raise ValueError(f"Each end of the request {new.id} needs edges on which a vehicle can stop.")
         if new.time_s < self._now_s or new.passengers < 1:
             raise ValueError(f"The request {new.id} needs a passenger, and a time that has not passed.")
-        if len(self.state.time_s) == len(self._by_time) + len(self.created_ids):
-            self._make_room()
+        if len(self.state.time_s) == len(self.trips) + len(self.created_ids):
+            self._make_room(len(self.created_ids) + len(self.trips) // 8 + 1)
         request = self.count
         state = self.state
         state.first_place[request] = len(self._schedules.places.edge)
@@ -192,15 +220,13 @@ class Riders:
                 getattr(state, limit)[request] = value
         self.choose_places(request, 0, 0)
         state.fare[request] = setup.scenario.economics.full_fare(state.direct_m[request].round(1))
-        self.trip_of[request] = len(self._by_time) + len(self.created_ids)
+        self.trip_of[request] = len(self.trips) + len(self.created_ids)
         self.created_ids.append(new.id)
-        self.booking_count += new.time_s > self._now_s
         self._let_wait(request)
         self._show(request + 1)
         return request
 
-    def _make_room(self) -> None:
-        more = len(self.created_ids) + len(self._by_time) // 8 + 1
+    def _make_room(self, more: int) -> None:
         self.trip_of = np.pad(self.trip_of, (0, more))
         self._use(Requests._make(map(np.append, self.state, blank_requests(more, self._setup.scenario.service))))
 
@@ -212,16 +238,16 @@ class Riders:
 
     def so_far(self) -> Requests | Trips:
         """The day's trips whose time has come, in order of time."""
-        if not (self.booking_count or self.created_ids):
+        if not (self._has_bookings or self.created_ids):
             return self.made
-        times_s = self._by_time.time_s
-        return self._by_time[: times_s.searchsorted(times_s.dtype.type(self._now_s), "right")]
+        times_s = self.trips.time_s
+        return self.trips[: times_s.searchsorted(times_s.dtype.type(self._now_s), "right")]
 
     def in_order_of_time(self) -> Ints:
         """The numbers of the requests whose time has come, and of all that were created, in order of that time."""
         trip_of = self.trip_of[: self.count]
         order = np.lexsort((trip_of, self.made.time_s))
-        return order[(self.made.time_s[order] <= self._now_s) | (trip_of[order] >= len(self._by_time))]
+        return order[(self.made.time_s[order] <= self._now_s) | (trip_of[order] >= len(self.trips))]
 
     def recorded(self) -> Requests:
         rows = self.in_order_of_time()
@@ -255,7 +281,7 @@ class Riders:
             self._go_without(request)
 
     def _go_without(self, request: int) -> None:
-        if (trip := self.trip_of.item(request)) < len(self._by_time):
+        if self._has_own_cars and (trip := self.trip_of.item(request)) < len(self.trips):
             self.unserved.append(trip)
         if self.state.status.item(request) != Status.DECLINED:
             self.lost.append(request)

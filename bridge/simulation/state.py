@@ -1,5 +1,7 @@
 """What the engine and its parts share."""
 
+from typing import Any
+
 import numpy as np
 
 from bridge.control.forecasts import make_forecast
@@ -59,20 +61,38 @@ class RunState:
         """How many of the lost requests the repositioning policy has been shown."""
         self.solver_work = SolverWork()
         self._rng = stream("policies", scenario.seed)
+        self._places = guarded((setup.network, setup.zones, self.period, setup.plan))
+        self._router = guarded(setup.router)
         self._same_in_every_view: tuple = ()
+        self.warnings: list[str] = []
 
     def view(self, lost_before: int) -> View:
         """Its `lost` leave out the first `lost_before`."""
-        setup = self.setup
         riders = self.riders
         if not self._same_in_every_view:
             self._fleet = guarded(self.schedules.fleet)
-            places = guarded((setup.router, setup.network, setup.zones, self.period, setup.plan))
             vehicles = guarded((self.schedules, self.energy, self.limits))
-            self._same_in_every_view = self.forecast, *places, setup.scenario, self._rng, *vehicles
+            scenario = self.setup.scenario
+            self._same_in_every_view = self.forecast, self._router, *self._places, scenario, self._rng, *vehicles
         waiting = np.array(sorted(riders.waiting), np.int64)
         lost = np.array(riders.lost[lost_before:], np.int64)
         return View(self.schedules.now_s, self._fleet, riders.made, waiting, lost, *self._same_in_every_view)
+
+    def wiring(self) -> list[Any]:
+        """What no run changes, and a fork therefore shares. The router is part of it where the speeds are steady."""
+        setup = self.setup
+        settled = [value for value in vars(setup).values() if value is not setup.router]
+        roads = setup.router.roads
+        routing = [setup.router, self._router] if self.speeds.are_steady else [roads.forks, roads.labels.hierarchy]
+        return [*settled, self._places, self.riders.trips, *routing]
+
+    def replace_future(self, future: Trips) -> None:
+        """Let these requests come instead of those that have not been shown."""
+        setup = self.setup
+        self.riders.replace_future(future)
+        if setup.scenario.forecast.method == "perfect":  # in place, since a policy may have kept it
+            places = setup.network, setup.zones, setup.router
+            vars(self.forecast).update(vars(make_forecast(setup.scenario, setup.demand, *places, self.riders.trips)))
 
     def consult(self, keys: PolicyKeys, decide: Decide) -> None:
         """Show the view to a method of the policy that `keys` chose, and carry out its orders."""

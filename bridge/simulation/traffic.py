@@ -5,7 +5,7 @@ import numpy as np
 from bridge.arrays import Floats
 from bridge.network.graph import Network
 from bridge.network.routing import Router
-from bridge.simulation.backend import TrafficBackend
+from bridge.simulation.backend import NoTraffic, TrafficBackend
 from bridge.simulation.prediction import SLOT_S, LearntTimes, Prediction, RoadTimes
 from bridge.units import QUARTER_HOUR_S
 
@@ -52,6 +52,12 @@ class KnownSpeeds:
         if self._prediction or backend.closures or network.signal_delay:
             self._tell_the_router(begin_s)
         router.set_pace(pace_at(pace, begin_s))
+
+    @property
+    def are_steady(self) -> bool:
+        """Whether the router keeps its times for the whole run."""
+        is_measured = self._update_s and not isinstance(self._backend, NoTraffic)
+        return not (is_measured or self._prediction or self._backend.closures or self._pace is not None)
 
     def update(self, now_s: int) -> bool:
         """Whether any speed has changed."""
