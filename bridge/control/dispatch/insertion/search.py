@@ -125,18 +125,30 @@ def _find_in_reach(search: InsertionSearch, ride: _Ride) -> int:
     """Lists the vehicles that might make the pickup in time, and returns how many they are."""
     schedules = search.schedules
     fleet = schedules.fleet
-    is_booking = search.plans_bookings != 0 and schedules.requests.time_s[ride.pickup.request] > schedules.now_s
+    is_ahead = ride.pickup.earliest_s > schedules.now_s
     found = 0
-    for vehicle in range(len(fleet.edge)):  # without a branch, which could not be predicted
-        arrives_s = _least_arrival_s(search, ride, present_position(schedules, vehicle))
-        search.arrives_s[vehicle] = arrives_s - all_stops(fleet, vehicle) * ride.saving_s
+    for vehicle in range(len(fleet.edge)):  # for an immediate request without a branch, which could not be predicted
+        first = _first_gap(fleet, ride, vehicle) if is_ahead else 0
+        at = position_before(schedules, vehicle, first) if is_ahead else present_position(schedules, vehicle)
+        arrives_s = _least_arrival_s(search, ride, at) - (all_stops(fleet, vehicle) - first) * ride.saving_s
+        search.arrives_s[vehicle] = arrives_s
         search.in_reach[found] = vehicle
-        found += search.arrives_s[vehicle] <= ride.latest_pickup_s
+        found += arrives_s <= ride.latest_pickup_s
+    is_booking = search.plans_bookings != 0 and schedules.requests.time_s[ride.pickup.request] > schedules.now_s
     kept = 0
     for vehicle in search.in_reach[:found]:
         search.in_reach[kept] = vehicle
         kept += is_callable(fleet, vehicle, schedules.now_s) | (is_booking & (fleet.back_s[vehicle] < np.inf))
     return kept
+
+
+@inlined
+def _first_gap(fleet: Fleet, ride: _Ride, vehicle: int) -> int:
+    """The pickup comes after every stop that cannot wait until its rider is ready."""
+    first = all_stops(fleet, vehicle)
+    while first and _allowed_s(fleet, vehicle, first - 1) >= ride.pickup.earliest_s:
+        first -= 1
+    return first
 
 
 @inlined
@@ -180,12 +192,10 @@ def _try_pickups(search: InsertionSearch, ride: _Ride, vehicle: int, best: _Best
     schedules = search.schedules
     fleet = schedules.fleet
     count = all_stops(fleet, vehicle)
-    first = fixed_stops(fleet, vehicle, schedules.now_s)
-    riding = fleet.aboard[vehicle] + ride.pickup.boarders
-    for index in range(count + 1):
-        riding += fleet.stop_boarders[vehicle, index - 1] if index else 0
-        if index < first or (index < count and _allowed_s(fleet, vehicle, index) < ride.pickup.earliest_s):
-            continue
+    first = max(fixed_stops(fleet, vehicle, schedules.now_s), _first_gap(fleet, ride, vehicle))
+    riding = ride.pickup.boarders - fleet.stop_boarders[vehicle, first:count].sum()  # a plan ends with nobody aboard
+    for index in range(first, count + 1):
+        riding += fleet.stop_boarders[vehicle, index - 1] if index > first else 0
         at = position_before(schedules, vehicle, index)
         arrives_s = _least_arrival_s(search, ride, at)
         boards_s = max(arrives_s, ride.pickup.earliest_s)
@@ -196,7 +206,7 @@ def _try_pickups(search: InsertionSearch, ride: _Ride, vehicle: int, best: _Best
         if riding > fleet.seats[vehicle] or arrives_s > ride.latest_pickup_s:
             continue
         fetch_s = _least_leg_s(schedules, ride.turn_s, least_from_edge_s(search.to_origin, at.edge))
-        added_s = fetch_s
+        added_s = fetch_s + ride.least_ride_s
         delay_s = 0.0
         gaps = Gaps(vehicle, index, index)
         if index < count:
