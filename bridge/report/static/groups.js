@@ -40,24 +40,25 @@ class AreaMap {
   measured() {
     const measure = AreaMap.MEASURES[this.choice.value];
     const values = this.areas.map((area) => (area[this.choice.value] === null ? null : measure.of(area[this.choice.value])));
-    return { measure, values, most: values.reduce((a, b) => Math.max(a, b), 0) };
+    const most = values.reduce((a, b) => Math.max(a, b), 0);
+    return { measure, values, most, least: values.reduce((a, b) => Math.min(a, b ?? a), most) };
   }
 
   fill(context, map) {
-    const { values, most } = this.measured();
+    const { values, least, most } = this.measured();
     Object.assign(context, { strokeStyle: "#5a6775", lineWidth: 1 / map.scale });
     this.areas.forEach(({ path }, area) => {
-      context.fillStyle = `rgb(${values[area] === null ? NONE_UNSERVED : rampColour(RAMP, values[area] / (most || 1))})`;
+      context.fillStyle = `rgb(${values[area] === null ? NONE_UNSERVED : rampColour(RAMP, (values[area] - least) / (most - least || 1))})`;
       context.fill(path, "evenodd");
       context.stroke(path);
     });
   }
 
   label(context, map) {
-    const { measure, most } = this.measured();
+    const { measure, least, most } = this.measured();
     const named = this.areas.filter((area) => area.place).sort((a, b) => b.requests - a.requests);
     drawNames(context, map, named.slice(0, AreaMap.MOST_NAMES * map.zoom));
-    if (most) drawRamp(context, map, RAMP, "0", `${measure.text(most)} ${measure.word}`);
+    if (most > least) drawRamp(context, map, RAMP, measure.text(least), `${measure.text(most)} ${measure.word}`);
   }
 
   describe(area) {

@@ -156,7 +156,7 @@ function rampColour(ramp, share) {
 
 // The key of a shaded map, with a text at each end.
 function drawRamp(context, map, ramp, lowest, highest) {
-  const [left, right, top] = [map.width - 170, map.width - 10, map.height - 18];
+  const [left, right, top] = [map.width - 200, map.width - 10, map.height - 18];
   const gradient = context.createLinearGradient(left, 0, right, 0);
   ramp.forEach((colour, i) => gradient.addColorStop(i / (ramp.length - 1), `rgb(${colour})`));
   context.fillStyle = gradient;
