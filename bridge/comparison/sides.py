@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bridge.errors import InputError
-from bridge.report.study_runs import Study, read_study
+from bridge.report.study_runs import StudyTable, read_study
 from bridge.results.folder import read_map, read_result, read_summary
 from bridge.results.run import Result, RunMap
 from bridge.scenario.load import load_scenario
@@ -77,7 +77,7 @@ def _folder_and_choice(name: str) -> tuple[Path, str]:
     return Path(name), ""
 
 
-def _chosen(study: Study, choice: str, folder: Path) -> int:
+def _chosen(study: StudyTable, choice: str, folder: Path) -> int:
     """By its name on the study's page, or by a case's label and `key=value` parts between commas."""
     table = study.combinations
     found = [combination for combination in table.index if study.name(combination) == choice]

@@ -17,6 +17,8 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True)
 class Chart:
+    """One chart of a page, with its title and caption."""
+
     name: str
     """The element's id, and the name of a saved picture."""
     title: str

@@ -17,6 +17,8 @@ SERVICE_REWARD = 10.0
 
 
 class Estimate(NamedTuple):
+    """A mean over seeds, with its uncertainty."""
+
     mean: float
     margin: float
     """Half the width of Student's interval for the mean. NaN with fewer than two values."""

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from bridge.errors import InputError
-from bridge.report.study_runs import Study
+from bridge.report.study_runs import StudyTable
 from bridge.scenario.keys import default_of, flatten, shown
 from bridge.scenario.toml_file import read_toml
 
@@ -16,7 +16,7 @@ _OUTCOMES = ["requests", "served", "mean_wait_s", "mean_ride_s", "loaded_km", "e
 _NOT_LISTED = ("written_by", "description", "seed", "output.")
 
 
-def warnings_of_runs(folder: Path, study: Study) -> Counter[str]:
+def warnings_of_runs(folder: Path, study: StudyTable) -> Counter[str]:
     """How many finished runs gave each warning."""
     warnings = Counter[str]()
     for runs in study.done.values():
@@ -40,7 +40,7 @@ def grouped_warnings(warnings: Mapping[str, int], run_count: int) -> list[str]:
     ]
 
 
-def seed_warnings(study: Study) -> list[str]:
+def seed_warnings(study: StudyTable) -> list[str]:
     repeated = [runs for runs in study.done.values() if len(runs) > 1]
     alike = sum(len(runs[_OUTCOMES].drop_duplicates()) == 1 for runs in repeated)
     if not alike:
@@ -52,7 +52,7 @@ def seed_warnings(study: Study) -> list[str]:
     ]
 
 
-def shared_settings(folder: Path, study: Study) -> list[tuple[str, str]]:
+def shared_settings(folder: Path, study: StudyTable) -> list[tuple[str, str]]:
     """The keys that have one value in every combination, and not their default."""
     saved = []
     for run in study.runs.drop_duplicates("combination")["run"]:

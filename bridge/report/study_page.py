@@ -11,7 +11,7 @@ from bridge.report.estimates import CONFIDENCE, SERVICE_REWARD, estimate, paired
 from bridge.report.figures import Figure, counted, figures_in
 from bridge.report.page import write_page
 from bridge.report.study_notices import grouped_warnings, seed_warnings, shared_settings, warnings_of_runs
-from bridge.report.study_runs import Study, breaks_promises, read_study
+from bridge.report.study_runs import StudyTable, breaks_promises, read_study
 from bridge.report.study_views import Arrangement, Estimates, lines_along, plot_in_view, plot_lines, views, with_margin
 
 _SERVICE = ["served_share", "on_time_share"]
@@ -84,7 +84,7 @@ def _as_difference(figure: Figure) -> Figure:
 class _Page:
     """The estimates of a study, and the charts of them."""
 
-    def __init__(self, study: Study, folder: Path) -> None:
+    def __init__(self, study: StudyTable, folder: Path) -> None:
         self.folder = folder
         self.study = study
         self.figures = figures_in(study.unit)

@@ -31,7 +31,7 @@ _BASELINE = [f"traffic.baseline.{key}" for key in ("total_km", "total_h", "delay
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class StudyTable:
     """What `study.json` and `runs.csv` say."""
 
     title: str
@@ -130,11 +130,11 @@ def breaks_promises(runs: pd.DataFrame) -> bool:
     return bool((runs["on_time_share"] < runs["served_share"]).any())
 
 
-def read_study(folder: Path) -> Study:
+def read_study(folder: Path) -> StudyTable:
     try:
         about = json.loads((folder / "study.json").read_text(encoding="utf-8"))
         runs = _read_runs(folder / "runs.csv", about["vary"], about["case_keys"], about["unit"])
-        return Study(
+        return StudyTable(
             title=about["title"] or folder.absolute().name,
             description=about["description"],
             unit=about["unit"],

@@ -9,7 +9,7 @@ import pandas as pd
 from bridge.report.charts import BLUE, DARK, GREEN, GREY, ORANGE, PINK, RED, SKY, Json, axis, label, numbers, row_axis
 from bridge.report.estimates import Estimate
 from bridge.report.figures import Figure
-from bridge.report.study_runs import Study
+from bridge.report.study_runs import StudyTable
 
 Estimates = dict[int, Estimate]
 """By combination."""
@@ -36,7 +36,7 @@ class Arrangement:
         return [combination for line in self.lines.values() for combination in line]
 
 
-def views(study: Study) -> list[Arrangement]:
+def views(study: StudyTable) -> list[Arrangement]:
     """One for each varied number in each scenario, the fleet's size first, and last the view of every combination."""
     found = []
     for key in sorted(study.varied, key=lambda key: key != "fleet.size"):
@@ -50,7 +50,7 @@ def views(study: Study) -> list[Arrangement]:
     return [*found, Arrangement("each combination", None, every)]
 
 
-def lines_along(study: Study, key: str, combinations: list[int]) -> dict[str, list[int]]:
+def lines_along(study: StudyTable, key: str, combinations: list[int]) -> dict[str, list[int]]:
     """The combinations that differ only in `key`, under the name that they share."""
     lines: dict[str, list[int]] = {}
     for combination in combinations:
@@ -58,7 +58,7 @@ def lines_along(study: Study, key: str, combinations: list[int]) -> dict[str, li
     return lines
 
 
-def plot_in_view(study: Study, view: Arrangement, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
+def plot_in_view(study: StudyTable, view: Arrangement, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
     """The traces and layout of one figure."""
     if view.key is None:
         return _rows(study, figure, values)
@@ -71,7 +71,7 @@ def plot_in_view(study: Study, view: Arrangement, figure: Figure, values: Estima
 
 
 def plot_lines(
-    study: Study, lines: dict[str, list[int]], x: tuple[Figure, Estimates], y: tuple[Figure, Estimates]
+    study: StudyTable, lines: dict[str, list[int]], x: tuple[Figure, Estimates], y: tuple[Figure, Estimates]
 ) -> tuple[list[Json], Json]:
     """One figure against another. A line has the same look in every chart, whichever others have values."""
     traces: list[Json] = []
@@ -106,7 +106,7 @@ def _have_room(ticks: list[float]) -> bool:
     return bool(ticks) and all(8 * (right - left) >= ticks[-1] - ticks[0] for left, right in pairwise(ticks))
 
 
-def _rows(study: Study, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
+def _rows(study: StudyTable, figure: Figure, values: Estimates) -> tuple[list[Json], Json]:
     points = sorted(values)
     names = [textwrap.wrap(study.name(point), _NAME_WIDTH, max_lines=4, placeholder="…") for point in points]
     trace = _coordinates("x", figure, values, points, GREY) | _hover(study, figure, values, points)
@@ -126,7 +126,7 @@ def _coordinates(name: str, figure: Figure, values: Estimates, points: list[int]
     }
 
 
-def _hover(study: Study, figure: Figure, values: Estimates, points: list[int]) -> Json:
+def _hover(study: StudyTable, figure: Figure, values: Estimates, points: list[int]) -> Json:
     texts = [f"{label(study.name(point))}<br>{with_margin(figure, values[point])} {figure.unit}" for point in points]
     return {"hovertext": texts, "hoverinfo": "text", "cliponaxis": False}
 

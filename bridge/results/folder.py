@@ -33,6 +33,8 @@ def new_folder(name: str) -> Path:
 
 
 class RunFolder(Ledger):
+    """The folder of a run that is being written."""
+
     def write_tables(self, tables: dict[str, pd.DataFrame]) -> None:
         for name, table in tables.items():
             if len(table.columns):

@@ -19,6 +19,8 @@ _ZONE_MARGIN_M = 300
 
 
 class _Layer(NamedTuple):
+    """A table, and how to get the shapes of its rows."""
+
     table: pd.DataFrame
     geometry_type: str
     shapes: Callable[[slice], Texts]

@@ -27,6 +27,8 @@ Stage = Literal["network", "plan", "run"]
 
 @dataclass(frozen=True)
 class Order:
+    """What a run's own process is to do."""
+
     stage: Stage
     scenario: Scenario
     working_folder: Path
@@ -37,6 +39,8 @@ class Order:
 
 @dataclass(frozen=True)
 class Answer:
+    """How that process ended."""
+
     cause: str = ""
     """Why it failed, if it did."""
     is_bad_input: bool = False

@@ -18,7 +18,7 @@ from distributed.utils import silence_logging_cmgr
 
 from bridge.errors import BridgeError, InputError
 from bridge.study import worker
-from bridge.study.grid import Run
+from bridge.study.grid import StudyRun
 from bridge.study.job import Outcome, job_in_place, job_on_copies
 from bridge.study.parcel import Parcel
 from bridge.study.sharing import SHARED_STAGES, stage_key
@@ -30,7 +30,11 @@ _CONFIG = {"distributed.admin.large-graph-warning-threshold": "1 TB"}  # inputs 
 
 
 def run_all(
-    runs: list[Run], jobs: int | None, scheduler: str | None, scratch: Path, keep: Callable[[Run, Outcome], None]
+    runs: list[StudyRun],
+    jobs: int | None,
+    scheduler: str | None,
+    scratch: Path,
+    keep: Callable[[StudyRun, Outcome], None],
 ) -> None:
     """Call `keep` with each run as it ends. Whatever stops this stops the runs too."""
     with dask.config.set(_CONFIG), ExitStack() as stack:
@@ -41,7 +45,7 @@ def run_all(
         else:
             client = stack.enter_context(_local_client(min(jobs or CPU_COUNT, len(runs)), scratch))
 
-            def submit(run: Run, priority: int) -> Future:
+            def submit(run: StudyRun, priority: int) -> Future:
                 return client.submit(worker.simulate, job_in_place(run), {}, {}, key=_key("run"), priority=priority)
 
         waiting, submitted, ended = enumerate(runs), {}, as_completed(loop=client.loop)
@@ -63,12 +67,12 @@ def run_all(
 class _Shipping:
     """Submits runs to workers that share no disk: each input is sent once, and each network and plan built once."""
 
-    def __init__(self, client: Client, runs: list[Run]) -> None:
+    def __init__(self, client: Client, runs: list[StudyRun]) -> None:
         self._client = client
         self._users = Counter(stage_key(stage, run) for run in runs for stage in SHARED_STAGES)
         self._held: dict[str, Future] = {}
 
-    def submit(self, run: Run, priority: int) -> Future:
+    def submit(self, run: StudyRun, priority: int) -> Future:
         job, inputs = job_on_copies(run), self._inputs(run)
         built: Future | worker.Parcels = {}
         for stage in SHARED_STAGES:
@@ -79,7 +83,7 @@ class _Shipping:
                 built = self._held[key]
         return self._client.submit(worker.simulate, job, inputs, built, key=_key("run"), priority=priority)
 
-    def _inputs(self, run: Run) -> dict[str, Future]:
+    def _inputs(self, run: StudyRun) -> dict[str, Future]:
         for bundle in run.inputs.shipped:
             if bundle.digest not in self._held:
                 parcel = Parcel(bundle.root, bundle.files)

@@ -31,6 +31,8 @@ class Case:
 
 @dataclass(frozen=True)
 class Study:
+    """What a study file asks for."""
+
     path: Path
     title: str
     description: str

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from bridge.errors import BridgeError, InputError, is_disk_full, write_failure
 from bridge.scenario.load import scenario_text
-from bridge.study.grid import Run
+from bridge.study.grid import StudyRun
 from bridge.study.job import Outcome
 
 KIND = "sav-bridge study"
@@ -19,6 +19,8 @@ _ABOUT, _STAMP, _LOCK = "study.json", "run.json", ".lock"
 
 
 class StudyFolder:
+    """A study's folder, which keeps the finished runs between sweeps."""
+
     def __init__(self, path: Path) -> None:
         """Refuses a folder that holds anything but a study."""
         self.path = path.expanduser().absolute()
@@ -63,7 +65,7 @@ class StudyFolder:
             cure = "Free some space, and give the same command again to resume."
             raise BridgeError(f"{write_failure(error, self.path)} {cure}") from error
 
-    def state(self, run: Run) -> dict[str, Any]:
+    def state(self, run: StudyRun) -> dict[str, Any]:
         """A run's `status`, `cause` and `summary`. It is pending unless its folder is whole and was made for it."""
         folder = self.path / "runs" / run.name
         stamp = _read_json(folder / _STAMP)
@@ -75,7 +77,7 @@ class StudyFolder:
                 return {"status": "done", "cause": "", "summary": summary}
         return {"status": "pending", "cause": "", "summary": {}}
 
-    def keep(self, run: Run, outcome: Outcome) -> None:
+    def keep(self, run: StudyRun, outcome: Outcome) -> None:
         """A run's folder appears whole or not at all."""
         incoming, folder = self.scratch / "incoming", self.path / "runs" / run.name
         incoming.mkdir()
@@ -90,7 +92,7 @@ class StudyFolder:
             shutil.rmtree(folder.rename(self.scratch / "replaced"))
         incoming.rename(folder)
 
-    def strays(self, runs: list[Run]) -> list[str]:
+    def strays(self, runs: list[StudyRun]) -> list[str]:
         """Folders of runs that the study no longer lists. They are kept, and left out of the table."""
         return sorted({stamp.parent.name for stamp in self.path.glob(f"runs/*/{_STAMP}")} - {run.name for run in runs})
 

@@ -19,19 +19,21 @@ from bridge.scenario.keys import settings_of, shown
 from bridge.scenario.load import layered, load_scenario, plain_settings, scenario_text
 from bridge.scenario.schema import Scenario
 from bridge.study.definition import MAX_RUNS, Case, Study, seed_list
-from bridge.study.inputs import Inputs, InputScanner
+from bridge.study.inputs import InputScanner, StudyInputs
 
 _SHAPE_NO_RESULT = ("cli", "comparison", "report", "study", "shipped")
 _LONGEST_NAME = 60  # leaves room within Windows's 260 characters a path
 
 
 @dataclass(frozen=True)
-class Run:
+class StudyRun:
+    """One combination of settings with one seed."""
+
     name: str
     """Of its folder. It stays the same when the study gains cases, values or seeds."""
     case: Case
     scenario: Scenario
-    inputs: Inputs
+    inputs: StudyInputs
     fingerprint: str
     """A hash of all that decides the results: the settings, the input files and the code."""
 
@@ -63,7 +65,7 @@ def overridden(study: Study, overrides: Mapping[str, Any], seeds: int | list[int
     return replace(study, settings=study.settings | fixed, cases=cases)
 
 
-def list_runs(study: Study) -> list[Run]:
+def list_runs(study: Study) -> list[StudyRun]:
     """Every run, with its settings checked and its input files found."""
     count = sum(len(case.seeds or [0]) * math.prod(map(len, case.vary.values())) for case in study.cases)
     if count > MAX_RUNS:
@@ -74,7 +76,7 @@ def list_runs(study: Study) -> list[Run]:
     return [run if uses[run.name] == 1 else _told_apart(run) for run in runs]
 
 
-def _runs_of(study: Study, case: Case, scanner: InputScanner) -> Iterator[Run]:
+def _runs_of(study: Study, case: Case, scanner: InputScanner) -> Iterator[StudyRun]:
     code = code_version()
     for values in itertools.product(*case.vary.values()):
         varied = dict(zip(case.vary, values, strict=True))
@@ -94,7 +96,7 @@ def _runs_of(study: Study, case: Case, scanner: InputScanner) -> Iterator[Run]:
         for seed in case.seeds or [scenario.seed]:
             day = scenario.model_copy(update={"seed": seed})
             fingerprint = digest(scenario_text(day), inputs.digest, code)
-            yield Run(f"{name}_seed-{seed}".lstrip("_"), case, day, inputs, fingerprint)
+            yield StudyRun(f"{name}_seed-{seed}".lstrip("_"), case, day, inputs, fingerprint)
 
 
 def _slug(parts: list[str]) -> str:
@@ -104,7 +106,7 @@ def _slug(parts: list[str]) -> str:
     return "_".join(filter(None, words))[:_LONGEST_NAME]
 
 
-def _told_apart(run: Run) -> Run:
+def _told_apart(run: StudyRun) -> StudyRun:
     settings = settings_of(run.scenario)
     mark = digest(run.case.label, [shown(settings.get(key)) for key in run.case.vary])[:8]
     return replace(run, name=f"{run.name}_{mark}")

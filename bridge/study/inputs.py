@@ -33,7 +33,9 @@ class Bundle:
 
 
 @dataclass(frozen=True)
-class Inputs:
+class StudyInputs:
+    """The files that one run reads."""
+
     named: dict[str, tuple[Bundle, Path]]
     """By the scenario's own text for it: the file or folder, and its bundle."""
     modules: list[Bundle]
@@ -58,7 +60,7 @@ class InputScanner:
     def __init__(self) -> None:
         self._bundles: dict[tuple[Path, tuple[Path, ...]], Bundle] = {}
 
-    def scan(self, scenario: Scenario) -> Inputs:
+    def scan(self, scenario: Scenario) -> StudyInputs:
         settings, named = settings_of(scenario), {}
         modules: list[Bundle] = []
         unshipped: list[Bundle] = []
@@ -75,7 +77,7 @@ class InputScanner:
         in_options = _option_files(scenario)
         below = [file for file in in_options if file.is_relative_to(Path.cwd())]
         unshipped += [self._around(file, [])[0] for file in in_options if file not in below]
-        return Inputs(named, modules, self._bundle(Path.cwd(), below), unshipped)
+        return StudyInputs(named, modules, self._bundle(Path.cwd(), below), unshipped)
 
     def _around(self, path: Path, companions: list[Path]) -> tuple[Bundle, Path]:
         files = companions if path.is_dir() else [path, *companions]

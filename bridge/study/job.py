@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bridge.scenario.schema import Scenario
-from bridge.study.grid import Run, code_version
+from bridge.study.grid import StudyRun, code_version
 from bridge.study.parcel import Parcel
 
 
@@ -24,19 +24,21 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a worker brings back of a run."""
+
     files: Parcel | None
     """The run folder, as far as it was written, and the log."""
     cause: str = ""
     tries: int = 1
 
 
-def job_in_place(run: Run) -> Job:
+def job_in_place(run: StudyRun) -> Job:
     """For a worker on this machine, which reads the user's own files."""
     roots = [str(bundle.root) for bundle in run.inputs.modules]
     return Job(run.scenario, code_version(), str(Path.cwd()), roots, {})
 
 
-def job_on_copies(run: Run) -> Job:
+def job_on_copies(run: StudyRun) -> Job:
     stand_ins = {
         name: f"{bundle.digest}/{path.relative_to(bundle.root).as_posix()}"
         for name, (bundle, path) in run.inputs.named.items()

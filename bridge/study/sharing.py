@@ -2,13 +2,13 @@
 
 from bridge.cache import digest
 from bridge.study.child import Stage
-from bridge.study.grid import Run
+from bridge.study.grid import StudyRun
 
 SHARED_STAGES: tuple[Stage, ...] = ("network", "plan")
 """In the order in which they build on each other."""
 
 
-def stage_key(stage: Stage, run: Run) -> str | None:
+def stage_key(stage: Stage, run: StudyRun) -> str | None:
     """Equal for runs that build the same at this stage, and None for a run that builds nothing."""
     from bridge.preparation.fleet_plan import needs_plan, plan_settings
 

@@ -13,7 +13,7 @@ from bridge.progress import Progress, silent
 from bridge.results.tables import write_csv
 from bridge.study.definition import read_study
 from bridge.study.folder import StudyFolder
-from bridge.study.grid import Run, list_runs, overridden
+from bridge.study.grid import StudyRun, list_runs, overridden
 from bridge.study.job import Outcome
 from bridge.study.table import about, runs_table
 
@@ -83,7 +83,12 @@ def sweep(
 
 
 def _run_lacking(
-    lacking: list[Run], total: int, folder: StudyFolder, jobs: int | None, scheduler: str | None, progress: Progress
+    lacking: list[StudyRun],
+    total: int,
+    folder: StudyFolder,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
 ) -> None:
     from bridge.study.cluster import run_all
 
@@ -93,7 +98,7 @@ def _run_lacking(
         ended, failed = total - len(lacking) + len(causes), sum(map(bool, causes))
         progress(f"{ended} of {total} runs ended" + (f", {failed} failed" if failed else ""), ended / total)
 
-    def keep(run: Run, outcome: Outcome) -> None:
+    def keep(run: StudyRun, outcome: Outcome) -> None:
         for bundle in run.inputs.shipped + run.inputs.unshipped:
             bundle.check_unchanged()
         try:

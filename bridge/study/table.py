@@ -8,13 +8,13 @@ import pandas as pd
 from bridge.scenario.keys import flatten, settings_of, shown
 from bridge.scenario.shipped import SCENARIOS
 from bridge.study.definition import Study
-from bridge.study.grid import Run
+from bridge.study.grid import StudyRun
 
 _NO_FIGURES = ("format", "complete", "error", "plan", "hindsight", "traffic", "forecast_error")
 """The summary's keys that `status` covers, and its tables, which are null where a run has none."""
 
 
-def about(study: Study, runs: list[Run]) -> dict[str, Any]:
+def about(study: Study, runs: list[StudyRun]) -> dict[str, Any]:
     """What the report needs besides the table."""
     vary, case_keys = _varied_keys(study)
     return {
@@ -30,7 +30,7 @@ def about(study: Study, runs: list[Run]) -> dict[str, Any]:
     }
 
 
-def runs_table(study: Study, runs: list[Run], states: list[dict[str, Any]]) -> pd.DataFrame:
+def runs_table(study: Study, runs: list[StudyRun], states: list[dict[str, Any]]) -> pd.DataFrame:
     """A row a run: what tells it apart, how it ended, and its summary's figures."""
     vary, case_keys = _varied_keys(study)
     scenarios = {case.scenario for case in study.cases}
