@@ -27,6 +27,7 @@ def to_soonest_plugs(view: View, who: Candidates, to_share: float) -> Iterator[C
     (energy, _), ways = electric(view), ways_to_sites(view, who)
     for row in np.argsort(who.share_at_site, kind="stable").tolist():
         begin_s = np.maximum(who.free_s[row] + ways.drive_s[row], energy.next_plug_s)
-        if len(sites := np.flatnonzero(ways.is_safe[row])):
+        may_queue = view.fleet.in_service[who.vehicle[row]]
+        if len(sites := np.flatnonzero(ways.is_safe[row] & (may_queue | (energy.next_plug_s <= view.now_s)))):
             site = sites[np.lexsort((-energy.sites.kw[sites], begin_s[sites]))[0]]
             yield Charge(int(who.vehicle[row]), int(site), to_share)

@@ -35,6 +35,7 @@ class Batteries:
         vehicles.electrify(self._drives, self.charges)
         self._readings: list[Reading] = []
         self._flat: dict[int, int] = {}
+        self._empty_at_site: set[int] = set()
         self._stranded = 0
         self._read(vehicles.schedules.now_s)
 
@@ -62,10 +63,22 @@ class Batteries:
         if now_s > period.begin_s and (now_s % _READING_S == 0 or now_s == period.start_s):
             self._read(now_s)
             self._link.show_sites(self.charges.plugged, self._queued())
-            fleet = self._vehicles.fleet
-            is_empty = fleet.idle & (self.energy.share == 0) & (self._sites.nearest_m[fleet.edge] > 0)
-            for vehicle in np.flatnonzero(is_empty).tolist():
-                self._run_flat(vehicle, now_s)
+            self._find_empty(now_s)
+
+    def _find_empty(self, now_s: int) -> None:
+        """Batteries that ran out while their vehicles stood. One at a site can still be plugged in."""
+        fleet = self._vehicles.fleet
+        is_empty = fleet.in_service & (self.energy.share == 0) & (fleet.idle | (fleet.task == Task.CHARGE))
+        is_at_site = (fleet.task == Task.CHARGE) | (self._sites.nearest_m[fleet.edge] == 0)
+        self._empty_at_site.update(np.flatnonzero(is_empty & is_at_site & ~self._meter.plugs.is_plugged).tolist())
+        for vehicle in np.flatnonzero(is_empty & ~is_at_site).tolist():
+            self._run_flat(vehicle, now_s)
+
+    def _flat_at_sites(self) -> set[int]:
+        """With those that ran out between two readings. One that begins the run empty, at a plug, has not run out."""
+        start_kwh = self._setup.roster.start_kwh
+        plugged_in_empty = {done.vehicle for done in self.charges.done if start_kwh[done.vehicle] and not done.from_kwh}
+        return (self._empty_at_site | plugged_in_empty) - self._flat.keys()
 
     def _queued(self) -> Ints:
         fleet = self._vehicles.fleet
@@ -96,14 +109,22 @@ class Batteries:
         time_again(vehicles.schedules, vehicle)
 
     def warnings(self) -> list[str]:
-        if not self._flat:
-            return []
-        vehicle, time_s = next(iter(self._flat.items()))
-        return [
-            f"Batteries that ran flat, and stopped their vehicles for good: {len(self._flat):,} (the first: "
-            f'"{self._setup.roster.names[vehicle]}" at {clock(time_s)}). Riders whom they left stranded: '
-            f"{self._stranded:,}. Raise charging.reserve, add sites, or have your own policy charge sooner."
-        ]
+        names = self._setup.roster.names
+        warnings = []
+        if self._flat:
+            vehicle, time_s = next(iter(self._flat.items()))
+            warnings.append(
+                f"Batteries that ran flat, and stopped their vehicles for good: {len(self._flat):,} (the first: "
+                f'"{names[vehicle]}" at {clock(time_s)}). Riders whom they left stranded: '
+                f"{self._stranded:,}. Raise charging.reserve, add sites, or have your own policy charge sooner."
+            )
+        if at_sites := self._flat_at_sites():
+            warnings.append(
+                f'Batteries that ran flat at a site, before they got a plug: {len(at_sites):,} (such as "'
+                f'{names[min(at_sites)]}"). They used no more energy while they waited, and could still charge. '
+                "Add plugs, or raise charging.reserve."
+            )
+        return warnings
 
     def close(self, now_s: int) -> EnergyRecord:
         """After the drives have been closed. A charge that is still going ends now."""
@@ -125,7 +146,7 @@ class Batteries:
             queued_s=queued_s,
             longest_queue=self.charges.longest_queue,
             peak_kw=meter.plugs.totals.item(2),
-            flat=len(self._flat),
+            flat=len(self._flat) + len(self._flat_at_sites()),
         )
 
 

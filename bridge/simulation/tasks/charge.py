@@ -37,7 +37,8 @@ class Charges:
         target_kwh, enough_kwh = self._energy.battery_kwh[vehicle] * np.array([to_share, enough_share])
         self._plugs.target_kwh[vehicle] = max(target_kwh, kwh) if is_plugged else target_kwh
         self._plugs.enough_kwh[vehicle] = enough_kwh
-        self._fleet.on_call[vehicle] = kwh >= enough_kwh and not self._fleet.stop_count[vehicle]
+        has_enough = kwh >= enough_kwh and not self._fleet.stop_count[vehicle]
+        self._fleet.on_call[vehicle] = self._fleet.in_service[vehicle] and has_enough
         self._stirred[site] = None
         self.foresee([site])
 
@@ -54,8 +55,14 @@ class Charges:
             fleet.task[vehicle] = Task.STAND
         fleet.site[vehicle], self._schedules.heading[vehicle] = -1, NOWHERE
         fleet.on_call[vehicle] = fleet.in_service[vehicle]
-        fleet.back_s[vehicle] = -np.inf if fleet.in_service[vehicle] else np.inf
+        fleet.back_s[vehicle] = self._in_service_from_s(vehicle)
         self._stirred[site] = None
+
+    def _in_service_from_s(self, vehicle: int) -> float:
+        if self._fleet.in_service[vehicle]:
+            return -np.inf
+        start_s: float = self._fleet.start_s.item(vehicle)
+        return start_s if start_s >= self._schedules.now_s else np.inf
 
     def begin(self, vehicle: int) -> None:
         site = self._fleet.site.item(vehicle)
@@ -146,6 +153,6 @@ class Charges:
             heapq.heapreplace(free_s, begin_s + taken_s)
             if not self._plugs.is_plugged[vehicle]:
                 energy.plug_s[vehicle] = begin_s
-            fleet.back_s[vehicle] = begin_s + taken_s if fleet.in_service[vehicle] else np.inf
+            fleet.back_s[vehicle] = max(begin_s + taken_s, self._in_service_from_s(vehicle))
             time_again(self._schedules, vehicle)
         energy.next_plug_s[site] = free_s[0]

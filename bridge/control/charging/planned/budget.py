@@ -67,7 +67,10 @@ def solve_budget(view: View, outlook: Outlook) -> Budget:
     stock, drawn = model.variables(worth, store.room_kwh[level]), model.variables(np.zeros(steps * bands))
     lacking = model.variables(np.full(steps, -2 * ride.margin / ride.kwh - abs(prices).max() - trip_cost - 1))
 
-    time = model.at_most(working_h + charge.sum_by(when, steps, plug_h + trip_h), outlook.vehicles * hours)
+    charging_h = charge.sum_by(when, steps, plug_h + trip_h)
+    time = model.at_most(working_h + charging_h, (outlook.vehicles + outlook.parked) * hours)
+    if outlook.parked.any():
+        model.at_most(working_h, outlook.vehicles * hours)
     plugs = model.at_most(
         charge.sum_by(when * len(first) + kind, steps * len(first), plug_h / _PLUG_USE),
         np.outer(hours, np.bincount(kind_of_site, sites.plugs)).ravel(),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bridge.arrays import Floats
-from bridge.control.charging.ways import electric
+from bridge.control.charging.ways import electric, parked_at_sites
 from bridge.control.imbalance import ride_profit
 from bridge.control.view import View
 from bridge.schedule.fleet import Task
@@ -37,6 +37,8 @@ class Outlook:
     requests: Floats
     vehicles: Floats
     """In service, by step."""
+    parked: Floats
+    """Those that wait for their shift at a site, by step. They have time to charge, but take no rides."""
     ride: Ride
     to_demand_s: Floats
     """By zone: the mean drive to the nearest of the next hours' requests."""
@@ -62,12 +64,14 @@ class Lookout:
         middle_s = (times_s[:-1, None] + times_s[1:, None]) / 2
         can_work = fleet.in_service | (fleet.start_s > view.now_s)
         vehicles = (can_work & (fleet.start_s <= middle_s) & (middle_s < fleet.end_s)).sum(axis=1)
+        parked = (parked_at_sites(view) & (middle_s < fleet.start_s)).sum(axis=1)
         requests = departures.sum(axis=1)
         if view.scenario.forecast.method == "recent":
             open_h = np.diff([view.period.open_s(time_s) for time_s in times_s]) / HOUR_S
             is_blind = times_s[:-1] >= view.now_s + _BLIND_AFTER_S
             requests = np.maximum(requests, is_blind * _BLIND_LOAD * vehicles * open_h / ride.time_h)
-        return Outlook(times_s, requests, vehicles, ride, _to_demand_s(view, departures[: len(_STEPS_S)].sum(axis=0)))
+        to_demand_s = _to_demand_s(view, departures[: len(_STEPS_S)].sum(axis=0))
+        return Outlook(times_s, requests, vehicles, parked, ride, to_demand_s)
 
     def _ride(self, view: View, until_s: float) -> Ride | None:
         (energy, _), made, skims = electric(view), view.requests, view.skims

@@ -15,6 +15,8 @@ _REPLAN_S = 900
 _FREE_WITHIN_S = 600
 _LAST_CALL, _LEAST_SHARE = 0.7, 0.02
 """One that has stood until it has this much of its reserve, or of its battery, joins a queue while it still can."""
+_UNPLANNED_SHARE = 0.1
+"""Until anything is known of the demand there is no plan, and one with less than this above its reserve charges."""
 
 
 class Planned:
@@ -38,5 +40,6 @@ class Planned:
         who = candidates(view)
         if self._plan:
             yield from fill_slots(view, who.only(who.free_s <= view.now_s + _FREE_WITHIN_S), *self._plan)
-        is_low = (who.share_at_site < max(_LAST_CALL * reserve, _LEAST_SHARE)) & (view.fleet.site[who.vehicle] < 0)
+        low_share = max(_LAST_CALL * reserve, _LEAST_SHARE) if self._plan else reserve + _UNPLANNED_SHARE
+        is_low = (who.share_at_site < low_share) & (view.fleet.site[who.vehicle] < 0)
         yield from to_soonest_plugs(view, who.only(is_low), float(band_tops(reserve)[0]))

@@ -22,7 +22,9 @@ from bridge.units import HOUR_S
 _AHEAD_S, _UNDER_WAY_S = 1800, 600
 """How far ahead plugs are given out, and from when on a charge counts against the budget's plugs."""
 _SLOTS_A_VEHICLE = 6
-_LEAST_GAIN_SHARE = 0.1
+_LEAST_GAIN_SHARE, _LEAST_GAIN_IN_DRIVES = 0.1, 5
+"""A charge adds at least this share of the battery, and so many times what the drive to it takes. Or else vehicles
+that are nearly full would drive from site to site, and put back only what that drive took."""
 _TOLERANCE_IN_RIDES = 0.5
 """The budget's prices make a usual charge break even. One may lose that charge's worth, and this much of a ride's."""
 _BACK_SHARE = 0.5
@@ -126,7 +128,8 @@ def _offers(view: View, who: Candidates, slots: Slots, outlook: Outlook, budget:
     added_kwh = targets * battery_kwh - from_kwh
     charge_h = energy.charge_s(vehicle, site, from_kwh, targets * battery_kwh) / HOUR_S
     cost = fixed_cost + (budget.vehicle_hour + plug_hour) * charge_h
-    is_worth_a_stop = added_kwh >= _LEAST_GAIN_SHARE * battery_kwh
+    drive_kwh = (who.kwh[row] - from_kwh) * (is_spent == 0)
+    is_worth_a_stop = added_kwh >= _LEAST_GAIN_SHARE * battery_kwh + _LEAST_GAIN_IN_DRIVES * drive_kwh
     best = np.where(is_worth_a_stop, cost / added_kwh.clip(min=1e-9), np.inf).argmin(axis=0), np.arange(len(row))
     to_share, from_share = targets[best[0], 0], from_kwh / battery_kwh
 
