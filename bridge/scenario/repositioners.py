@@ -46,9 +46,8 @@ REPOSITIONERS = {
 
 class RollingKeys(Section):
     horizon_s: int | None = Field(None, ge=1)
-    """How far ahead the model looks. At lots, see docs/rolling.md for the default. At doors it is the longest
-    of nine periods, 4.5 mean rides, twice the mean drive
-    across the region, and ten times as long as rides take to pay for that drive (up to six hours)."""
+    """How far ahead the model looks. Its default follows from the drives and the rides: see rolling.md at lots, and
+    rolling-doors.md at doors."""
     steps: int = Field(6, ge=2, le=100)
     """At lots, the number of steps up to the horizon. More are a little better, and much slower."""
     solves_per_period: int = Field(4, ge=1, le=3600)

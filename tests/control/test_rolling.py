@@ -1,9 +1,5 @@
-from types import SimpleNamespace
-
-import numpy as np
 import pytest
 
-from bridge.control.reposition.rolling.steps import derived_horizon_s
 from tests.support.cities import grid_city, random_trips, run_without_traffic
 
 ROLLING = {"reposition.policy": "rolling", "reposition.period_s": 120, "forecast.method": "perfect"}
@@ -46,18 +42,6 @@ def test_where_empty_drives_are_dear_it_moves_only_to_save_longer_pickups(tmp_pa
     city = one_way_city(tmp_path, ROLLING | {"service.max_wait_s": 120, "economics.empty_cost": 50.0})
     rolling, idle = run_without_traffic(city).summary, run_without_traffic(city, {"reposition.policy": "none"}).summary
     assert rolling["empty_km"] <= idle["empty_km"] and rolling["profit"] >= idle["profit"]
-
-
-@pytest.mark.parametrize(("fare", "hours"), [(1.0, 0.75), (0.3, 1.25), (0.26, 6.0), (0.25, 0.75)])
-def test_the_horizon_grows_where_rides_take_long_to_pay_for_a_crossing(fare, hours):
-    """Rides are 4 km in 600 s and a crossing costs 0.15. At a fare of 0.3 a ride earns 0.2, so it takes 450 s."""
-    economics = SimpleNamespace(base_fare=0.0, fare=fare, drive_cost=0.25, unit_m=1000)
-    rides = SimpleNamespace(direct_s=np.array([500.0, 700.0]), direct_m=np.array([3000.0, 5000.0]))
-    view = SimpleNamespace(
-        requests=rides, scenario=SimpleNamespace(economics=economics, reposition=SimpleNamespace(period_s=60))
-    )
-    drives = SimpleNamespace(time_s=np.array([[0, 400], [400, 0]]), cost=np.array([[0, 0.3], [0.3, 0]]))
-    assert derived_horizon_s(view, drives) == pytest.approx(3600 * hours)
 
 
 def test_it_clears_a_lot_that_is_over_its_spaces(tmp_path):

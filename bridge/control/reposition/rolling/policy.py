@@ -1,4 +1,4 @@
-"""Which of `rolling`'s two models applies depends on whether vehicles fetch their riders."""
+"""Which of `rolling`'s two models applies depends on whether vehicles drive to their riders."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from bridge.control.view import View
 from bridge.scenario.repositioners import REPOSITIONERS
 
 if TYPE_CHECKING:
-    from bridge.control.reposition.rolling.fetching.policy import Fetching
+    from bridge.control.reposition.rolling.door_to_door.policy import DoorToDoor
 
 
 class Rolling:
@@ -18,7 +18,7 @@ class Rolling:
     reposition_traits = REPOSITIONERS["rolling"].traits
 
     def __init__(self) -> None:
-        self._policy: AtLots | Fetching | None = None
+        self._policy: AtLots | DoorToDoor | None = None
 
     def reposition(self, view: View) -> Iterable[Order]:
         if self._policy is None or view.now_s == view.period.begin_s:  # the object may have served another run
@@ -29,9 +29,9 @@ class Rolling:
         return self._policy.follow_up(view) if self._policy else ()
 
 
-def _policy_for(view: View) -> "AtLots | Fetching":
+def _policy_for(view: View) -> "AtLots | DoorToDoor":
     if view.scenario.dispatch.traits.needs_lots or not view.scenario.service.max_wait_s:
         return AtLots()
-    from bridge.control.reposition.rolling.fetching.policy import Fetching  # slow to load, so lots do without
+    from bridge.control.reposition.rolling.door_to_door.policy import DoorToDoor  # slow to load, so lots do without
 
-    return Fetching(view)
+    return DoorToDoor(view)

@@ -8,7 +8,8 @@ from bridge.arrays import Floats, Ints
 def whole_vehicles(origins: Ints, targets: Ints, vehicles: Floats, idle: Ints) -> Ints:
     """Round so that what each place sends and gets stays near the model's, and none sends more than it has."""
     owed_out, owed_in = (np.bincount(side, vehicles, len(idle)) for side in (origins, targets))
-    left, sent = idle.copy(), np.zeros(len(vehicles), dtype=np.int64)
+    left = idle.copy()
+    sent = np.zeros(len(vehicles), dtype=np.int64)
 
     def add(flow: int, count: int) -> None:
         count = min(count, left[origins[flow]])
