@@ -20,7 +20,8 @@ CHARGING_POLICIES = {
         Traits(held_to_limits=True, key_tables=("charging.planned",)),
     ),
 }
-MAX_KW, MAX_PLUGS = 10_000, 1_000_000
+MAX_KW = 10_000
+MAX_PLUGS = 1_000_000
 _CURVE = [[0.5, 1.0], [0.6, 0.92], [0.7, 0.6], [0.8, 0.36], [0.9, 0.11], [1.0, 0.05]]
 
 
@@ -38,6 +39,8 @@ def _curve(points: list[list[float]]) -> list[list[float]]:
 
 
 class ThresholdKeys(Section):
+    """The settings of `threshold`."""
+
     below: float = Field(0.2, gt=0, le=1)
     """A vehicle goes to charge once it would reach the nearest site with less than this share."""
     to: float = Field(0.8, gt=0, le=1)
@@ -45,6 +48,8 @@ class ThresholdKeys(Section):
 
 
 class PlannedKeys(Section):
+    """The settings of `planned`."""
+
     horizon_s: int = Field(57_600, ge=3600, le=172_800)
     """How far ahead the model looks."""
 
@@ -55,7 +60,8 @@ class ChargingKeys(PolicySection):
     BUILT_IN = CHARGING_POLICIES
 
     file: InputFile | None = None
-    """A row a site, or HIVE's stations: see electric.md. Default: chargers at the lots."""
+    """A row a site, or another program's chargers: see fleet-files.md. Default: those of the `.sumocfg`, else
+    chargers at the lots."""
     lots: int | None = Field(None, ge=1)
     """With no file, so many lots have chargers, placed to be near the demand. Default: all."""
     plugs: int | None = Field(None, ge=1, le=MAX_PLUGS)

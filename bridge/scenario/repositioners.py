@@ -45,6 +45,8 @@ REPOSITIONERS = {
 
 
 class RollingKeys(Section):
+    """The settings of `rolling`."""
+
     horizon_s: int | None = Field(None, ge=1)
     """How far ahead the model looks. Its default follows from the drives and the rides: see rolling.md at lots, and
     rolling-doors.md at doors."""
@@ -57,6 +59,8 @@ class RollingKeys(Section):
 
 
 class MinSupplyKeys(Section):
+    """The settings of `min-supply`."""
+
     horizon_s: int = Field(1800, ge=1)
     """A zone's minimum supply follows the requests forecast for this long."""
     shrink: float = Field(0.95, gt=0, le=0.999)
@@ -64,11 +68,15 @@ class MinSupplyKeys(Section):
 
 
 class ProportionalKeys(Section):
+    """The settings of `proportional`."""
+
     horizon_s: int | None = Field(None, ge=1)
     """τ: the look-ahead. Default: the mean direct time of the requests so far."""
 
 
 class CoverageKeys(Section):
+    """The settings of `coverage`."""
+
     horizon_s: int = Field(1800, ge=1)
     """h: the forecast's horizon."""
     requests_per_vehicle: float = Field(9.0, gt=0)

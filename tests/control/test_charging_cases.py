@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import bridge
-from tests.support.electric import electric_city, fleet_faults
+from tests.support.electric import electric_city, fleet_faults, run_with_orders
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 LATE_RIDE = [(1790, "e2d2", "d2c2")]
@@ -59,3 +59,10 @@ def test_planned_does_not_drive_from_site_to_site_while_nobody_rides(tmp_path):
     at_night = result.legs.query("purpose == 'charge' and 24 * 3600 <= depart_s < 31 * 3600")
     assert len(at_night) <= 20
     assert result.energy.set_index("time_s").stored_kwh[31 * 3600] > 0.8 * 20 * 6
+
+
+def test_an_order_to_drive_to_a_site_before_the_shift_is_refused(tmp_path):
+    fleet = "edge,battery_kwh,start\nb0c0,10,00:25\n"
+    city = electric_city(tmp_path, LATE_RIDE, fleet, "edge,plugs,kw\na0b0,1,36\n")
+    with pytest.raises(bridge.BridgeError, match="before its hours"):
+        run_with_orders(city, {0: [bridge.Charge(0, 0, 0.9)]})

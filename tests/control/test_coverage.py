@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from bridge.control.reposition.coverage import Areas, cover
+from bridge.control.reposition.coverage import CoverageProblem, cover
 from bridge.scenario.repositioners import CoverageKeys
 from tests.support.control import as_matrix, every_flow, line_travel_s, random_travel_s
 
@@ -12,7 +12,7 @@ EXACT = CoverageKeys(gap=0.0)
 def moves_on_a_line(demand, idle, relocating=(0, 0, 0), touring=(0, 0, 0), is_target=(True, True, True)):
     """Zones 0 and 1 cover each other. Zone 2 lies far off."""
     counts = map(np.array, (demand, idle, relocating, touring, is_target))
-    return as_matrix(cover(Areas(*counts, line_travel_s(0, 180, 900), 240), EXACT), 3).tolist()
+    return as_matrix(cover(CoverageProblem(*counts, line_travel_s(0, 180, 900), 240), EXACT), 3).tolist()
 
 
 def test_nothing_moves_while_the_demand_is_covered_from_nearby():
@@ -38,7 +38,7 @@ def test_agrees_with_brute_force_to_within_its_gap(seed):
     rng = np.random.default_rng(seed)
     demand, idle, travel_s = rng.uniform(0, 25, 3), rng.permutation([0, 1, 2]), random_travel_s(rng, 3)
     relocating, touring = rng.integers(0, 2, (2, 3))
-    areas = Areas(demand, idle, relocating, touring, rng.random(3) < 0.8, travel_s, 200)
+    areas = CoverageProblem(demand, idle, relocating, touring, rng.random(3) < 0.8, travel_s, 200)
 
     def worth(x):
         """The best cover for these moves, less their cost."""

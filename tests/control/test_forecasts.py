@@ -6,9 +6,9 @@ from scipy import sparse
 
 from bridge.control.forecasts.expected import Expected
 from bridge.control.forecasts.history import History
+from bridge.control.forecasts.noisy import NoisyForecast
 from bridge.control.forecasts.online import Online, correction
 from bridge.control.forecasts.recent import Recent
-from bridge.control.forecasts.spoilt import Spoilt
 from bridge.control.forecasts.tally import Geography, Tally
 from bridge.demand.trips import Period, Trips
 
@@ -104,7 +104,7 @@ def test_a_stated_error_has_that_spread_and_no_bias():
     zones = 4000
     one_each = trips(*((time_s, zone, zone) for zone in range(zones) for time_s in (100, 4000)))
     truth = Tally(one_each, Geography(zones, lambda: np.zeros((zones, zones), np.float32)))
-    spoilt, again, other = (Spoilt(truth, 0.4, PERIOD, zones, seed) for seed in (0, 0, 1))
+    spoilt, again, other = (NoisyForecast(truth, 0.4, PERIOD, zones, seed) for seed in (0, 0, 1))
     first, second = spoilt.departures(0, 900), spoilt.departures(3600, 7200)
     assert (first.mean(), first.std(), np.corrcoef(first, second)[0, 1]) == pytest.approx((1, 0.4, 0), abs=0.03)
     assert spoilt.departures(0, 7200) == pytest.approx(first + second)

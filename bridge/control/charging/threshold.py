@@ -16,7 +16,8 @@ class Threshold:
     charging_traits = CHARGING_POLICIES["threshold"].traits
 
     def charging(self, view: View) -> Iterator[Charge]:
-        keys, who = view.scenario.charging.threshold, candidates(view)
+        keys = view.scenario.charging.threshold
+        who = candidates(view)
         return to_soonest_plugs(view, who.only(who.share_at_site < keys.below), keys.to)
 
 
@@ -24,7 +25,8 @@ def to_soonest_plugs(view: View, who: Candidates, to_share: float) -> Iterator[C
     """The emptiest first. Each sees the queues as the orders before it have left them."""
     if not len(who.vehicle):
         return
-    (energy, _), ways = electric(view), ways_to_sites(view, who)
+    energy, _ = electric(view)
+    ways = ways_to_sites(view, who)
     for row in np.argsort(who.share_at_site, kind="stable").tolist():
         begin_s = np.maximum(who.free_s[row] + ways.drive_s[row], energy.next_plug_s)
         may_queue = view.fleet.in_service[who.vehicle[row]]

@@ -8,10 +8,6 @@ from bridge.arrays import Bools, Floats, Ints
 from bridge.control.view import View
 from bridge.schedule.energy import Energy
 from bridge.schedule.limits import Limits, kwh_after
-from bridge.units import HOUR_S
-
-_LONGEST_DRIVE_S = 12 * HOUR_S
-"""Any longer way runs through a closed road."""
 
 
 class Candidates(NamedTuple):
@@ -48,14 +44,17 @@ def electric(view: View) -> tuple[Energy, Limits]:
 def parked_at_sites(view: View) -> Bools:
     """The vehicles that wait for their shift at a site. They may charge there, but may not drive to another."""
     energy, _ = electric(view)
-    is_early = view.fleet.start_s > view.now_s
+    is_early = (view.fleet.start_s > view.now_s) & (view.fleet.stop_count == 0)
     return np.asarray(is_early & (energy.battery_kwh > 0) & np.isin(view.schedules.stands_on, energy.sites.edge))
 
 
 def candidates(view: View) -> Candidates:
-    fleet, (energy, limits) = view.fleet, electric(view)
+    fleet = view.fleet
+    energy, limits = electric(view)
     edge, free_s = fleet.available()
-    may_charge = (fleet.in_service | parked_at_sites(view)) & (energy.battery_kwh > 0)
+    is_parked = parked_at_sites(view)
+    free_s = np.where(is_parked, view.now_s, free_s)
+    may_charge = (fleet.in_service | is_parked) & (energy.battery_kwh > 0)
     vehicle = np.flatnonzero(may_charge & (fleet.site < 0) & (free_s < fleet.end_s))
     kwh = kwh_after(limits, fleet.stop_count.copy())[vehicle]
     at_site_kwh = kwh - limits.kwh_per_m[vehicle] * limits.site_m[edge[vehicle]]
@@ -63,10 +62,11 @@ def candidates(view: View) -> Candidates:
 
 
 def ways_to_sites(view: View, who: Candidates) -> WaysToSites:
-    (energy, limits), vehicle = electric(view), who.vehicle[:, None]
+    energy, limits = electric(view)
+    vehicle = who.vehicle[:, None]
     drive_s, drive_m = view.router.matrix(who.edge, energy.sites.edge)
     kwh = who.kwh[:, None] - limits.kwh_per_m[vehicle] * drive_m
-    kwh[drive_s > _LONGEST_DRIVE_S] = -np.inf
+    kwh[view.router.is_unreachable(drive_s)] = -np.inf
     is_ample = kwh - limits.kwh_per_s[vehicle] * drive_s >= limits.reserve_kwh[vehicle] / 2
     is_last_hope = (kwh == kwh.max(axis=1, keepdims=True)) & ((kwh >= 0) | (drive_m == 0))
     is_at_free_plug = (view.schedules.stands_on[vehicle] == energy.sites.edge) & (energy.next_plug_s <= view.now_s)

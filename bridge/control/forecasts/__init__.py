@@ -2,9 +2,9 @@
 
 from bridge.control.forecasts.expected import Expected
 from bridge.control.forecasts.history import History
+from bridge.control.forecasts.noisy import NoisyForecast
 from bridge.control.forecasts.online import Online
 from bridge.control.forecasts.recent import Recent
-from bridge.control.forecasts.spoilt import Spoilt
 from bridge.control.forecasts.tally import Forecaster, Geography, Tally
 from bridge.demand.trips import Demand, Trips
 from bridge.network.graph import Network
@@ -18,9 +18,10 @@ def make_forecast(
     scenario: Scenario, demand: Demand, network: Network, zones: Zones, router: Router, simulated: Trips
 ) -> Forecaster:
     """Only `perfect` is given the simulated requests. The others learn of them through `observe`."""
-    keys, geography = scenario.forecast, Geography(len(zones), lambda: router.skims(zones.lot_edge).time_s)
+    keys = scenario.forecast
+    geography = Geography(len(zones), lambda: router.skims(zones.lot_edge).time_s)
     forecast = _by_method(keys, demand, geography, simulated)
-    return Spoilt(forecast, keys.error, demand.period, len(zones), scenario.seed) if keys.error else forecast
+    return NoisyForecast(forecast, keys.error, demand.period, len(zones), scenario.seed) if keys.error else forecast
 
 
 def _by_method(keys: ForecastKeys, demand: Demand, geography: Geography, simulated: Trips) -> Forecaster:

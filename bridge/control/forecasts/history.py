@@ -8,8 +8,11 @@ from bridge.demand.trips import Trips
 
 
 class History(Forecaster):
+    """Forecasts the mean of earlier days like this one."""
+
     def __init__(self, days: list[Trips], geography: Geography, days_asked: int = 0) -> None:
-        self._days, self._days_asked = [Tally(day, geography) for day in days], days_asked
+        self._days = [Tally(day, geography) for day in days]
+        self._days_asked = days_asked
 
     @property
     def warnings(self) -> list[str]:

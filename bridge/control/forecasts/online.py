@@ -24,8 +24,13 @@ def correction(recorded: Floats, usual: Floats) -> Floats:
 
 
 class Online(Forecaster):
+    """Forecasts the mean of like days, corrected by today's counts in each zone."""
+
     def __init__(self, history: History, geography: Geography, period: Period, period_s: int) -> None:
-        self._history, self._geography, self._begin_s, self._period_s = history, geography, period.begin_s, period_s
+        self._history = history
+        self._geography = geography
+        self._begin_s = period.begin_s
+        self._period_s = period_s
 
     @property
     def warnings(self) -> list[str]:

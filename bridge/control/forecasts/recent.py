@@ -14,8 +14,11 @@ from bridge.units import QUARTER_HOUR_S
 
 
 class Recent(Forecaster):
+    """Forecasts that the latest requests will repeat."""
+
     def __init__(self, geography: Geography, period: Period) -> None:
-        self._geography, self._period = geography, period
+        self._geography = geography
+        self._period = period
 
     def departures(self, from_s: float, to_s: float) -> Floats:
         counted, scale = self._look_back(from_s, to_s)
@@ -31,7 +34,8 @@ class Recent(Forecaster):
 
     def _look_back(self, from_s: float, to_s: float) -> tuple[tuple[float, float], float]:
         """The window that is counted, and the length of the question over the length of that window."""
-        period, known_until_s = self._period, self.now_s + 1
+        period = self._period
+        known_until_s = self.now_s + 1
         known_s = period.open_s(known_until_s)
         window_s = min(period.open_s(to_s) - known_s, known_s - period.open_s(period.begin_s))
         window_s = max(window_s, QUARTER_HOUR_S)

@@ -14,6 +14,8 @@ from bridge.schedule.requests import Requests
 
 
 class Geography(NamedTuple):
+    """What a forecast knows of the zones: their number, and the drives between their lots."""
+
     zone_count: int
     ride_s: Callable[[], Floats]
     """[from zone, to zone], at the present speeds."""
@@ -31,7 +33,8 @@ class Forecaster(ABC):
         return []
 
     def observe(self, now_s: int, requests: Requests | Trips) -> None:
-        self.now_s, self.seen = now_s, requests
+        self.now_s = now_s
+        self.seen = requests
 
     @abstractmethod
     def departures(self, from_s: float, to_s: float) -> Floats: ...
@@ -44,6 +47,8 @@ class Forecaster(ABC):
 
 
 class Tally(Forecaster):
+    """Forecasts by counting a given list of trips."""
+
     def __init__(self, trips: Trips | Requests | None, geography: Geography) -> None:
         none: Ints = np.zeros(0, dtype=np.int64)
         self._time_s, self._from_zone, self._to_zone = (

@@ -23,7 +23,9 @@ _STAY_COST = 1e-5
 """Next to nothing. It keeps vehicles that cover nothing out of x_ii, so that rounding can draw on them."""
 
 
-class Areas(NamedTuple):
+class CoverageProblem(NamedTuple):
+    """The data of one decision, by zone."""
+
     demand: Floats
     idle: Ints
     relocating: Ints
@@ -40,11 +42,13 @@ class Coverage:
     reposition_traits = REPOSITIONERS["coverage"].traits
 
     def reposition(self, view: View) -> Iterator[Order]:
-        fleet, scenario, keys = view.fleet, view.scenario, view.scenario.reposition.coverage
+        fleet = view.fleet
+        scenario = view.scenario
+        keys = view.scenario.reposition.coverage
         if not fleet.idle.any():
             return
         reach_s = 0 if scenario.dispatch.traits.needs_lots else scenario.service.max_wait_s
-        areas = Areas(
+        areas = CoverageProblem(
             demand=view.forecast.departures(*coming(view, keys.horizon_s)),
             idle=idle_by_zone(view),
             relocating=count_by_zone(view, fleet.free_edge[fleet.relocating]),
@@ -60,7 +64,7 @@ def past_pickups(view: View, zone: int, count: int) -> Ints:
     return view.requests.from_edge[view.rng.choice(np.flatnonzero(view.requests.from_zone == zone), count)]
 
 
-def cover(areas: Areas, keys: CoverageKeys) -> Flows:
+def cover(areas: CoverageProblem, keys: CoverageKeys) -> Flows:
     """The linear relaxation bounds the optimum. Its rounded moves are taken if they come within the gap of it."""
     is_allowed = areas.is_target | np.eye(len(areas.idle), dtype=bool)  # (6)
     i, j = np.nonzero((areas.idle > 0)[:, None] & is_allowed)
@@ -76,16 +80,19 @@ def cover(areas: Areas, keys: CoverageKeys) -> Flows:
     if np.array_equal(roundings[0], roundings[1]):
         roundings.pop()
     worths = list(map(worth_of, roundings))
-    x, worth = roundings[int(np.argmax(worths))], max(worths)
+    x = roundings[int(np.argmax(worths))]
+    worth = max(worths)
     if worth < relaxed.objective - keys.gap * abs(relaxed.objective):
         model, moves = _model(areas, keys, i, j, whole=True)
         x = model.solve(keys.gap).whole(moves)
     return positive_flows(i, j, x)
 
 
-def _model(areas: Areas, keys: CoverageKeys, i: Ints, j: Ints, whole: bool) -> tuple[Model, Variables]:
+def _model(areas: CoverageProblem, keys: CoverageKeys, i: Ints, j: Ints, whole: bool) -> tuple[Model, Variables]:
     """With its moves, on the pairs (i, j)."""
-    zones, minutes, p = len(areas.demand), areas.travel_s / 60, keys.requests_per_vehicle
+    zones = len(areas.demand)
+    minutes = areas.travel_s / 60
+    p = keys.requests_per_vehicle
     covering, covered = np.nonzero((areas.travel_s <= areas.radius_s) & (areas.demand > 0))  # (5)
     cover_worth = keys.cover_weight * areas.demand[covered] - keys.approach_weight * minutes[covering, covered]
     under_way = areas.relocating + keys.touring_share * areas.touring
@@ -102,7 +109,8 @@ def _model(areas: Areas, keys: CoverageKeys, i: Ints, j: Ints, whole: bool) -> t
 def _rounded(x: Floats, i: Ints, j: Ints, idle: Ints, up_from: float) -> Ints:
     """Round up while a zone has idle vehicles left, the largest fractions first. The rest stay."""
     rounded = np.floor(x + 1e-6).astype(np.int64)
-    fraction, left = x - rounded, idle - np.bincount(i, rounded, len(idle)).astype(np.int64)
+    fraction = x - rounded
+    left = idle - np.bincount(i, rounded, len(idle)).astype(np.int64)
     for pair in np.argsort(-fraction, kind="stable")[: (fraction > up_from).sum()]:
         if left[i[pair]] > 0:
             rounded[pair] += 1

@@ -53,7 +53,8 @@ class Feedback:
 
 def queues(view: View) -> Ints:
     """q. Dispatchers other than `lot` reject at once; their rejected riders count for as long as they would wait."""
-    requests, lost = view.requests, view.lost
+    requests = view.requests
+    lost = view.lost
     is_patient = requests.time_s[lost] + view.scenario.service.max_wait_s > view.now_s
     rejected = lost[is_patient & (requests.status[lost] == Status.REJECTED)]
     return count_by_zone(view, requests.from_edge[np.concatenate([view.waiting, rejected])])

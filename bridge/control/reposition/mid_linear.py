@@ -21,6 +21,8 @@ from bridge.solver import Model
 
 
 class MidTerm(NamedTuple):
+    """The data of one mid-term decision, by zone."""
+
     spare: Floats
     """C_o; 0 in zones with no surplus."""
     deficit: Floats
@@ -35,8 +37,10 @@ class MidTerm(NamedTuple):
 
     def best_flows(self, o: Ints, d: Ints, gain: Floats, upper: float) -> Flows:
         """The constraints (11b) and (11c). They form a network flow, so the LP's optimum is whole."""
-        zones, pays = len(self.spare), gain > 0
-        o, d = o[pays], d[pays]
+        zones = len(self.spare)
+        pays = gain > 0
+        o = o[pays]
+        d = d[pays]
         model = Model(maximise=True)
         n = model.variables(cost=gain[pays], upper=upper)
         model.at_most(n.sum_by(o, zones), whole(self.spare))
@@ -53,11 +57,14 @@ class MidLinear:
         return linear_flows(problem)
 
     def reposition(self, view: View) -> Iterator[Order]:
-        keys, skims, idle = view.scenario.reposition.mid, view.skims, idle_by_zone(view)
+        keys = view.scenario.reposition.mid
+        skims = view.skims
+        idle = idle_by_zone(view)
         if not idle.any():
             return
         horizon = coming(view, keys.horizon_s)
-        arrivals, departures = view.forecast.arrivals(*horizon), view.forecast.departures(*horizon)
+        arrivals = view.forecast.arrivals(*horizon)
+        departures = view.forecast.departures(*horizon)
         spare, deficit = spare_and_deficit(arrivals, departures, idle, len(view.fleet.idle), keys.buffer_share)
         cost = np.where(skims.time_s <= keys.horizon_s, empty_cost_per_m(view) * skims.distance_m, np.inf)
         flows = self.flows(view, MidTerm(spare, deficit, cost, keys.discount * future_request_worth(view)))

@@ -29,7 +29,8 @@ def quadratic_flows(problem: MidTerm, slope: float | None = None) -> Flows:
     if slope is None:
         slope = 1 / float(problem.deficit[problem.deficit > 0].mean()) if len(d) else 0.0
     steps = whole(np.minimum(problem.spare[o], (problem.deficit[d] + 1) / 2))  # later ones lower the reward
-    o, d = np.repeat(o, steps), np.repeat(d, steps)
+    o = np.repeat(o, steps)
+    d = np.repeat(d, steps)
     n = 1 + np.arange(len(o)) - np.repeat(np.cumsum(steps) - steps, steps)
     added = problem.deficit[d] - (2 * n - 1)  # (D − n) n less (D − (n − 1)) (n − 1)
     reward = max(problem.reward, 0) * share_factor(problem.spare, o) * slope * added

@@ -25,7 +25,8 @@ class MinSupply:
 
     def reposition(self, view: View) -> Iterator[Order]:
         keys = view.scenario.reposition.min_supply
-        supply, idle = count_by_zone(view, view.fleet.free_edge[view.fleet.on_call]), idle_by_zone(view)
+        supply = count_by_zone(view, view.fleet.free_edge[view.fleet.on_call])
+        idle = idle_by_zone(view)
         demand = view.forecast.departures(*coming(view, keys.horizon_s))
         floor = minimum_supply(demand, supply, idle, keys.shrink)
         return send(view, meet_minimum(view.skims.time_s, supply, idle, floor))

@@ -18,7 +18,8 @@ class Reactive:
     def reposition(self, view: View) -> Iterator[Order]:
         if not len(view.lost):
             return
-        idle, origins = np.flatnonzero(view.fleet.idle), view.requests.from_edge[view.lost]
+        idle = np.flatnonzero(view.fleet.idle)
+        origins = view.requests.from_edge[view.lost]
         drive_s, _ = view.router.matrix(view.fleet.edge[idle], origins)
         for row, origin in zip(take_nearest(drive_s), origins.tolist(), strict=True):
             if row is not None and view.fleet.edge[idle[row]] != origin:

@@ -26,9 +26,9 @@ def parts_of(state: RunState, policies: Policies) -> Iterator[Part]:
         yield Detours(state)
     yield Forecasting(state)
     if setup.sites:
-        from bridge.simulation.parts.charging import Charging  # a fleet without batteries compiles none of it
+        from bridge.simulation.electric.batteries import Batteries  # a fleet without batteries compiles none of it
 
-        yield Charging(state, policies.charging)
+        yield Batteries(state, policies.charging)
     yield Repositioning(state, policies.repositioner)
     if state.plans_bookings:
         yield Bookings(state)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from bridge.control.charging.planned.budget import Budget, band_tops, solve_budget
-from bridge.control.charging.planned.outlook import Lookout, Outlook
+from bridge.control.charging.planned.budget import EnergyBudget, band_tops, solve_budget
+from bridge.control.charging.planned.fleet_forecast import FleetForecast, FleetForecaster
 from bridge.control.charging.planned.slots import fill_slots
 from bridge.control.charging.threshold import to_soonest_plugs
 from bridge.control.charging.ways import candidates
@@ -13,7 +13,8 @@ from bridge.scenario.charging_keys import CHARGING_POLICIES
 
 _REPLAN_S = 900
 _FREE_WITHIN_S = 600
-_LAST_CALL, _LEAST_SHARE = 0.7, 0.02
+_LAST_CALL = 0.7
+_LEAST_SHARE = 0.02
 """One that has stood until it has this much of its reserve, or of its battery, joins a queue while it still can."""
 _UNPLANNED_SHARE = 0.1
 """Until anything is known of the demand there is no plan, and one with less than this above its reserve charges."""
@@ -25,18 +26,18 @@ class Planned:
     charging_traits = CHARGING_POLICIES["planned"].traits
 
     def __init__(self) -> None:
-        self._lookout = Lookout()
-        self._plan: tuple[Outlook, Budget] | None = None
+        self._forecaster = FleetForecaster()
+        self._plan: tuple[FleetForecast, EnergyBudget] | None = None
 
     def charging(self, view: View) -> Iterator[Charge]:
         reserve = view.scenario.charging.reserve
         if view.now_s == view.period.begin_s:  # the object may have served another run
-            self._lookout = Lookout()
+            self._forecaster = FleetForecaster()
             self._plan = None
-        self._lookout.watch(view)
+        self._forecaster.watch(view)
         is_stale = not self._plan or view.now_s >= self._plan[0].times_s[0] + _REPLAN_S
-        if is_stale and (outlook := self._lookout.look_ahead(view)):
-            self._plan = outlook, solve_budget(view, outlook)
+        if is_stale and (forecast := self._forecaster.look_ahead(view)):
+            self._plan = forecast, solve_budget(view, forecast)
         who = candidates(view)
         if self._plan:
             yield from fill_slots(view, who.only(who.free_s <= view.now_s + _FREE_WITHIN_S), *self._plan)

@@ -4,22 +4,30 @@ import heapq
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Bools, Floats, Ints
+from bridge.schedule.availability import end_errand, expect_back, hold
 from bridge.schedule.changes import send_to_site, time_again
 from bridge.schedule.energy import Energy
 from bridge.schedule.fleet import Task
 from bridge.schedule.limits import kwh_at_site
-from bridge.schedule.timetable import NOWHERE
+from bridge.schedule.timetable import NOWHERE, UNREACHABLE
 from bridge.simulation.electric.meter import Meter, count_second
 from bridge.simulation.record import Charged
 
 
 class Charges:
-    """`home_edge` is, by site, where a vehicle goes after its charge, or `NOWHERE` if it may stay."""
+    """Runs the task of charging: each site's queue and plugs.
+
+    `home_edge` is, by site, where a vehicle goes after its charge, or `NOWHERE` if it may stay.
+    """
 
     def __init__(self, meter: Meter, energy: Energy, home_edge: Ints) -> None:
-        self._meter, self._plugs, self._energy, self._home_edge = meter, meter.plugs, energy, home_edge
-        self._schedules, self._fleet = meter.limits.schedules, meter.limits.schedules.fleet
+        self._meter = meter
+        self._plugs = meter.plugs
+        self._energy = energy
+        self._home_edge = home_edge
+        self._schedules = meter.limits.schedules
+        self._fleet = meter.limits.schedules.fleet
         self._queues: list[list[int]] = [[] for _ in home_edge]
         self._stirred: dict[int, None] = {}
         """The sites where someone has come or gone."""
@@ -28,23 +36,36 @@ class Charges:
         self._queued_s = np.zeros(len(home_edge))
         self.done: list[Charged] = []
 
+    @property
+    def is_plugged(self) -> Bools:
+        """By vehicle."""
+        return self._plugs.is_plugged
+
+    @property
+    def queued(self) -> Ints:
+        """By site: the vehicles that wait for a plug."""
+        at_sites = self._fleet.site[self._fleet.task == Task.CHARGE]
+        return np.bincount(at_sites, minlength=len(self.plugged)) - self.plugged
+
     def send(self, vehicle: int, site: int, to_share: float, enough_share: float) -> None:
         """After its stops. One that is bound for that site already keeps its place, and only changes its target."""
         if self._fleet.site[vehicle] != site:
             self.call_off(vehicle)
             send_to_site(self._schedules, vehicle, site, self._energy.sites.edge.item(site))
-        is_plugged, kwh = self._plugs.is_plugged[vehicle], self._energy.kwh[vehicle]
+        is_plugged = self._plugs.is_plugged[vehicle]
+        kwh = self._energy.kwh[vehicle]
         target_kwh, enough_kwh = self._energy.battery_kwh[vehicle] * np.array([to_share, enough_share])
         self._plugs.target_kwh[vehicle] = max(target_kwh, kwh) if is_plugged else target_kwh
         self._plugs.enough_kwh[vehicle] = enough_kwh
         has_enough = kwh >= enough_kwh and not self._fleet.stop_count[vehicle]
-        self._fleet.on_call[vehicle] = self._fleet.in_service[vehicle] and has_enough
+        hold(self._schedules, vehicle, not has_enough)
         self._stirred[site] = None
         self.foresee([site])
 
     def call_off(self, vehicle: int) -> None:
         """The caller sees to its next task."""
-        fleet, site = self._fleet, self._fleet.site.item(vehicle)
+        fleet = self._fleet
+        site = self._fleet.site.item(vehicle)
         if site < 0:
             return
         if self._plugs.is_plugged[vehicle]:
@@ -53,16 +74,10 @@ class Charges:
             self._leave_queue(vehicle, site)
         if fleet.task[vehicle] == Task.CHARGE:
             fleet.task[vehicle] = Task.STAND
-        fleet.site[vehicle], self._schedules.heading[vehicle] = -1, NOWHERE
-        fleet.on_call[vehicle] = fleet.in_service[vehicle]
-        fleet.back_s[vehicle] = self._in_service_from_s(vehicle)
+        fleet.site[vehicle] = -1
+        self._schedules.heading[vehicle] = NOWHERE
+        end_errand(self._schedules, vehicle)
         self._stirred[site] = None
-
-    def _in_service_from_s(self, vehicle: int) -> float:
-        if self._fleet.in_service[vehicle]:
-            return -np.inf
-        start_s: float = self._fleet.start_s.item(vehicle)
-        return start_s if start_s >= self._schedules.now_s else np.inf
 
     def begin(self, vehicle: int) -> None:
         site = self._fleet.site.item(vehicle)
@@ -93,7 +108,8 @@ class Charges:
 
     def _move_up(self, site: int) -> list[int]:
         """Returns those in the queue who need no charge."""
-        queue, energy = self._queues[site], self._energy
+        queue = self._queues[site]
+        energy = self._energy
         full = [vehicle for vehicle in queue if energy.kwh[vehicle] >= energy.target_kwh[vehicle]]
         for vehicle in full:
             self._finish(vehicle)
@@ -107,12 +123,15 @@ class Charges:
         self._queued_s[site] += self._schedules.now_s - self._counted_s[vehicle]
 
     def _plug_in(self, vehicle: int, site: int) -> None:
-        meter, plugs, energy = self._meter, self._plugs, self._energy
+        meter = self._meter
+        plugs = self._plugs
+        energy = self._energy
         self._leave_queue(vehicle, site)
         self.plugged[site] += 1
         self._from_kwh[vehicle] = meter.settled_kwh[vehicle] = energy.kwh[vehicle]
         meter.standing_kwh[vehicle] = plugs.paid[vehicle] = 0.0
-        plugs.is_plugged[vehicle], plugs.kw[vehicle] = True, energy.sites.kw[site]
+        plugs.is_plugged[vehicle] = True
+        plugs.kw[vehicle] = energy.sites.kw[site]
         energy.plug_s[vehicle] = self._schedules.now_s
 
     def _unplug(self, vehicle: int, site: int) -> None:
@@ -133,12 +152,14 @@ class Charges:
 
     def foresee(self, sites: list[int] | None = None) -> None:
         """Play these sites' queues forward, or all: when each charge should begin and end, and a plug be free."""
-        fleet, energy = self._fleet, self._energy
+        fleet = self._fleet
+        energy = self._energy
         if sites is None:
             energy.next_plug_s[:] = self._schedules.now_s
             sites = np.unique(fleet.site[fleet.site >= 0]).tolist()
         for site in sites:
             bound = np.flatnonzero(fleet.site == site)
+            bound = bound[fleet.driven_s[bound] < UNREACHABLE]
             coming = bound[fleet.task[bound] != Task.CHARGE]
             self._arrive_s[coming] = fleet.driven_s[coming]
             bound = bound[np.lexsort((self._arrive_s[bound], ~self._plugs.is_plugged[bound]))]
@@ -146,13 +167,13 @@ class Charges:
             self._play(site, bound, energy.charge_s(bound, site, from_kwh, energy.target_kwh[bound]))
 
     def _play(self, site: int, bound: Ints, charge_s: Floats) -> None:
-        fleet, energy = self._fleet, self._energy
+        energy = self._energy
         free_s = [float(self._schedules.now_s)] * min(energy.sites.plugs.item(site), len(bound) + 1)
         for vehicle, taken_s in zip(bound.tolist(), charge_s.tolist(), strict=True):
             begin_s = max(free_s[0], self._arrive_s.item(vehicle))
             heapq.heapreplace(free_s, begin_s + taken_s)
             if not self._plugs.is_plugged[vehicle]:
                 energy.plug_s[vehicle] = begin_s
-            fleet.back_s[vehicle] = max(begin_s + taken_s, self._in_service_from_s(vehicle))
+            expect_back(self._schedules, vehicle, begin_s + taken_s)
             time_again(self._schedules, vehicle)
         energy.next_plug_s[site] = free_s[0]

@@ -11,14 +11,17 @@ from bridge.seeds import stream
 from bridge.units import HOUR_S
 
 
-class Spoilt(Forecaster):
-    """Each zone has a log-normal factor for each hour, with mean 1 and standard deviation `error`.
+class NoisyForecast(Forecaster):
+    """Multiplies a forecast by noise.
+
+    Each zone has a log-normal factor for each hour, with mean 1 and standard deviation `error`.
 
     A question over several hours gets their factors' mean. Arrivals have factors of their own.
     """
 
     def __init__(self, forecast: Forecaster, error: float, period: Period, zone_count: int, seed: int) -> None:
-        self._forecast, spread = forecast, np.sqrt(np.log1p(error**2))
+        self._forecast = forecast
+        spread = np.sqrt(np.log1p(error**2))
         self._hours_s = HOUR_S * np.arange(period.begin_s // HOUR_S, period.end_s // HOUR_S + 1)
         draws = stream("forecast error", seed).standard_normal((len(self._hours_s), 2, zone_count))
         self._leaving, self._arriving = np.exp(spread * draws - spread**2 / 2).swapaxes(0, 1)

@@ -16,13 +16,14 @@ _STEPS_S = [900] * 4 + [1800] * 4
 _FIRST_OVERHEAD = 1.4
 """A ride's time and distance over the direct ones, until the run has shown better."""
 _PRIOR_RIDES = 30
-_BLIND_AFTER_S, _BLIND_LOAD = 2 * HOUR_S, 0.8
+_BLIND_AFTER_S = 2 * HOUR_S
+_BLIND_LOAD = 0.8
 """`recent` cannot see a peak coming. So from then on, this share of the fleet is taken to be needed at the least."""
 _NEAR_SHARE = 0.15
 
 
 @dataclass(frozen=True)
-class Ride:
+class MeanRide:
     """The mean served request, with the empty driving that goes with it."""
 
     time_h: float
@@ -31,7 +32,9 @@ class Ride:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class FleetForecast:
+    """The whole fleet's requests and vehicles in each of the coming steps."""
+
     times_s: Floats
     """Where the steps begin and end."""
     requests: Floats
@@ -39,13 +42,13 @@ class Outlook:
     """In service, by step."""
     parked: Floats
     """Those that wait for their shift at a site, by step. They have time to charge, but take no rides."""
-    ride: Ride
+    ride: MeanRide
     to_demand_s: Floats
     """By zone: the mean drive to the nearest of the next hours' requests."""
 
 
-class Lookout:
-    """It learns from the run what a ride takes, so that pooling and long pickups count."""
+class FleetForecaster:
+    """Makes the `FleetForecast`. It learns from the run what a ride takes, so that pooling and long pickups count."""
 
     def __init__(self) -> None:
         self._driven_h = 0.0
@@ -55,9 +58,10 @@ class Lookout:
         is_busy = (fleet.stop_count > 0) | (fleet.task == Task.HALT) | fleet.relocating
         self._driven_h += np.count_nonzero(is_busy) * view.scenario.charging.period_s / HOUR_S
 
-    def look_ahead(self, view: View) -> Outlook | None:
+    def look_ahead(self, view: View) -> FleetForecast | None:
         """None while nothing at all is known of the demand."""
-        fleet, times_s = view.fleet, _step_times_s(view)
+        fleet = view.fleet
+        times_s = _step_times_s(view)
         departures = np.array([view.forecast.departures(*times_s[step : step + 2]) for step in range(len(times_s) - 1)])
         if (ride := self._ride(view, times_s[-1])) is None:
             return None
@@ -71,21 +75,24 @@ class Lookout:
             is_blind = times_s[:-1] >= view.now_s + _BLIND_AFTER_S
             requests = np.maximum(requests, is_blind * _BLIND_LOAD * vehicles * open_h / ride.time_h)
         to_demand_s = _to_demand_s(view, departures[: len(_STEPS_S)].sum(axis=0))
-        return Outlook(times_s, requests, vehicles, parked, ride, to_demand_s)
+        return FleetForecast(times_s, requests, vehicles, parked, ride, to_demand_s)
 
-    def _ride(self, view: View, until_s: float) -> Ride | None:
-        (energy, _), made, skims = electric(view), view.requests, view.skims
+    def _ride(self, view: View, until_s: float) -> MeanRide | None:
+        energy, _ = electric(view)
+        made = view.requests
+        skims = view.skims
         if len(made.time_s) >= _PRIOR_RIDES or not (flows := view.forecast.flows(view.now_s + 1, until_s)).sum():
             if not len(made.time_s):
                 return None
-            direct_s, direct_m = made.direct_s.mean(), made.direct_m.mean()
+            direct_s = made.direct_s.mean()
+            direct_m = made.direct_m.mean()
         else:
             direct_s, direct_m = (flows.multiply(skim).sum() / flows.sum() for skim in (skims.time_s, skims.distance_m))
         direct_h = max(direct_s, 1.0) / HOUR_S
         rides = np.count_nonzero(made.vehicle >= 0)
         time_h = (self._driven_h + _PRIOR_RIDES * _FIRST_OVERHEAD * direct_h) / (rides + _PRIOR_RIDES)
         kwh = energy.kwh_per_km.mean() * max(direct_m, 1.0) / 1000 * time_h / direct_h
-        return Ride(float(time_h), float(kwh), max(float(ride_profit(view, np.array(direct_m))), 0.0))
+        return MeanRide(float(time_h), float(kwh), max(float(ride_profit(view, np.array(direct_m))), 0.0))
 
 
 def _step_times_s(view: View) -> Floats:
