@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bridge.arrays import Floats
 from bridge.cache import cached_value, digest
 from bridge.demand.groups import Groups, unused_fields
 from bridge.demand.network_demand import NetworkDemand
@@ -26,13 +27,20 @@ from bridge.formats.sumo_includes import with_includes
 from bridge.formats.text_file import first_bytes
 from bridge.network.graph import Network
 from bridge.network.places import Tazs
+from bridge.network.service_area import ServiceArea
 from bridge.scenario.demand_keys import TimeKeys
 from bridge.scenario.files import locate
 from bridge.scenario.schema import Scenario
 from bridge.units import DAY_S
 
 _CODE = ["demand/**/*.py", "formats/demand/**/*.py", "formats/table/*.py", "formats/*.py"]
-_CODE += ["network/projection.py", "network/countries.py", "network/generator/gravity.py", "formats/networks/*.py"]
+_CODE += [
+    "network/projection.py",
+    "network/countries.py",
+    "network/generator/gravity.py",
+    "formats/networks/*.py",
+    "network/service_area.py",
+]
 _DETOUR, _WALK_MPS = 1.3, 1.39
 _KEYS_OF_DRAWING = {"file", "count", "share", "passengers", "resample", "profile"}
 
@@ -45,6 +53,11 @@ def read_demand(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDema
             "Set demand.count to fewer, or lower time.days."
         )
     findings = unused_fields(tazs, source.timetable.groups)
+    if area := source.doors.area:
+        findings.notes.append(
+            f"service.area covers {area.outline.area / 1e6:,.1f} square km. It has "
+            f"{(area.has_edge & network.can_stop).sum():,} of the {network.can_stop.sum():,} edges with a stop."
+        )
     if scenario.zones.method == "taz" and (outside := _trips_outside(source, tazs)):
         findings.warnings.append(
             f"Trips with an end outside every polygon of the zones: {outside:,}. Each such end counts towards the "
@@ -58,7 +71,15 @@ def _trips_outside(source: NetworkDemand, tazs: Tazs) -> int:
         return 0
     is_outside = np.append(tazs.polygons.of_edge < 0, np.zeros(len(tazs), dtype=bool))
     flows = (day.flows() for day in source.timetable.days)
-    return round(sum(trips[is_outside[start] | is_outside[end]].sum() for start, end, trips in flows))
+    served = ((start, end, trips * source.doors.inside_chance(start, end, False)) for start, end, trips in flows)
+    return round(sum(trips[is_outside[start] | is_outside[end]].sum() for start, end, trips in served))
+
+
+def within_service_area(source: NetworkDemand, network: Network, tazs: Tazs) -> tuple[Network, Tazs, Floats]:
+    """The roads and the TAZs as the fleet may use them, and the trip ends on each edge, from which zones are made."""
+    if not (area := source.doors.area):
+        return network, tazs, source.ends_by_edge
+    return *area.restricted(network, tazs), source.ends_by_edge * area.has_edge
 
 
 def demand_around(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDemand:
@@ -125,7 +146,9 @@ class _Loader:
     def __init__(self, scenario: Scenario, network: Network, tazs: Tazs) -> None:
         self.scenario, self.network, self.tazs = scenario, network, tazs
         self.path = locate(scenario.demand.file)
-        self.doors = Doors.of(network, tazs)
+        stated = scenario.service.area
+        area = ServiceArea.on(network, locate(stated) if isinstance(stated, str) else stated) if stated else None
+        self.doors = Doors.of(network, tazs, area)
         first_bytes(self.path)  # refuses what is unreadable or too large, before it is hashed
         self.key = digest(
             [
@@ -137,7 +160,7 @@ class _Loader:
             [network.edge_ids, network.end_xy, network.can_stop, network.to_junction, network.turn_from],
             [network.free_flow_s, network.projection, repr(network.outside_xy), tazs.ids, self.doors.start],
             [network.capacity_per_hour, network.has_made_up_layout, network.has_made_up_junction_ids],
-            [tazs.xy, tazs.moved_m, tazs.are_junctions, self.doors.edges],
+            [tazs.xy, tazs.moved_m, tazs.are_junctions, self.doors.edges, area and area.outline.wkb],
         )
 
     def source(self, time: TimeKeys) -> NetworkDemand:
@@ -167,7 +190,9 @@ class _Loader:
         return _read_file(self.scenario, self.network)
 
     def _locate(self, time: TimeKeys) -> LocatedTable | LocatedTrips:
-        locator = Locator(self.path, self.scenario.demand, self.network, self.tazs, bool(self.scenario.zones.taz))
+        locator = Locator(
+            self.path, self.scenario.demand, self.network, self.tazs, bool(self.scenario.zones.taz), self.doors.area
+        )
         if isinstance(self._file, LandUse):
             from bridge.demand.od_matrix.generated import generate_table
 

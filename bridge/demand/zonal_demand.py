@@ -110,6 +110,7 @@ class ZonalDemand:
         rank = np.arange(len(rides)) if self.share is None else rng.permutation(len(rides))
         faults = {
             "own_car": rank < drivers,
+            "outside_area": mapping.doors.is_outside(*doors),
             "same_zone" if mapping.at_lots else "same_edge": from_edge == to_edge,
             "party_too_large": rides.passengers > mapping.seats,
             "priced_out": is_priced_out,

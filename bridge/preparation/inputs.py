@@ -7,7 +7,7 @@ import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.cache import digest
-from bridge.demand.load import demand_around, demand_files, read_demand
+from bridge.demand.load import demand_around, demand_files, read_demand, within_service_area
 from bridge.demand.network_demand import NetworkDemand
 from bridge.demand.trips import Day, Demand
 from bridge.errors import InputError
@@ -67,8 +67,15 @@ class Inputs:
         """A hash of what was read, whatever the files are called."""
         files = input_files(self.readable)
         files.pop("traffic.background", None)
+        border = [area.outline.wkb] if (area := self.source.doors.area) else []
         return digest(
-            files, demand_files(self.readable), _roads(self.network), self.tazs.ids, self.tazs.edges, self.zones
+            files,
+            demand_files(self.readable),
+            _roads(self.network),
+            self.tazs.ids,
+            self.tazs.edges,
+            self.zones,
+            *border,
         )
 
     def setup(self, plan: Plan | None, start_edge: Ints) -> Setup:
@@ -120,7 +127,9 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     progress("Reading the demand", None)
     source = read_demand(readable, network, tazs)
     progress("Making the zones", None)
-    zones = make_zones(readable.zones, network, tazs, source.ends_by_edge)
+    whole_city = network, tazs
+    network, tazs, ends_by_edge = within_service_area(source, network, tazs)
+    zones = make_zones(readable.zones, network, tazs, ends_by_edge)
 
     traffic, findings = scenario.traffic, (generated or Findings()) + network.findings + tazs.findings + source.findings
     share = 1.0 if traffic.baseline and scenario.demand.share is None else scenario.demand.share
@@ -143,7 +152,7 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     router = _router(scenario, network, zones)
     places = RowPlaces(network, tazs, zones, scenario.demand.max_snap_m)
     equipment = files.placed(scenario, places, zones, demand, router)
-    rides = demand_around(readable, network, tazs).recorded_rides(router) if scenario.traffic.calibrate else None
+    rides = demand_around(readable, *whole_city).recorded_rides(router) if scenario.traffic.calibrate else None
     network, pace = timed_roads(readable, network, router, demand.period, rides, progress)
     findings += signal_findings(network, pace, demand.period)
     return Inputs(

@@ -100,7 +100,7 @@ class RowPlaces:
         rows.refuse(
             wanted & (distance_m > self._max_snap_m),
             f"the place is over {self._max_snap_m:,g} m from any street where a vehicle can stop. Check that the "
-            "coordinates are not swapped, or raise demand.max_snap_m.",
+            "coordinates are not swapped and lie in any service.area, or raise demand.max_snap_m.",
         )
         if (moved_m := distance_m[wanted].max(initial=0)) >= 1:
             rows.findings.notes.append(

@@ -17,6 +17,17 @@ def _box(area: list[float] | str) -> list[float] | str:
     return area
 
 
+def _any_box(area: list[float] | str) -> list[float] | str:
+    if isinstance(area, list) and not (
+        len(area) == 4 and -1e9 < area[0] < area[2] < 1e9 and -1e9 < area[1] < area[3] < 1e9
+    ):
+        raise ValueError("write a box as [west, south, east, north], or name a file of polygons")
+    return area
+
+
+BoxOrPolygons = Annotated[Annotated[list[float] | str, AfterValidator(_any_box)] | None, NamesFile]
+
+
 def _roles(columns: dict[str, str]) -> dict[str, str]:
     if unknown := [role for role in columns if role not in LINK_ROLES]:
         raise ValueError(f'"{unknown[0]}" is none of our columns. Write OURS = "yours", with {", ".join(LINK_ROLES)}')

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from bridge.scenario.network_keys import BoxOrPolygons
 from bridge.scenario.section import InputFile, Section
 from bridge.units import METRES
 
@@ -54,6 +55,9 @@ class ServiceKeys(Section):
     `max_detour_s`."""
     boarding_s: int = Field(0, ge=0, le=3600)
     """How long a vehicle halts to let riders in or out. Those at the same door share one halt."""
+    area: BoxOrPolygons = None
+    """Where the fleet takes riders and may stop: `[west, south, east, north]`, or a file of polygons. A trip with an
+    end outside is left out and counted. Default: the whole network."""
 
 
 class EconomicsKeys(Section):

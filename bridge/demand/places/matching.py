@@ -17,9 +17,10 @@ from bridge.formats.demand.ids import match_ids
 from bridge.formats.demand.records import Ends, TripRows, factorise
 from bridge.network.graph import Network
 from bridge.network.places import Tazs
+from bridge.network.service_area import ServiceArea
 from bridge.scenario.demand_keys import DemandKeys
 
-NO_COORDINATES, NO_PLACE, UNKNOWN_EDGE, UNKNOWN_ZONE, ZONE_OFF_NETWORK, FAR_FROM_NETWORK = range(-6, 0)
+NO_COORDINATES, NO_PLACE, UNKNOWN_EDGE, UNKNOWN_ZONE, ZONE_OFF_NETWORK, FAR_FROM_NETWORK, OUTSIDE_AREA = range(-7, 0)
 FAULTS = {
     NO_COORDINATES: "no_coordinates",
     NO_PLACE: "no_place",
@@ -27,6 +28,7 @@ FAULTS = {
     UNKNOWN_ZONE: "unknown_zone",
     ZONE_OFF_NETWORK: "zone_off_network",
     FAR_FROM_NETWORK: "far_from_network",
+    OUTSIDE_AREA: "outside_area",
 }
 """What stands in place of a place. Where both ends have a fault, the lower one counts."""
 
@@ -37,10 +39,19 @@ _Reading = Callable[[Floats], Floats]
 
 
 class Locator:
-    def __init__(self, path: Path, keys: DemandKeys, network: Network, tazs: Tazs, has_taz_file: bool) -> None:
+    def __init__(
+        self,
+        path: Path,
+        keys: DemandKeys,
+        network: Network,
+        tazs: Tazs,
+        has_taz_file: bool,
+        area: ServiceArea | None = None,
+    ) -> None:
         self.name, self.keys, self.network, self.tazs = path.name, keys, network, tazs
         self.findings, self.ends = Findings(), TripEnds()
         self.stops, self._has_taz_file = StopFinder(network), has_taz_file
+        self._area = area
 
     def places(self, rows: TripRows) -> tuple[Ints, Ints, Bools]:
         """The place of each end of each trip, or one of `FAULTS`; and, as [trip, end], where an edge gave it."""
@@ -217,9 +228,21 @@ class Locator:
 
     def _snap(self, xy: Floats, count: Floats) -> tuple[Ints, TripEnds]:
         distance_m, edge = self.stops.nearest(xy)
+        is_lost_outside = np.zeros(len(xy), dtype=bool)
+        if self._area:
+            distance_m, edge, is_lost_outside = self._on_own_side(bounded(xy), distance_m, edge, self._area)
         is_far = distance_m > self.keys.max_snap_m
         ends = TripEnds(bounded(xy), self.network.end_xy[edge], distance_m, is_far, count)
-        return np.where(is_far, FAR_FROM_NETWORK, edge), ends
+        return np.where(is_lost_outside, OUTSIDE_AREA, np.where(is_far, FAR_FROM_NETWORK, edge)), ends
+
+    def _on_own_side(self, xy: Floats, distance_m: Floats, edge: Ints, area: ServiceArea) -> tuple[Floats, Ints, Bools]:
+        """No end is moved across the border of the service area. Also, which lie outside it with no stop there."""
+        is_inside = area.contains(xy)
+        for side in (True, False):
+            stops = StopFinder(self.network, area.has_edge == side)
+            if (crosses := (is_inside == side) & (area.has_edge[edge] != side)).any() and len(stops.edges):
+                distance_m[crosses], edge[crosses] = stops.nearest(xy[crosses])
+        return distance_m, edge, ~is_inside & (area.has_edge[edge] | (distance_m > self.keys.max_snap_m))
 
     def _note_moves(self, ends: TripEnds, cause: str, cure: str) -> None:
         self.ends += ends.thinned()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Bools, Floats, Ints
 from bridge.network.graph import Network
 
 _NOWHERE_M = 1e12
@@ -13,8 +13,10 @@ _TRIAL_POINTS = 2000
 
 
 class StopFinder:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, among: Bools | None = None) -> None:
+        """`among` limits the edges."""
         self._network = network
+        self._can_stop = network.can_stop if among is None else network.can_stop & among
 
     def nearest(self, xy: Floats) -> tuple[Floats, Ints]:
         """The distance to each point's stop, and its edge."""
@@ -34,7 +36,7 @@ class StopFinder:
         """
         network = self._network
         onward = np.bincount(network.turn_from, minlength=len(network))
-        edges = np.flatnonzero(network.can_stop)
+        edges = np.flatnonzero(self._can_stop)
         edges = edges[np.lexsort((network.free_flow_s[edges], -onward[edges]))]
         return edges[np.unique(network.to_junction[edges], return_index=True)[1]]
 

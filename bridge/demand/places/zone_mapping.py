@@ -22,6 +22,7 @@ class ZoneMapping:
         # A cluster of TAZs takes each whole. Hubs and grid cells cut across TAZs, and so do a rider's doors.
         is_whole = self.at_lots and scenario.zones.method == "taz"
         self._whole_zone = np.concatenate([zones.of_edge, zones.of_taz if is_whole else np.full(len(zones.of_taz), -1)])
+        doors = doors.served
         place = np.repeat(np.arange(len(doors.counts)), doors.counts)
         self._shares = sparse.csr_array(
             (1 / doors.counts[place], (place, self.zone(place, doors.edges))), (len(doors.counts), len(zones))
@@ -35,15 +36,18 @@ class ZoneMapping:
         return np.where(whole >= 0, whole, self.zones.of_edge[door])
 
     def moving_share(self, from_place: Ints, to_place: Ints) -> Floats:
-        """The share of each pair's trips that is not lost for having one door at both ends."""
-        return np.ones(len(from_place)) if self.at_lots else 1 - self.doors.same_door_chance(from_place, to_place)
+        """The share of each pair's trips that is lost neither outside the service area nor for having one door."""
+        return self.doors.inside_chance(from_place, to_place, must_move=not self.at_lots)
 
     def by_zone(self, from_place: Ints, to_place: Ints, trips: Floats) -> sparse.csr_array:
         """Trips as [from zone, to zone]. At lots, those within a zone are left out."""
+        if self.doors.area:
+            kept = trips > 0
+            from_place, to_place, trips = from_place[kept], to_place[kept], trips[kept]
         origin, destination = self._only_zone[from_place], self._only_zone[to_place]
         if (origin < 0).any() or (destination < 0).any():
             # Within one TAZ the two doors differ, which moves trips from each door's own zone to the others.
-            door_count, places = self.doors.counts[from_place], len(self._only_zone)
+            door_count, places = self.doors.served.counts[from_place], len(self._only_zone)
             moved = trips * ((from_place == to_place) & (door_count > 1)) / np.maximum(door_count - 1, 1)
             by_place = sparse.csr_array((trips + moved, (from_place, to_place)), (places, places))
             own_zone = sparse.diags_array(np.bincount(from_place, moved, places) @ self._shares)

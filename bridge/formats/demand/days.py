@@ -1,7 +1,6 @@
 """A trip table's columns that say on which day each trip is made, where its times do not."""
 
 import numpy as np
-import pandas as pd
 
 from bridge.arrays import Floats
 from bridge.errors import InputError
@@ -46,6 +45,8 @@ def read_days(table: Table, column: str, findings: Findings) -> Times | None:
 
 def _named_days(table: Table, column: str, findings: Findings) -> Floats:
     """From `Day 2` or `Tuesday`."""
+    import pandas as pd
+
     words = pd.Series(table.texts(column), dtype=str).str.lower().str.rstrip(".")
     numbers = {name[:length]: day for day, name in enumerate(_WEEKDAYS, 1) for length in (2, 3, 4, 5, None)}
     if words.isin(numbers).any():
@@ -55,6 +56,8 @@ def _named_days(table: Table, column: str, findings: Findings) -> Floats:
 
 
 def _of_calendar(table: Table, column: str, parts: list[str], days: Floats) -> Times:
+    import pandas as pd
+
     if len(parts) == 2:
         year, month = (table.numbers(part, strict=False) for part in parts)
         if not np.isnan(month).all():

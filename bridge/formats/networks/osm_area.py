@@ -10,15 +10,15 @@ from bridge.formats.text_file import open_text
 MAX_POLY_CHARACTERS = 50_000_000
 
 
-def read_area(area: list[float] | Path) -> Any:
+def read_area(area: list[float] | Path, key: str = "network.area") -> Any:
     """A shapely geometry in longitude and latitude."""
     import shapely
 
     if isinstance(area, list):
         return shapely.box(*area)
-    shape = _of_layer(area) if is_layer(area) else _of_poly_file(area)
+    shape = _of_layer(area) if is_layer(area) else _of_poly_file(area, key)
     if not shape.area or not shapely.box(-180, -90, 180, 90).covers(shape):
-        raise InputError(f"network.area: {area.name} has no polygon in degrees or in a stated system. Export it again.")
+        raise InputError(f"{key}: {area.name} has no polygon in degrees or in a stated system. Export it again.")
     return shape
 
 
@@ -37,7 +37,7 @@ def _of_layer(path: Path) -> Any:
     return shapely.transform(shape, lambda xy: np.nan_to_num(np.column_stack(to_degrees.transform(*xy.T)), posinf=999))
 
 
-def _of_poly_file(path: Path) -> Any:
+def _of_poly_file(path: Path, key: str) -> Any:
     """Osmosis's format: a name, and then rings, each with a name, a point a line and END. `!` marks a hole."""
     import shapely
 
@@ -58,5 +58,5 @@ def _of_poly_file(path: Path) -> Any:
     except (ValueError, IndexError, shapely.errors.GEOSException):
         name = "unreadable"
     if name:
-        raise InputError(f"network.area: {path.name} is neither a GIS layer nor a whole .poly file. Export it as one.")
+        raise InputError(f"{key}: {path.name} is neither a GIS layer nor a whole .poly file. Export it as one.")
     return shape
