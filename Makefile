@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Compiled code does not check its indices, so the tests that try to overrun its arrays run with numba's checks on.
+BOUNDS_CHECKED := tests/simulation/test_properties.py tests/control/test_insertion.py
 
 .PHONY: run test lint benchmark docs
 
@@ -7,7 +9,8 @@ run: .venv/installed
 	$(BIN)/python -m bridge run austin
 
 test: .venv/installed
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(addprefix --ignore=,$(BOUNDS_CHECKED))
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -W error::pytest.PytestUnraisableExceptionWarning $(BOUNDS_CHECKED)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
