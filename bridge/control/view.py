@@ -100,6 +100,8 @@ class View(NamedTuple):
 
 
 class Dispatcher(Protocol):
+    """A policy that gives waiting requests a vehicle, or rejects them."""
+
     def dispatch(self, view: View) -> Iterable[Order]:
         """Called every `dispatch.period_s`; with a period of 1, only when someone waits.
 
@@ -115,5 +117,7 @@ class Repositioner(Protocol):
 
 
 class ChargingPolicy(Protocol):
+    """A policy that sends vehicles to charge."""
+
     def charging(self, view: View) -> Iterable[Order]:
         """Called every `charging.period_s` until requests stop, between the dispatcher and the repositioning policy."""

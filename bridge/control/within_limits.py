@@ -35,7 +35,10 @@ def can_take(
 
     `way` is when it would get to the pickup, and the metres that it would drive there.
     """
-    fleet, made, limits, (pickup_s, drive_m) = view.fleet, view.requests, view.limits, way
+    fleet = view.fleet
+    made = view.requests
+    limits = view.limits
+    (pickup_s, drive_m) = way
     assert limits
     pickup_s = np.maximum(pickup_s, made.time_s[requests])
     left_kwh = limits.kwh if stop_count is None else kwh_after(limits, stop_count)
@@ -61,7 +64,9 @@ def _keeps_reserve(limits: Limits, vehicles: Ints, left_kwh: Floats, driven_m: F
 
 
 def _can_move(view: View, move: Move) -> bool:
-    fleet, limits, vehicle = view.fleet, view.limits, move.vehicle
+    fleet = view.fleet
+    limits = view.limits
+    vehicle = move.vehicle
     assert limits
     if not fleet.in_service[vehicle] or fleet.site[vehicle] >= 0:
         return False

@@ -20,10 +20,14 @@ BY_ZONE = ("idle", "coming", "waiting", "requested", "lost")
 
 
 class Episode(Simulation):
+    """A simulation with the observation, the action and the reward of the learning problem."""
+
     def observation(self) -> Observation:
         """It holds no forecast, since several of those know the simulated day."""
         view = self.view
-        fleet, requests, period = view.fleet, view.requests, view.period
+        fleet = view.fleet
+        requests = view.requests
+        period = view.period
         is_new = (requests.time_s > view.now_s - view.scenario.reposition.period_s) & (requests.time_s <= view.now_s)
         origins = (requests.from_zone[chosen] for chosen in (view.waiting, is_new, view.lost))
         counts = (
@@ -50,8 +54,11 @@ class Episode(Simulation):
         """Of the rides and legs that have ended. Only the summary knows of energy, discounts and SUMO's distances."""
         if self.done:
             return float(self.result.summary["margin"])
-        view, legs = self.view, self._run.engine.state.vehicles.drives.log.columns()
-        money, requests, start_s = view.scenario.economics, view.requests, view.period.start_s
+        view = self.view
+        legs = self._run.engine.state.vehicles.drives.log.columns()
+        money = view.scenario.economics
+        requests = view.requests
+        start_s = view.period.start_s
         paid_m = requests.direct_m[(requests.status == Status.SERVED) & (requests.time_s >= start_s)]
         rates = np.where(legs["purpose"] == Purpose.TRIP, money.drive_cost, money.empty_cost)
         driving = (rates * legs["distance_m"])[legs["depart_s"] >= start_s].sum()

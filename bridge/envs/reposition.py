@@ -25,8 +25,11 @@ _NO_LIMIT = float(np.finfo(np.float32).max)
 
 
 class RepositionEnv(gymnasium.Env[dict[str, Any], Floats]):
+    """A Gymnasium environment whose action shares the idle vehicles out over the zones, once a period."""
+
     def __init__(self, scenario: str | PathLike[str] = "demo", overrides: Mapping[str, Any] | None = None) -> None:
-        self._scenario, given = scenario if isinstance(scenario, str) else Path(scenario), flatten(overrides or {})
+        self._scenario = scenario if isinstance(scenario, str) else Path(scenario)
+        given = flatten(overrides or {})
         for key, cure in (("seed", "Give it to reset"), ("reposition.policy", "The actions take its place")):
             if given.get(key) not in (None, "none"):
                 raise InputError(f"The environment would ignore {key} in its overrides. {cure}.")
@@ -53,11 +56,13 @@ class RepositionEnv(gymnasium.Env[dict[str, Any], Floats]):
             self._scratch = tempfile.TemporaryDirectory(prefix="bridge-episode-")
             out = self._scratch.name
         seed = int(self.np_random.integers(*_DRAWN_SEEDS)) if seed is None else seed
-        self._episode, self._rewarded = Episode(self._scenario, self._overrides | {"seed": seed}, out=out), 0.0
+        self._episode = Episode(self._scenario, self._overrides | {"seed": seed}, out=out)
+        self._rewarded = 0.0
         return self._episode.observation(), {"seed": seed}
 
     def step(self, action: Floats) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        episode, shares = self._episode, np.asarray(action, dtype=float)
+        episode = self._episode
+        shares = np.asarray(action, dtype=float)
         if episode is None or episode.done:
             raise BridgeError("No episode is under way. Call reset first.")
         if shares.shape != self.action_space.shape or not (np.isfinite(shares) & (shares >= 0)).all():
@@ -69,7 +74,8 @@ class RepositionEnv(gymnasium.Env[dict[str, Any], Floats]):
         view = episode.view
         period_s = view.scenario.reposition.period_s
         episode.advance(period_s if view.now_s + period_s < view.period.end_s else math.inf)
-        before, self._rewarded = self._rewarded, episode.margin()
+        before = self._rewarded
+        self._rewarded = episode.margin()
         info: dict[str, Any] = {"summary": episode.result.summary} if episode.done else {}
         return episode.observation(), self._rewarded - before, episode.done, False, info
 

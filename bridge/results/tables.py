@@ -82,7 +82,8 @@ def legs_table(legs: Legs, network: Network, shift_s: int) -> pd.DataFrame:
 
 def zones_table(zones: Zones, network: Network, vehicles: Ints) -> pd.DataFrame:
     x, y = zones.xy.round(1).T
-    ids, edges = pd.Series(zones.ids, dtype="str"), _named(network.edge_ids, zones.lot_edge)
+    ids = pd.Series(zones.ids, dtype="str")
+    edges = _named(network.edge_ids, zones.lot_edge)
     return pd.DataFrame({"zone": ids, "edge": edges, "x": x, "y": y, "vehicles": vehicles})
 
 

@@ -54,6 +54,8 @@ class BatchKeys(Section):
 
 
 class JointKeys(Section):
+    """For `joint`."""
+
     horizon_s: int = Field(900, ge=1)
     """The short-term horizon."""
     discount: float = Field(0.5, ge=0, le=1)
@@ -63,11 +65,15 @@ class JointKeys(Section):
 
 
 class InsertionKeys(Section):
+    """For `insertion`."""
+
     rider_weight: float = Field(1.0, ge=0, le=1e6)
     """What a rider's second of waiting or riding costs, against a vehicle's. 0 adds the least time to a plan."""
 
 
 class TripsKeys(Section):
+    """For `trips`."""
+
     rider_weight: float = Field(1.0, ge=0, le=1e6)
     """What a rider's second of delay costs, against a vehicle's second of work."""
     reward: float | None = Field(None, ge=1, le=1000)

@@ -8,8 +8,10 @@ from bridge.scenario.network_keys import BoxOrPolygons
 from bridge.scenario.section import InputFile, Section
 from bridge.units import METRES
 
-MAX_FLEET, MAX_SEATS = 1_000_000, 100
-MAX_BATTERY_KWH, MAX_KWH_PER_KM = 2000, 10
+MAX_FLEET = 1_000_000
+MAX_SEATS = 100
+MAX_BATTERY_KWH = 2000
+MAX_KWH_PER_KM = 10
 
 _Cars = Literal["passenger", "taxi", "private", "hov", "evehicle", "vip", "authority", "emergency", "army"]
 _Others = Literal["delivery", "bus", "coach", "truck", "trailer", "motorcycle", "moped", "custom1", "custom2"]
@@ -17,6 +19,8 @@ VehicleClass = Literal[_Cars, _Others]
 
 
 class FleetKeys(Section):
+    """The vehicles."""
+
     size: int | None = Field(None, ge=0, le=MAX_FLEET)
     """How many vehicles there are. Left out, the plan decides."""
     seats: int = Field(1, ge=1, le=MAX_SEATS)
@@ -39,6 +43,8 @@ class FleetKeys(Section):
 
 
 class ServiceKeys(Section):
+    """Where riders are served, and what they are promised."""
+
     stops: Literal["lots", "doors"] = "lots"
     """`lots`: one parking edge a zone. `doors`: each request's own edges."""
     any_side: bool = True
@@ -61,6 +67,8 @@ class ServiceKeys(Section):
 
 
 class EconomicsKeys(Section):
+    """The fares and the costs."""
+
     unit: Literal["mile", "km"] = "mile"
     """The unit of these rates and of printed distances."""
     fare: float = Field(1.0, ge=0)
@@ -100,6 +108,8 @@ class EconomicsKeys(Section):
 
 
 class SumoKeys(Section):
+    """The traffic model."""
+
     options: list[str] = Field(default_factory=list)
     """Passed on to SUMO, as in `["--time-to-teleport", "600"]`. They replace our own choices of the same options."""
     model: Literal["queue", "ltm", "none"] = "queue"
@@ -110,6 +120,8 @@ class SumoKeys(Section):
 
 
 class OutputKeys(Section):
+    """What a run writes besides its tables."""
+
     report: bool = True
     """Write `report.html`."""
     gis: Literal["none", "geojson", "gpkg"] = "none"

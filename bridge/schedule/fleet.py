@@ -42,7 +42,7 @@ class Fleet(NamedTuple):
 
     edge: Ints
     ready_s: Floats
-    """Where and when it can next change course: where it stands, or the end of the edge that it is driving on.
+    """Where and when it can next change its route: where it stands, or the end of the edge that it is driving on.
     `ready_s` is never before now, and includes boarding that has begun."""
     free_edge: Ints
     free_s: Floats
@@ -62,7 +62,7 @@ class Fleet(NamedTuple):
     stop_boarders: Ints
     """Passengers who get in, or minus those who get out."""
     stop_s: Floats
-    """When it should get there. Stops in a row at one door share one halt of `service.boarding_s`."""
+    """When it should get there. Stops in a row at one door share one dwell of `service.boarding_s`."""
     stop_until_s: Floats
     stop_door: Ints
     task: Ints

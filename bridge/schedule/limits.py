@@ -25,7 +25,8 @@ class Limits(Record):
 
 
 def without_batteries(schedules: Schedules) -> Limits:
-    none, site_m = np.zeros(len(schedules.heading)), np.zeros(len(schedules.roads.forks.of_edge))
+    none = np.zeros(len(schedules.heading))
+    site_m = np.zeros(len(schedules.roads.forks.of_edge))
     return Limits(schedules=schedules, kwh=none, reserve_kwh=none, kwh_per_m=none, kwh_per_s=none, site_m=site_m)
 
 
@@ -63,7 +64,8 @@ def kwh_after(limits: Limits, stop_count: Ints) -> Floats:
 @compiled
 def kwh_at_site(limits: Limits, vehicles: Ints) -> Floats:
     """What each should have on reaching the site that it is bound for."""
-    fleet, left_kwh = limits.schedules.fleet, np.empty(len(vehicles))
+    fleet = limits.schedules.fleet
+    left_kwh = np.empty(len(vehicles))
     for row, vehicle in enumerate(vehicles):
         at, kwh = after_stops(limits, vehicle, fleet.stop_count[vehicle])
         left_kwh[row] = kwh - drive_kwh(limits, vehicle, at, fleet.free_edge[vehicle])
@@ -73,7 +75,9 @@ def kwh_at_site(limits: Limits, vehicles: Ints) -> Floats:
 @inner
 def after_stops(limits: Limits, vehicle: int, count: int) -> tuple[Position, float]:
     """Where it is after so many of its stops, and what the drives to them leave in its battery."""
-    fleet, at, left_kwh = limits.schedules.fleet, present_position(limits.schedules, vehicle), limits.kwh[vehicle]
+    fleet = limits.schedules.fleet
+    at = present_position(limits.schedules, vehicle)
+    left_kwh = limits.kwh[vehicle]
     for stop in range(count):
         left_kwh -= drive_kwh(limits, vehicle, at, fleet.stop_door[vehicle, stop])
         at = position_at(fleet, vehicle, stop)
@@ -82,7 +86,8 @@ def after_stops(limits: Limits, vehicle: int, count: int) -> tuple[Position, flo
 
 @inner
 def drive_kwh(limits: Limits, vehicle: int, at: Position, door: int) -> float:
-    roads, rate = limits.schedules.roads, limits.kwh_per_m[vehicle]
+    roads = limits.schedules.roads
+    rate = limits.kwh_per_m[vehicle]
     return float(rate * fastest(roads, slot_at(roads.times, at.leave_s), at.edge, door).distance_m) if rate else 0.0
 
 

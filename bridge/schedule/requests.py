@@ -67,11 +67,11 @@ class Requests(NamedTuple):
     origin_count: Ints
     destination_count: Ints
     first_place: Ints
-    """The places that the rider can walk to: its origins and then its destinations, from this row of the `Places` on.
-    It is -1 where each end is just its door."""
+    """The places that the rider can walk to: its origins and then its destinations, from this row of the
+    `MeetingPlaces` on. It is -1 where each end is just its door."""
 
 
-class Places(NamedTuple):
+class MeetingPlaces(NamedTuple):
     """Where riders can be picked up or dropped off, a row for each."""
 
     edge: Ints

@@ -39,7 +39,8 @@ class Roster:
 
 
 def like_vehicles(keys: FleetKeys, start_edge: Ints, begin_s: int) -> Roster:
-    count, battery_kwh = len(start_edge), keys.battery_kwh or 0.0
+    count = len(start_edge)
+    battery_kwh = keys.battery_kwh or 0.0
     return Roster(
         names=np.arange(count).astype(str).astype(object),
         start_edge=start_edge,

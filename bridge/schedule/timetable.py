@@ -15,7 +15,7 @@ from bridge.records import Record
 from bridge.scenario.service_keys import ServiceKeys
 from bridge.schedule.fleet import Fleet, Task, is_callable
 from bridge.schedule.lot_streets import LotStreets, new_lot_streets
-from bridge.schedule.requests import Places, Requests
+from bridge.schedule.requests import MeetingPlaces, Requests
 from bridge.schedule.stops import DROPOFF, MOVE, Stop, planned_stop
 
 NOWHERE = -1
@@ -32,7 +32,7 @@ class Schedules(Record):
     fleet: Fleet
     requests: Requests
     """With room for those still to come, which is blank."""
-    places: Places
+    places: MeetingPlaces
     heading: Ints
     """Where a vehicle is going after its stops, or `NOWHERE`."""
     drive_door: Ints
@@ -65,7 +65,7 @@ def new_schedules(
         lots=lots,
         fleet=fleet,
         requests=requests,
-        places=Places(*(np.zeros(0, np.int64) for _ in Places._fields)),
+        places=MeetingPlaces(*(np.zeros(0, np.int64) for _ in MeetingPlaces._fields)),
         heading=np.full(len(fleet.edge), NOWHERE),
         drive_door=np.full(len(fleet.edge), NOWHERE),
         drive_end_edge=fleet.edge.copy(),

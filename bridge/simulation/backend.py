@@ -23,7 +23,7 @@ class TrafficBackend(Protocol):
         """Start a drive at the beginning of `edges[0]`."""
 
     def diversion_place(self, vehicle: int, routes: DriveRoutes) -> int:
-        """The first place on its route at whose end the vehicle can still take another way."""
+        """The first place on its route at whose end the vehicle can still take another route."""
 
     def divert(self, vehicle: int, purpose: int, routes: DriveRoutes) -> None:
         """Follow the route that has just been laid from the diversion place."""

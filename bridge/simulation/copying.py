@@ -26,10 +26,10 @@ _NEVER_COPIED = (type, ModuleType, CodeType, Pointer)
 def copied(state: State, shared: Iterable[Any], replaced: Iterable[tuple[Any, Any]]) -> State:
     """A copy that refers to the same `shared` objects, and to the second of each `replaced` pair for the first."""
     file = io.BytesIO()
-    writer = _Writer(file, [*((one, one) for one in shared), *replaced])
+    writer = _StateWriter(file, [*((one, one) for one in shared), *replaced])
     writer.dump(state)
     file.seek(0)
-    return cast(State, _Reader(file, writer.stand_ins).load())
+    return cast(State, _StateReader(file, writer.stand_ins).load())
 
 
 def with_contents(value: Any) -> Iterator[Any]:
@@ -45,7 +45,7 @@ def with_contents(value: Any) -> Iterator[Any]:
         yield from with_contents(part)
 
 
-class _Writer(pickle.Pickler):
+class _StateWriter(pickle.Pickler):
     """Pickles only the structure. Arrays are copied directly, and what is shared is passed by its id."""
 
     def __init__(self, file: io.BytesIO, pairs: list[tuple[Any, Any]]) -> None:
@@ -103,8 +103,8 @@ def _is_closure(function: FunctionType) -> bool:
     return bool(function.__closure__) and "<locals>" in function.__qualname__
 
 
-class _Reader(pickle.Unpickler):
-    """Reads what a `_Writer` wrote."""
+class _StateReader(pickle.Unpickler):
+    """Reads what a `_StateWriter` wrote."""
 
     def __init__(self, file: io.BytesIO, stand_ins: dict[int, Any]) -> None:
         super().__init__(file)

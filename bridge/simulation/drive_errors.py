@@ -7,13 +7,17 @@ import numpy as np
 from bridge.schedule.margin import BASE_S
 from bridge.schedule.timetable import Schedules
 
-_REMEMBERED, _FEWEST = 2000, 20
+_REMEMBERED = 2000
+_FEWEST = 20
 _REMEMBERED_OVERDUE_S = 300
 
 
 class DriveErrors:
+    """Compares each drive with its estimate, where the controller predicts."""
+
     def __init__(self, schedules: Schedules) -> None:
-        self._schedules, self._is_used = schedules, bool(schedules.in_time.is_used)
+        self._schedules = schedules
+        self._is_used = bool(schedules.in_time.is_used)
         self._expected: dict[int, tuple[int, float]] = {}
         self._drives_s: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
         """As expected, and as driven."""
@@ -30,7 +34,8 @@ class DriveErrors:
 
     def learn(self, certainty: float) -> None:
         """Overdue drives count at their present estimates, or the slowest would be missed while a jam grows."""
-        now_s, end_s = self._schedules.now_s, self._schedules.drive_end_s
+        now_s = self._schedules.now_s
+        end_s = self._schedules.drive_end_s
         overdue_s = [
             (due_s - began_s, max(end_s.item(vehicle), now_s) - began_s)
             for vehicle, (began_s, due_s) in self._expected.items()

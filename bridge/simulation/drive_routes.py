@@ -52,7 +52,9 @@ def new_drive_routes(schedules: Schedules) -> DriveRoutes:
 @inner
 def lay_route(routes: DriveRoutes, vehicle: int, kept: int, door: int) -> bool:
     """Keep the first `kept` edges and go on to `door`. Returns False if the tables are too narrow for that."""
-    schedules, fleet, place = routes.schedules, routes.schedules.fleet, max(kept - 1, 0)
+    schedules = routes.schedules
+    fleet = routes.schedules.fleet
+    place = max(kept - 1, 0)
     if not kept:
         start_s = float(schedules.now_s)
     elif place == routes.place[vehicle]:
@@ -65,18 +67,24 @@ def lay_route(routes: DriveRoutes, vehicle: int, kept: int, door: int) -> bool:
         return False
     if schedules.in_time.is_used and not kept:
         start_s += schedules.in_time.search.entry_s[slot_at(schedules.roads.times, start_s), routes.edge[vehicle, 0]]
-    routes.length[vehicle], routes.place[vehicle], routes.leave_s[vehicle, place] = length, place, start_s
-    fleet.task[vehicle], schedules.drive_door[vehicle] = Task.DRIVE.value, next_door(schedules, vehicle)
+    routes.length[vehicle] = length
+    routes.place[vehicle] = place
+    routes.leave_s[vehicle, place] = start_s
+    fleet.task[vehicle] = Task.DRIVE.value
+    schedules.drive_door[vehicle] = next_door(schedules, vehicle)
     _time_onwards(routes, vehicle, kept, start_s)
     return True
 
 
 @inner
 def _write_route(routes: DriveRoutes, vehicle: int, kept: int, door: int, start_s: float) -> int:
-    roads, forks, in_time = routes.schedules.roads, routes.schedules.roads.forks, routes.schedules.in_time
+    roads = routes.schedules.roads
+    forks = routes.schedules.roads.forks
+    in_time = routes.schedules.in_time
     edge = routes.edge[vehicle, kept - 1] if kept else routes.schedules.stands_on[vehicle]
     found = in_time.find(in_time.search, edge, door, int(start_s), int(not kept))[2] if in_time.is_used else 0
-    driven_m, length = routes.driven_m[vehicle, kept - 1] if kept else 0.0, kept
+    driven_m = routes.driven_m[vehicle, kept - 1] if kept else 0.0
+    length = kept
     while not is_at(forks, edge, door):
         if length == routes.edge.shape[1]:
             return -1
@@ -86,7 +94,8 @@ def _write_route(routes: DriveRoutes, vehicle: int, kept: int, door: int, start_
             arc = first_arc(roads, slot_at(roads.times, start_s), edge, door)
         edge = forks.arc_edge[arc]
         driven_m += forks.edge_m[edge] + (forks.arc_turn_m[arc] if length else 0.0)
-        routes.arc[vehicle, length], routes.edge[vehicle, length] = arc, edge
+        routes.arc[vehicle, length] = arc
+        routes.edge[vehicle, length] = edge
         routes.driven_m[vehicle, length] = driven_m
         length += 1
     return length
@@ -101,8 +110,11 @@ def _edge_s(schedules: Schedules, edge: int, time_s: float) -> float:
 @inner
 def _time_onwards(routes: DriveRoutes, vehicle: int, first: int, time_s: float) -> None:
     """Time the edges from `first` on, for a vehicle that comes to the turn before it at `time_s`; then its stops."""
-    schedules, times, forks = routes.schedules, routes.schedules.roads.times, routes.schedules.roads.forks
-    last, place = routes.length[vehicle] - 1, routes.place[vehicle]
+    schedules = routes.schedules
+    times = routes.schedules.roads.times
+    forks = routes.schedules.roads.forks
+    last = routes.length[vehicle] - 1
+    place = routes.place[vehicle]
     for ahead in range(first, last + 1):
         turn_s = forks.arc_turn_s[routes.arc[vehicle, ahead]] if ahead else 0.0
         time_s += times.pace * (times.edge_s[slot_at(times, time_s), routes.edge[vehicle, ahead]] + turn_s)
@@ -117,8 +129,11 @@ def _time_onwards(routes: DriveRoutes, vehicle: int, first: int, time_s: float) 
 @entry
 def reckon(routes: DriveRoutes) -> None:
     """Move every vehicle on to now. One that is overdue at the end of its route makes all its stops later."""
-    fleet, now_s = routes.schedules.fleet, routes.schedules.now_s
-    ready_s, free_s, length = fleet.ready_s, fleet.free_s, routes.length
+    fleet = routes.schedules.fleet
+    now_s = routes.schedules.now_s
+    ready_s = fleet.ready_s
+    free_s = fleet.free_s
+    length = routes.length
     for vehicle in range(len(ready_s)):  # those that stand have a loop without branches, which is far faster
         ready_s[vehicle] = max(ready_s[vehicle], now_s) if length[vehicle] == 0 else ready_s[vehicle]
         free_s[vehicle] = max(free_s[vehicle], now_s)
@@ -128,7 +143,8 @@ def reckon(routes: DriveRoutes) -> None:
         place = routes.place[vehicle]
         while place + 1 < length[vehicle] and routes.leave_s[vehicle, place] < now_s:
             place += 1
-        routes.place[vehicle], fleet.edge[vehicle] = place, routes.edge[vehicle, place]
+        routes.place[vehicle] = place
+        fleet.edge[vehicle] = routes.edge[vehicle, place]
         ready_s[vehicle] = max(routes.leave_s[vehicle, place], now_s)
         if routes.leave_s[vehicle, place] < now_s:
             retime(routes.schedules, vehicle)
@@ -140,11 +156,14 @@ def put_right(routes: DriveRoutes, places: Ints, slowdown: Floats) -> None:
 
     `slowdown` is, by edge, how many times longer traffic has made it since the last call.
     """
-    schedules, fleet, now_s = routes.schedules, routes.schedules.fleet, routes.schedules.now_s
+    schedules = routes.schedules
+    fleet = routes.schedules.fleet
+    now_s = routes.schedules.now_s
     for vehicle, place in enumerate(places):
         if routes.length[vehicle]:
             edge_s = _edge_s(schedules, routes.edge[vehicle, place], now_s)
-            leave_s, factor = fleet.ready_s[vehicle], slowdown[routes.edge[vehicle, place]]
+            leave_s = fleet.ready_s[vehicle]
+            factor = slowdown[routes.edge[vehicle, place]]
             if place != routes.place[vehicle]:
                 leave_s = now_s + edge_s / 2
             elif factor > 1 and leave_s > now_s:
@@ -152,7 +171,8 @@ def put_right(routes: DriveRoutes, places: Ints, slowdown: Floats) -> None:
             elif factor > 1:  # it is overdue, and gets half of the rise
                 leave_s = now_s + edge_s * (1 - 1 / factor) / 2
             leave_s = min(leave_s, now_s + edge_s)
-            routes.place[vehicle], routes.leave_s[vehicle, place] = place, leave_s
+            routes.place[vehicle] = place
+            routes.leave_s[vehicle, place] = leave_s
             _time_onwards(routes, vehicle, place + 1, leave_s)
         elif not fleet.idle[vehicle]:
             retime(schedules, vehicle)

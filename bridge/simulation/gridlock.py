@@ -7,10 +7,12 @@ from bridge.network.graph import Network
 from bridge.units import HOUR_S, clock
 
 LOOK_S = 300
-_STANDING_MPS, _LEAST_STANDING_S = 0.5, 120.0
+_STANDING_MPS = 0.5
+_LEAST_STANDING_S = 120.0
 _LASTING_S = 900
 """No signal holds a road for so long."""
-_LEAST_ROADS, _LEAST_SHARE_OF_ROADS = 4, 0.005
+_LEAST_ROADS = 4
+_LEAST_SHARE_OF_ROADS = 0.005
 _DEAD_AFTER_S = HOUR_S
 _CURES = (
     "Try fewer private cars, higher capacities where it began, or rerouting: "
@@ -25,24 +27,31 @@ class Gridlock:
         self._network = network
         self._standing_s = np.maximum(network.length_m / _STANDING_MPS, _LEAST_STANDING_S)
         self._since_s = np.full(len(network), np.inf)
-        self._began, self._most, self._most_at_s = "", 0, 0
-        self._progress, self._progress_at_s = -1, 0
+        self._began = ""
+        self._most = 0
+        self._most_at_s = 0
+        self._progress = -1
+        self._progress_at_s = 0
 
     def read(self, now_s: int, edge_s: Floats, progress: int) -> bool:
         """`progress` counts the arrivals and teleports. Returns whether the gridlock is new."""
         self._since_s = np.where(edge_s >= self._standing_s, np.minimum(self._since_s, now_s), np.inf)
         if progress != self._progress:
-            self._progress, self._progress_at_s = progress, now_s
-        stands, is_new = self._since_s <= now_s - _LASTING_S, False
+            self._progress = progress
+            self._progress_at_s = now_s
+        stands = self._since_s <= now_s - _LASTING_S
+        is_new = False
         if stands.sum() < max(_LEAST_ROADS, _LEAST_SHARE_OF_ROADS * len(stands), self._most + 1):
             return False
         if not self._began and len(ring := self._rings(stands)):
             first = ring[self._since_s[ring].argmin()]
             x, y = self._network.end_xy[first]
             place = f'the edge "{self._network.edge_ids[first]}" (x {x:.0f}, y {y:.0f})'
-            self._began, is_new = f"A gridlock began at {clock(self._since_s[first])} on {place}", True
+            self._began = f"A gridlock began at {clock(self._since_s[first])} on {place}"
+            is_new = True
         if self._began:
-            self._most, self._most_at_s = int(stands.sum()), now_s
+            self._most = int(stands.sum())
+            self._most_at_s = now_s
         return is_new
 
     def why_it_cannot_clear(self, now_s: int) -> str | None:

@@ -100,19 +100,29 @@ def begin_leg(log: LegLog, vehicle: int, purpose: int, from_edge: int, first_pla
     if not first_place:
         log.drive[vehicle] = log.drive_count[0]
         log.drive_count[0] += 1
-    log.purpose[vehicle], log.passengers[vehicle] = purpose, log.routes.schedules.fleet.aboard[vehicle]
-    log.from_edge[vehicle], log.first_place[vehicle] = from_edge, first_place
+    log.purpose[vehicle] = purpose
+    log.passengers[vehicle] = log.routes.schedules.fleet.aboard[vehicle]
+    log.from_edge[vehicle] = from_edge
+    log.first_place[vehicle] = first_place
     log.depart_s[vehicle] = log.routes.schedules.now_s
 
 
 @inner
 def end_leg(log: LegLog, vehicle: int, end: int, arrive_s: float) -> None:
     """Before the place `end` of its route. A leg that never arrived has NaN for `arrive_s`."""
-    row, first, driven_m = log.ended[log.leg_count[0]], log.first_place[vehicle], log.routes.driven_m[vehicle]
+    row = log.ended[log.leg_count[0]]
+    first = log.first_place[vehicle]
+    driven_m = log.routes.driven_m[vehicle]
     distance_m = np.nan if np.isnan(arrive_s) else driven_m[end - 1] - (driven_m[first - 1] if first else 0.0)
-    row[0], row[1], row[2], row[3] = log.drive[vehicle], vehicle, log.purpose[vehicle], log.passengers[vehicle]
-    row[4], row[5], row[6] = log.from_edge[vehicle], log.depart_s[vehicle], end - first
-    row[7], row[8] = arrive_s, distance_m
+    row[0] = log.drive[vehicle]
+    row[1] = vehicle
+    row[2] = log.purpose[vehicle]
+    row[3] = log.passengers[vehicle]
+    row[4] = log.from_edge[vehicle]
+    row[5] = log.depart_s[vehicle]
+    row[6] = end - first
+    row[7] = arrive_s
+    row[8] = distance_m
     for place in range(first, end):
         log.edges[log.edge_count[0] + place - first] = log.routes.edge[vehicle, place]
     log.leg_count[0] += 1

@@ -13,8 +13,12 @@ from bridge.simulation.backend import TrafficBackend
 
 
 class Obstacles:
+    """Says whether a red light or a closed road keeps a vehicle from setting off, or from getting all the way."""
+
     def __init__(self, schedules: Schedules, backend: TrafficBackend, can_stop: Bools) -> None:
-        self.closures, self._schedules, self._backend = backend.closures, schedules, backend
+        self.closures = backend.closures
+        self._schedules = schedules
+        self._backend = backend
         self._can_stop = can_stop & (schedules.lots.following == np.arange(len(can_stop)))  # a busy lot picks a street
         self._turns: dict[int, tuple[int, int, int]] = {}
         """Of those that wait at a signal: the edge, the door, and the edge that they turn onto."""
@@ -22,11 +26,13 @@ class Obstacles:
     def departure(self, vehicle: int) -> int | None:
         """None if it cannot set off now. Else as `stop_short`."""
         schedules = self._schedules
-        edge, door = schedules.stands_on.item(vehicle), next_door(schedules, vehicle)
+        edge = schedules.stands_on.item(vehicle)
+        door = next_door(schedules, vehicle)
         if (short := self.stop_short(vehicle, edge, door)) == edge:
             return None
         if edge in self._backend.signal_edges:
-            door, turn = door if short == NOWHERE else short, self._turns.pop(vehicle, None)
+            door = door if short == NOWHERE else short
+            turn = self._turns.pop(vehicle, None)
             onto = turn[2] if turn and turn[:2] == (edge, door) else _first_edge(schedules, edge, self._street(door))
             if not self._backend.may_leave(vehicle, edge, onto, schedules.now_s):
                 self._turns[vehicle] = edge, door, onto
@@ -34,10 +40,11 @@ class Obstacles:
         return short
 
     def stop_short(self, vehicle: int, edge: int, door: int) -> int:
-        """`NOWHERE` if a way from `edge` to `door` is open. Else where to stop: with riders, as far on as it can."""
+        """`NOWHERE` if a path from `edge` to `door` is open. Else where to stop: with riders, as far on as it can."""
         if not self.closures or not len(self.closures.closed_at(self._schedules.now_s)) or self._is_open(edge, door):
             return NOWHERE
-        fleet, route = self._schedules.fleet, self.route(edge, door)
+        fleet = self._schedules.fleet
+        route = self.route(edge, door)
         reached = np.append(edge, route[: self.is_closed(route).argmax()])
         may_stop = self._can_stop[reached]
         may_stop[0] |= fleet.task[vehicle] != Task.DRIVE
@@ -70,7 +77,8 @@ class Obstacles:
 
 @entry
 def _first_edge(schedules: Schedules, edge: int, door: int) -> int:
-    roads, in_time = schedules.roads, schedules.in_time
+    roads = schedules.roads
+    in_time = schedules.in_time
     found = in_time.find(in_time.search, edge, door, schedules.now_s, 1)[2] if in_time.is_used else 0
     if found:
         return int(roads.forks.arc_edge[in_time.search.arcs[found - 1]])

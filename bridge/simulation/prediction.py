@@ -26,6 +26,8 @@ class RoadTimes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LearntTimes:
+    """The times that the roads took on another day, by slot."""
+
     first_s: int
     slot_s: int
     by_slot: RoadTimes
@@ -34,7 +36,8 @@ class LearntTimes:
     def at(self, times_s: Floats) -> RoadTimes:
         last = len(self.by_slot.edge_s) - 1
         place = np.clip((times_s - self.first_s) % DAY_S / self.slot_s - 0.5, 0, last)
-        before, late = place.astype(int), (place % 1)[:, None]
+        before = place.astype(int)
+        late = (place % 1)[:, None]
         return RoadTimes(
             *((1 - late) * part[before] + late * part[np.minimum(before + 1, last)] for part in self.by_slot)
         )
@@ -57,6 +60,7 @@ class Prediction:
     def ahead(self, now_s: int) -> RoadTimes:
         """For the slots from now on."""
         middles_s = now_s + SLOT_S * (np.arange(_SLOTS_AHEAD) + 0.5)
-        learnt, lasting = self._learnt.at(middles_s), np.exp((self._read_s - middles_s) / _FADES_IN_S).clip(max=1)
+        learnt = self._learnt.at(middles_s)
+        lasting = np.exp((self._read_s - middles_s) / _FADES_IN_S).clip(max=1)
         edge_s, entry_s = np.array(learnt) + lasting[:, None] * self._surprise[:, None]
         return RoadTimes(np.maximum(edge_s, self.least_s), np.where(entry_s < _LEAST_ENTRY_S, 0.0, entry_s))

@@ -12,6 +12,8 @@ from bridge.solver_work import SolverWork
 
 
 class Purpose(IntEnum):
+    """Why a leg was driven."""
+
     TRIP = 0
     PICKUP = 1
     REPOSITION = 2
@@ -38,12 +40,16 @@ class Legs:
 
 @dataclass(frozen=True, eq=False)
 class RoadSpeeds:
+    """Snapshots of the speed on each edge, for the report's playback."""
+
     every_s: int
     percent: Ints
     """Of the speed limit, as [frame, edge], from the run's first second on."""
 
 
 class Charged(NamedTuple):
+    """One charging session, from the arrival at a site until the vehicle left its plug."""
+
     vehicle: int
     site: int
     arrive_s: int
@@ -70,6 +76,8 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EnergyRecord:
+    """What the batteries and the charging sites did in a run."""
+
     sites: Sites
     leg_kwh: Floats
     end_kwh: Floats

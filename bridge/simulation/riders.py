@@ -15,7 +15,7 @@ from bridge.demand.trips import Trips
 from bridge.records import Record
 from bridge.schedule import lifecycle
 from bridge.schedule.places import choose_places, direct_ride
-from bridge.schedule.requests import Places, Requests, Status, blank_requests
+from bridge.schedule.requests import MeetingPlaces, Requests, Status, blank_requests
 from bridge.schedule.timetable import Schedules
 from bridge.simulation.choice import RiderChoice
 from bridge.simulation.setup import Setup
@@ -206,8 +206,8 @@ class Riders:
         request = self.count
         state = self.state
         state.first_place[request] = len(self._schedules.places.edge)
-        added = Places(edges, edges, np.array([walk.walk_s for walk in walks], np.int64))
-        self._schedules.places = Places._make(map(np.append, self._schedules.places, added))
+        added = MeetingPlaces(edges, edges, np.array([walk.walk_s for walk in walks], np.int64))
+        self._schedules.places = MeetingPlaces._make(map(np.append, self._schedules.places, added))
         state.origin_count[request] = len(new.origins)
         state.destination_count[request] = len(new.destinations)
         state.time_s[request] = new.time_s

@@ -66,7 +66,7 @@ class Vehicles:
                     self.runners[task].begin(vehicle)
 
     def end_second(self) -> None:
-        """Act on this second's orders. However many a vehicle got, it changes course once."""
+        """Act on this second's orders. However many a vehicle got, it changes its route once."""
         for vehicle in self.changed:
             task = self.fleet.task.item(vehicle)
             is_free = task == _STAND or self.runners[task].follow_orders(vehicle)

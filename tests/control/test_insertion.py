@@ -17,7 +17,7 @@ from bridge.schedule.changes import time_again
 from bridge.schedule.evaluator import ROUNDING_S
 from bridge.schedule.fleet import StopKind, Task, new_fleet
 from bridge.schedule.limits import without_batteries
-from bridge.schedule.requests import Places
+from bridge.schedule.requests import MeetingPlaces
 from bridge.schedule.timetable import new_schedules
 from tests.support.cities import grid_city, grid_network, run_without_traffic
 from tests.support.control import requests_between
@@ -148,7 +148,7 @@ class Case:
         if rng.random() < 0.5:
             doors = rng.choice(16, 5)
             walks_s = rng.integers(0, 120, 5)
-            self.schedules.places = Places(doors, doors, walks_s)
+            self.schedules.places = MeetingPlaces(doors, doors, walks_s)
             requests.first_place[0], requests.origin_count[0], requests.destination_count[0] = 0, 2, 3
             places = list(zip(doors, walks_s, strict=True))
             self.places = places[:2], places[2:]

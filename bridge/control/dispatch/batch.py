@@ -22,7 +22,8 @@ from bridge.schedule.fleet import is_callable
 
 CHANGE_COST = 1e-6
 """Breaks ties in favour of the vehicle that a request already has."""
-_ROUNDING_S, _MUCH_SOONER_S = 2, 60
+_ROUNDING_S = 2
+_MUCH_SOONER_S = 60
 
 
 class Batch:
@@ -40,14 +41,17 @@ class OpenState:
     """The requests that are open to a decision, and the fleet as it would be without them."""
 
     def __init__(self, view: View) -> None:
-        fleet, lock_s = view.fleet, view.scenario.dispatch.batch.lock_s
+        fleet = view.fleet
+        lock_s = view.scenario.dispatch.batch.lock_s
         booked = np.flatnonzero(fleet.stop_count >= 2)
         pickup = fleet.stop_count[booked] - 2
         is_far = fleet.stop_s[booked, pickup] > view.now_s + lock_s
         is_open = (fleet.stop_boarders[booked, pickup] > 0) & is_far
-        holders, pickup = booked[is_open], pickup[is_open]
+        holders = booked[is_open]
+        pickup = pickup[is_open]
 
-        self._view, self._holders = view, holders
+        self._view = view
+        self._holders = holders
         self.requests = np.concatenate([fleet.stop_request[holders, pickup], view.waiting])
         self.locked_stops = fleet.stop_count.copy()
         self.locked_stops[holders] -= 2
@@ -58,7 +62,9 @@ class OpenState:
         self.time_s[holders] = np.where(pickup > 0, leaves_s, np.maximum(fleet.ready_s, fleet.start_s)[holders])
 
     def pairings(self) -> Pairings:
-        view, requests, holders = self._view, self.requests, self._holders
+        view = self._view
+        requests = self.requests
+        holders = self._holders
         max_wait_s = view.requests.max_wait_s[requests].max(initial=view.scenario.service.max_wait_s)
         is_offered = (self.time_s <= view.now_s + max_wait_s) & (self.locked_stops + 2 <= view.fleet.stop_edge.shape[1])
         is_offered &= is_callable(view.fleet, slice(None), view.now_s)
@@ -77,7 +83,8 @@ class OpenState:
         due_s = view.requests.time_s[requests] + view.requests.access_s[requests] + view.requests.max_wait_s[requests]
         if view.scenario.traffic.update_s and len(late := np.flatnonzero(drive_s[held] > due_s[held[0]] + _ROUNDING_S)):
             in_time[late] |= drive_s[late] <= drive_s[held][late, None] - _MUCH_SOONER_S
-            late_s, above_any_drive = (drive_s[late] - due_s[late, None]).clip(0), 1 + drive_m.max()
+            late_s = (drive_s[late] - due_s[late, None]).clip(0)
+            above_any_drive = 1 + drive_m.max()
             drive_m[late] += above_any_drive * (late_s > 0) * (1 + late_s / _MUCH_SOONER_S)
         if is_able is not None:
             in_time &= is_able

@@ -17,6 +17,8 @@ _FAR = 2**62
 
 
 class FlowArcs(NamedTuple):
+    """A block of arcs of the flow network, as arrays or as one value for all."""
+
     tail: Ints
     head: Ints
     capacity: Ints | int
@@ -41,7 +43,8 @@ def _arcs_by_tail(tail: Ints, node_count: int) -> tuple[Ints, Ints]:
     for node in tail:
         start[node + 1] += 1
     start = np.cumsum(start)
-    arcs, filled = np.empty(len(tail), np.int64), start.copy()
+    arcs = np.empty(len(tail), np.int64)
+    filled = start.copy()
     for arc, node in enumerate(tail):
         arcs[filled[node]] = arc
         filled[node] += 1
@@ -54,14 +57,19 @@ def _solve(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> 
     start, leaving = _arcs_by_tail(tail, node_count)
     flow = np.zeros(len(tail), np.int64)
     # The arcs into each node that have ever carried flow, as linked lists: only they can be walked backwards.
-    last_used, used_before = np.full(node_count, -1), np.full(len(tail), -2)
-    potential, distance = np.zeros(node_count, np.int64), np.full(node_count, _FAR)
-    via, reached = np.zeros(node_count, np.int64), np.empty(node_count, np.int64)
+    last_used = np.full(node_count, -1)
+    used_before = np.full(len(tail), -2)
+    potential = np.zeros(node_count, np.int64)
+    distance = np.full(node_count, _FAR)
+    via = np.zeros(node_count, np.int64)
+    reached = np.empty(node_count, np.int64)
 
     for source in range(node_count):
         left = supply[source]
         while left:
-            distance[source], reached[0], reached_count = 0, source, 1
+            distance[source] = 0
+            reached[0] = source
+            reached_count = 1
             heap = [(0, source)]
             while heap:
                 so_far, node = heapq.heappop(heap)
@@ -69,20 +77,28 @@ def _solve(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> 
                     break
                 if so_far > distance[node]:
                     continue
-                place, back = start[node], last_used[node]
+                place = start[node]
+                back = last_used[node]
                 while place < start[node + 1] or back >= 0:
                     if place < start[node + 1]:
-                        arc, place = leaving[place], place + 1
-                        other, room, step = head[arc], capacity[arc] - flow[arc], cost[arc]
+                        arc = leaving[place]
+                        place = place + 1
+                        other = head[arc]
+                        room = capacity[arc] - flow[arc]
+                        step = cost[arc]
                     else:
-                        arc, back = back, used_before[back]
-                        other, room, step = tail[arc], flow[arc], -cost[arc]
+                        arc = back
+                        back = used_before[back]
+                        other = tail[arc]
+                        room = flow[arc]
+                        step = -cost[arc]
                     through = so_far + step + potential[node] - potential[other]
                     if room and through < distance[other] and through < distance[SINK]:
                         if distance[other] == _FAR:
                             reached[reached_count] = other
                             reached_count += 1
-                        distance[other], via[other] = through, arc
+                        distance[other] = through
+                        via[other] = arc
                         heapq.heappush(heap, (through, other))
             to_sink = distance[SINK]
             if to_sink == _FAR:
@@ -91,16 +107,19 @@ def _solve(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> 
                 potential[node] += min(distance[node] - to_sink, 0)
                 distance[node] = _FAR
 
-            amount, node = left, SINK
+            amount = left
+            node = SINK
             while node != source:
                 arc = via[node]
                 amount = min(amount, capacity[arc] - flow[arc] if head[arc] == node else flow[arc])
                 node = tail[arc] + head[arc] - node
-            left, node = left - amount, SINK
+            left = left - amount
+            node = SINK
             while node != source:
                 arc = via[node]
                 flow[arc] += amount if head[arc] == node else -amount
                 if used_before[arc] == -2:
-                    used_before[arc], last_used[node] = last_used[node], arc
+                    used_before[arc] = last_used[node]
+                    last_used[node] = arc
                 node = tail[arc] + head[arc] - node
     return flow

@@ -36,9 +36,12 @@ class Joint:
 
 
 def short_term_balancing(view: View, state: OpenState) -> Balancing:
-    fleet, keys, skims = view.fleet, view.scenario.dispatch.joint, view.skims
+    fleet = view.fleet
+    keys = view.scenario.dispatch.joint
+    skims = view.skims
     is_moving = (fleet.relocating & (fleet.stop_count == 0)) | (fleet.site >= 0) | ~fleet.in_service
-    edge, time_s = np.where(is_moving, fleet.free_edge, state.edge), np.where(is_moving, fleet.free_s, state.time_s)
+    edge = np.where(is_moving, fleet.free_edge, state.edge)
+    time_s = np.where(is_moving, fleet.free_s, state.time_s)
     supply = count_by_zone(view, edge[time_s <= view.now_s + keys.horizon_s])
     imbalance = supply - view.forecast.departures(*coming(view, keys.horizon_s))  # (4)
     surplus, deficit = surplus_and_deficit(imbalance, keys.buffer)  # (5)

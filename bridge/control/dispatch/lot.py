@@ -22,7 +22,9 @@ class Lot:
     dispatch_traits = DISPATCHERS["lot"].traits
 
     def dispatch(self, view: View) -> Iterator[Order]:
-        fleet, from_edge, queue = view.fleet, view.requests.from_edge, view.waiting
+        fleet = view.fleet
+        from_edge = view.requests.from_edge
+        queue = view.waiting
         riders_wait = view.scenario.service.max_wait_s > 0
         parked = standing_by(view) if view.limits else None
         if riders_wait:  # long queues stand at empty lots, second after second
@@ -41,7 +43,8 @@ class Lot:
 
 
 def _first_able(view: View, parked: Ints, request: int) -> int:
-    here, no_way = parked[view.fleet.stop_count[parked] == 0], (np.array(float(view.now_s)), np.array(0.0))
+    here = parked[view.fleet.stop_count[parked] == 0]
+    no_way = (np.array(float(view.now_s)), np.array(0.0))
     able = here[can_take(view, here, np.array(request), no_way)]
     return int(able[0]) if len(able) else -1
 

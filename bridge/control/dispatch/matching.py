@@ -42,7 +42,8 @@ def best_matching(pairings: Pairings, vehicle_count: int, balancing: Balancing |
     counts = [1, len(pairings.reward), vehicle_count, len(deficit), len(deficit), len(deficit)]
     _, request, vehicle, lacking, giving, stock = np.split(np.arange(sum(counts)), np.cumsum(counts[:-1]))
     supply = np.zeros(sum(counts), dtype=np.int64)
-    supply[request], supply[lacking] = 1, deficit  # (7b), (7d)
+    supply[request] = 1
+    supply[lacking] = deficit  # (7b), (7d)
     from_zone, to_zone = np.nonzero(np.outer(surplus > 0, deficit > 0) & (move_cost < move_reward))
     movable = np.flatnonzero(zone_of_vehicle >= 0)
 
@@ -58,6 +59,7 @@ def best_matching(pairings: Pairings, vehicle_count: int, balancing: Balancing |
             FlowArcs(lacking[to_zone], giving[from_zone], deficit[to_zone], move_cost[from_zone, to_zone]),
         ],
     )
-    vehicle_of_request, taken = np.full(len(request), -1), np.flatnonzero(x)
+    vehicle_of_request = np.full(len(request), -1)
+    taken = np.flatnonzero(x)
     vehicle_of_request[pairings.request[taken]] = pairings.vehicle[taken]
     return vehicle_of_request, positive_flows(from_zone, to_zone, z)

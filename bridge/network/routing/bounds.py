@@ -11,6 +11,8 @@ from bridge.records import Record
 
 
 class Bounds(Record):
+    """What is needed for lower bounds on the times to and from the door that it was last pointed to."""
+
     roads: RoadGraph
     door: Ints
     tree_s: Floats
@@ -25,18 +27,21 @@ def new_bounds(roads: RoadGraph) -> Bounds:
 
 @inner
 def point_to(bounds: Bounds, door: int) -> None:
-    roads, bounds.door[0] = bounds.roads, door
+    roads = bounds.roads
+    bounds.door[0] = door
     if len(roads.landmarks.offset_ms):
         span_door(roads.landmarks, door, bounds.span_ms)
     if not roads.uses_labels:
-        row, tree_s = roads.trees.time_s[row_towards(roads, roads.times.floor_slot, door)], bounds.tree_s
+        row = roads.trees.time_s[row_towards(roads, roads.times.floor_slot, door)]
+        tree_s = bounds.tree_s
         for fork in range(len(row)):
             tree_s[fork] = row[fork]
 
 
 @inlined
 def least_from_edge_s(bounds: Bounds, edge: int) -> float:
-    roads, fork = bounds.roads, bounds.roads.forks.of_edge[edge]
+    roads = bounds.roads
+    fork = bounds.roads.forks.of_edge[edge]
     if roads.uses_labels:
         least_s = least_rise_s(roads.landmarks, roads.landmarks.offset_ms[fork], bounds.span_ms[0])
     else:
@@ -47,17 +52,22 @@ def least_from_edge_s(bounds: Bounds, edge: int) -> float:
 @inlined
 def least_from_door_s(bounds: Bounds, door: int) -> float:
     """From whichever side."""
-    forks, least_s, last_fork = bounds.roads.forks, np.inf, -1
+    forks = bounds.roads.forks
+    least_s = np.inf
+    last_fork = -1
     for edge in edges_of(forks, door):
         if forks.of_edge[edge] != last_fork or is_at(forks, edge, bounds.door[0]):
-            least_s, last_fork = min(least_s, least_from_edge_s(bounds, edge)), forks.of_edge[edge]
+            least_s = min(least_s, least_from_edge_s(bounds, edge))
+            last_fork = forks.of_edge[edge]
     return least_s
 
 
 @inner
 def least_onwards_s(bounds: Bounds, door: int) -> float:
     """From our door to that one, by whichever sides."""
-    roads, forks, least_s = bounds.roads, bounds.roads.forks, np.inf
+    roads = bounds.roads
+    forks = bounds.roads.forks
+    least_s = np.inf
     if len(roads.landmarks.offset_ms):
         last_fork = -1
         for edge in edges_of(forks, door):

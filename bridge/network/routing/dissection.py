@@ -23,10 +23,11 @@ def dissection_order(neighbours: sparse.csr_array, xy: Floats) -> Ints:
         if len(nodes) <= _SMALL_PART:
             last_first.append(nodes[np.argsort(-np.diff(graph.indptr), kind="stable")])
             continue
-        cuts = [_least_cut(graph, np.argsort(xy[nodes] @ way, kind="stable")) for way in _DIRECTIONS]
+        cuts = [_least_cut(graph, np.argsort(xy[nodes] @ direction, kind="stable")) for direction in _DIRECTIONS]
         is_cut = min(cuts, key=np.count_nonzero)
         last_first.append(nodes[is_cut])
-        nodes, graph = nodes[~is_cut], graph[~is_cut][:, ~is_cut]
+        nodes = nodes[~is_cut]
+        graph = graph[~is_cut][:, ~is_cut]
         count, part = connected_components(graph, directed=False)
         parts += [(nodes[part == each], graph[part == each][:, part == each]) for each in range(count)]
     return np.concatenate(last_first)[::-1]
@@ -34,8 +35,12 @@ def dissection_order(neighbours: sparse.csr_array, xy: Floats) -> Ints:
 
 def _least_cut(graph: sparse.csr_array, along: Ints) -> Bools:
     """Node v is an arc of capacity 1, from v to v + count."""
-    count, end = len(along), int(_END_SHARE * len(along))
-    source, sink, links, nodes = 2 * count, 2 * count + 1, graph.tocoo(), np.arange(count)
+    count = len(along)
+    end = int(_END_SHARE * len(along))
+    source = 2 * count
+    sink = 2 * count + 1
+    links = graph.tocoo()
+    nodes = np.arange(count)
     tails = np.concatenate([nodes, links.row + count, np.full(end, source), along[-end:] + count])
     heads = np.concatenate([nodes + count, links.col, along[:end], np.full(end, sink)])
     room = np.where(np.arange(len(tails)) < count, 1, count).astype(np.int32)

@@ -15,6 +15,8 @@ from bridge.records import Record
 
 
 class Forks(Record):
+    """The graph of forks and arcs, and the doors."""
+
     of_edge: Ints
     arc_start: Ints
     """The arcs that leave fork f are `arc_start[f] : arc_start[f + 1]`."""
@@ -45,10 +47,12 @@ def forks_of(network: Network, door_group: Ints | None = None) -> Forks:
     fork_of_turns: dict[bytes, int] = {}
     bounds = zip(turn_start[:-1].tolist(), turn_start[1:].tolist(), strict=True)
     of_edge = np.array([fork_of_turns.setdefault(turns[a:b].tobytes(), len(fork_of_turns)) for a, b in bounds])
-    count, edges = len(fork_of_turns), np.arange(len(network))
+    count = len(fork_of_turns)
+    edges = np.arange(len(network))
 
     arcs = np.isin(network.turn_from, np.unique(of_edge, return_index=True)[1])
-    arc_fork, arc_edge = of_edge[network.turn_from[arcs]], network.turn_to[arcs]
+    arc_fork = of_edge[network.turn_from[arcs]]
+    arc_edge = network.turn_to[arcs]
     onto_start, onto_arc = _grouped(arc_edge, len(network))
     entering_start, entering_arc = _grouped(of_edge[arc_edge], count)
     widest_door = _widest_doors(np.full(len(network), -1) if door_group is None else door_group)

@@ -10,9 +10,11 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     hole = size
     while hole > 0 and keys[(hole - 1) >> 2] > key:
         parent = (hole - 1) >> 2
-        keys[hole], items[hole] = keys[parent], items[parent]
+        keys[hole] = keys[parent]
+        items[hole] = items[parent]
         hole = parent
-    keys[hole], items[hole] = key, item
+    keys[hole] = key
+    items[hole] = item
     return size + 1
 
 
@@ -20,7 +22,9 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
 def drop_first(keys: Floats, items: Ints, size: int) -> int:
     """Returns the new size."""
     size -= 1
-    key, item, hole = keys[size], items[size], 0
+    key = keys[size]
+    item = items[size]
+    hole = 0
     while 4 * hole + 1 < size:
         least = 4 * hole + 1
         for child in range(least + 1, min(least + 4, size)):
@@ -28,7 +32,9 @@ def drop_first(keys: Floats, items: Ints, size: int) -> int:
                 least = child
         if keys[least] >= key:
             break
-        keys[hole], items[hole] = keys[least], items[least]
+        keys[hole] = keys[least]
+        items[hole] = items[least]
         hole = least
-    keys[hole], items[hole] = key, item
+    keys[hole] = key
+    items[hole] = item
     return size

@@ -16,6 +16,8 @@ _CODE = ("network/routing/hierarchy.py", "network/routing/dissection.py")
 
 
 class Hierarchy(NamedTuple):
+    """The shape of a contraction hierarchy, which does not depend on the travel times."""
+
     rank: Ints
     """By fork. All else counts forks by their rank."""
     depth: Ints
@@ -48,12 +50,15 @@ def _contracted(tail: Ints, head: Ints, xy: Floats) -> Hierarchy:
 
     from bridge.network.routing.dissection import dissection_order
 
-    count, joins = len(xy), tail != head
+    count = len(xy)
+    joins = tail != head
     arcs = sparse.csr_array((np.ones(joins.sum()), (tail[joins], head[joins])), shape=(count, count))
     rank = np.argsort(dissection_order(sparse.csr_array(arcs + arcs.T), xy))
-    low, high = np.minimum(rank[tail], rank[head]), np.maximum(rank[tail], rank[head])
+    low = np.minimum(rank[tail], rank[head])
+    high = np.maximum(rank[tail], rank[head])
     tops = _upward_links(low[joins], high[joins], count)
-    link_start, link_top = np.cumsum([0, *map(len, tops)]), np.array([top for own in tops for top in own], dtype=int)
+    link_start = np.cumsum([0, *map(len, tops)])
+    link_top = np.array([top for own in tops for top in own], dtype=int)
     link_keys = np.repeat(np.arange(count), np.diff(link_start)) * count + link_top
     arc_link = np.where(joins, np.searchsorted(link_keys, low * count + high), -1)
     depth, visit = _walk([own[0] for own in tops[:-1]])
@@ -82,9 +87,12 @@ def _walk(parents: list[int]) -> tuple[Ints, Ints]:
     size = [1] * (len(parents) + 1)
     for fork, parent in enumerate(parents):
         size[parent] += size[fork]
-    depth, visit, next_visit = [0] * len(size), [0] * len(size), [1] * len(size)
+    depth = [0] * len(size)
+    visit = [0] * len(size)
+    next_visit = [1] * len(size)
     for fork, parent in reversed(list(enumerate(parents))):
-        depth[fork], visit[fork] = depth[parent] + 1, next_visit[parent]
+        depth[fork] = depth[parent] + 1
+        visit[fork] = next_visit[parent]
         next_visit[parent] += size[fork]
         next_visit[fork] = visit[fork] + 1
     return np.array(depth), np.array(visit)

@@ -1,7 +1,7 @@
 """Routing where each road takes the time that is expected when it is reached, and may make a vehicle wait to enter.
 
 A drive is laid by an exact search. The many times that a policy compares are estimates from the kept searches: all of a
-way is taken at the times of its middle.
+path is taken at the times of its middle.
 """
 
 from collections.abc import Callable
@@ -19,6 +19,8 @@ from bridge.records import Record
 
 
 class TimedSearch(Record):
+    """The waits to enter each edge, and room for one search through changing times."""
+
     roads: RoadGraph
     entry_s: Floats
     """As [slot, edge], how long a vehicle that sets off waits to get onto it."""
@@ -35,6 +37,8 @@ class TimedSearch(Record):
 
 
 class InTime(Record):
+    """The two routing functions for changing times, which are compiled only where the controller predicts."""
+
     is_used: int
     search: TimedSearch
     estimate: Callable[[TimedSearch, int, int, int], tuple[float, float, int]]
@@ -42,7 +46,8 @@ class InTime(Record):
 
 
 def new_in_time(roads: RoadGraph, is_used: bool) -> InTime:
-    forks, edges = len(roads.forks.arc_start) - 1, len(roads.forks.of_edge)
+    forks = len(roads.forks.arc_start) - 1
+    edges = len(roads.forks.of_edge)
     search = TimedSearch(
         roads=roads,
         entry_s=np.zeros((1, edges)),
@@ -67,7 +72,9 @@ def set_entry_times(search: TimedSearch, entry_s: Floats) -> None:
 
 def estimate(search: TimedSearch, edge: int, door: int, leave_s: int) -> tuple[float, float, int]:
     """Seconds, metres and the edge that it ends on, from rest."""
-    roads, forks, slot = search.roads, search.roads.forks, slot_at(search.roads.times, leave_s)
+    roads = search.roads
+    forks = search.roads.forks
+    slot = slot_at(search.roads.times, leave_s)
     fork = forks.of_edge[edge]
     if is_at(forks, edge, door) or not search.is_held[slot, fork]:
         path = _by_its_middle(roads, edge, door, float(leave_s))
@@ -91,25 +98,34 @@ def _by_its_middle(roads: RoadGraph, edge: int, door: int, leave_s: float) -> Sh
 
 def find(search: TimedSearch, edge: int, door: int, leave_s: int, from_rest: int) -> tuple[float, float, int]:
     """A*. Seconds, metres, and how many arcs the route has."""
-    forks, keys, heap = search.roads.forks, search.heap_s, search.heap_fork
+    forks = search.roads.forks
+    keys = search.heap_s
+    heap = search.heap_fork
     if is_at(forks, edge, door):
         return 0.0, 0.0, 0
     point_to(search.to_door, door)
-    first, best_s, last_arc = forks.of_edge[edge], np.inf, 0
+    first = forks.of_edge[edge]
+    best_s = np.inf
+    last_arc = 0
     search.reached_s[:] = np.inf
-    search.reached_s[first], search.is_open[first] = leave_s, True
+    search.reached_s[first] = leave_s
+    search.is_open[first] = True
     size = push(keys, heap, 0, 0.0, first)
     while size and keys[0] < best_s:
-        fork, size = heap[0], drop_first(keys, heap, size)
+        fork = heap[0]
+        size = drop_first(keys, heap, size)
         arcs = range(forks.arc_start[fork], forks.arc_start[fork + 1] if search.is_open[fork] else 0)
         search.is_open[fork] = False
         for arc in arcs:
-            ahead, onward = forks.arc_edge[arc], forks.of_edge[forks.arc_edge[arc]]
+            ahead = forks.arc_edge[arc]
+            onward = forks.of_edge[forks.arc_edge[arc]]
             time_s = _after_s(search, arc, search.reached_s[fork], from_rest != 0 and fork == first)
             if is_at(forks, ahead, door):
                 best_s, last_arc = (time_s, arc) if time_s < best_s else (best_s, last_arc)
             elif time_s < search.reached_s[onward] and size < len(heap):
-                search.reached_s[onward], search.came_by[onward], search.is_open[onward] = time_s, arc, True
+                search.reached_s[onward] = time_s
+                search.came_by[onward] = arc
+                search.is_open[onward] = True
                 size = push(keys, heap, size, time_s + least_from_edge_s(search.to_door, ahead), onward)
     distance_m, count = _trace_back(search, first, last_arc)
     return best_s - leave_s, distance_m - from_rest * forks.arc_turn_m[search.arcs[count - 1]], count
@@ -118,7 +134,9 @@ def find(search: TimedSearch, edge: int, door: int, leave_s: int, from_rest: int
 @inlined
 def _after_s(search: TimedSearch, arc: int, time_s: float, from_rest: bool) -> float:
     """When the arc's edge is left. A drive from rest starts after the turn."""
-    times, forks, edge = search.roads.times, search.roads.forks, search.roads.forks.arc_edge[arc]
+    times = search.roads.times
+    forks = search.roads.forks
+    edge = search.roads.forks.arc_edge[arc]
     if from_rest:
         time_s += search.entry_s[slot_at(times, time_s), edge]
     turn_s = 0.0 if from_rest else forks.arc_turn_s[arc]
@@ -127,9 +145,12 @@ def _after_s(search: TimedSearch, arc: int, time_s: float, from_rest: bool) -> f
 
 @inner
 def _trace_back(search: TimedSearch, first: int, arc: int) -> tuple[float, int]:
-    forks, distance_m, count = search.roads.forks, 0.0, 0
+    forks = search.roads.forks
+    distance_m = 0.0
+    count = 0
     while True:
-        search.arcs[count], count = arc, count + 1
+        search.arcs[count] = arc
+        count = count + 1
         distance_m += forks.edge_m[forks.arc_edge[arc]] + forks.arc_turn_m[arc]
         if forks.arc_fork[arc] == first:
             return distance_m, count
@@ -139,11 +160,14 @@ def _trace_back(search: TimedSearch, first: int, arc: int) -> tuple[float, int]:
 @inner
 def find_between(in_time: InTime, from_door: int, to_door: int, leave_s: int) -> tuple[float, float]:
     """From whichever side is best."""
-    forks, best, last_fork = in_time.search.roads.forks, (np.inf, 0.0), -1
+    forks = in_time.search.roads.forks
+    best = (np.inf, 0.0)
+    last_fork = -1
     for edge in edges_of(forks, from_door):
         if forks.of_edge[edge] != last_fork or is_at(forks, edge, to_door):
             time_s, distance_m, _ = in_time.find(in_time.search, edge, to_door, leave_s, 1)
-            best, last_fork = (time_s, distance_m) if time_s < best[0] else best, forks.of_edge[edge]
+            best = (time_s, distance_m) if time_s < best[0] else best
+            last_fork = forks.of_edge[edge]
     return best
 
 
@@ -154,6 +178,7 @@ def measure_in_time(in_time: InTime, at_s: Ints, sources: Ints, targets: Ints, t
     for row, target in enumerate(targets):
         for column, source in enumerate(sources[min(row, len(sources) - 1)]):
             for edge in edges_of(in_time.search.roads.forks, source):
-                way_s, way_m, _ = in_time.estimate(in_time.search, edge, target, at_s[row])
-                if way_s < time_s[row, column]:
-                    time_s[row, column], metres[row, column] = way_s, way_m
+                path_s, path_m, _ = in_time.estimate(in_time.search, edge, target, at_s[row])
+                if path_s < time_s[row, column]:
+                    time_s[row, column] = path_s
+                    metres[row, column] = path_m

@@ -1,10 +1,11 @@
 """Searches upwards in the contraction hierarchy, made on demand and kept.
 
-A fork's *label* holds the ways from it to each of its ancestors, or from them to it. The fastest way between two forks
-passes an ancestor of both, so it is the least sum of their labels. New travel times cost one pass over the hierarchy.
+A fork's *label* holds the paths from it to each of its ancestors, or from them to it. The fastest path between two
+forks passes an ancestor of both, so it is the least sum of their labels. New travel times cost one pass over the
+hierarchy.
 
-A way is one number, its *weight*: whole milliseconds in the high bits and centimetres in the low. Sums are then exact,
-and the fastest way brings its length with it.
+A path is one number, its *weight*: whole milliseconds in the high bits and centimetres in the low. Sums are then exact,
+and the fastest path brings its length with it.
 """
 
 import math
@@ -18,13 +19,16 @@ from bridge.network.routing.hierarchy import Hierarchy
 from bridge.network.routing.times import EdgeTimes
 from bridge.records import Record
 
-_UP, _DOWN = 0, 1
+_UP = 0
+_DOWN = 1
 _MILLISECOND = 2.0**27
 _ANSWERS_KEPT = 131_071
 """A prime. The legs between a vehicle's stops are asked for again whenever it is timed."""
 
 
 class Labels(Record):
+    """The labels that have been computed for the present times, and the latest answers."""
+
     forks: Forks
     times: EdgeTimes
     hierarchy: Hierarchy
@@ -37,11 +41,12 @@ class Labels(Record):
     used: Ints
     longest: int
     answers: Floats
-    """Rows of a question, or -1, and the seconds, metres and edge of its way. A newer one takes the row over."""
+    """Rows of a question, or -1, and the seconds, metres and edge of its path. A newer one takes the row over."""
 
 
 def new_labels(forks: Forks, times: EdgeTimes, hierarchy: Hierarchy, memory_bytes: int) -> Labels:
-    slots, longest = len(times.edge_s), int(hierarchy.depth.max(initial=0)) + 1
+    slots = len(times.edge_s)
+    longest = int(hierarchy.depth.max(initial=0)) + 1
     return Labels(
         forks=forks,
         times=times,
@@ -57,25 +62,29 @@ def new_labels(forks: Forks, times: EdgeTimes, hierarchy: Hierarchy, memory_byte
 
 
 def forget_labels(labels: Labels) -> None:
-    labels.first_of[:], labels.used[0], labels.is_weighed[:] = -1, 0, False
+    labels.first_of[:] = -1
+    labels.used[0] = 0
+    labels.is_weighed[:] = False
     labels.answers[:, 0] = -1
 
 
-def way_by_labels(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, float, int]:
+def path_by_labels(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, float, int]:
     """Seconds, metres, and the edge that it ends on. The first turn is not counted."""
     question = (slot * len(labels.forks.arc_start) + fork) * len(labels.forks.door_start) + door
     row = labels.answers[question % len(labels.answers)]
     if row[0] != question:
-        row[0], (row[1], row[2], row[3]) = question, _way(labels, slot, fork, door)
+        row[0] = question
+        (row[1], row[2], row[3]) = _path(labels, slot, fork, door)
     return row[1], row[2], int(row[3])
 
 
 @inner
-def _way(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, float, int]:
+def _path(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, float, int]:
     turn_s = turn_m = 0.0
     if labels.forks.longest_turn_s:
         weight, arc, end_edge = _best_exit(labels, slot, fork, door)
-        turn_s, turn_m = labels.forks.arc_turn_s[arc], labels.forks.arc_turn_m[arc]
+        turn_s = labels.forks.arc_turn_s[arc]
+        turn_m = labels.forks.arc_turn_m[arc]
     else:
         weight, end_edge = _best_entry(labels, slot, fork, door)
     milliseconds = np.floor(weight / _MILLISECOND)
@@ -88,10 +97,12 @@ def arc_by_labels(labels: Labels, slot: int, fork: int, door: int) -> int:
 
 @inner
 def _best_exit(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, int, int]:
-    """The weight of the fastest way, its first arc, and the edge that it ends on."""
-    forks, best = labels.forks, (np.inf, 0, 0)
+    """The weight of the fastest path, its first arc, and the edge that it ends on."""
+    forks = labels.forks
+    best = (np.inf, 0, 0)
     for arc in range(forks.arc_start[fork], forks.arc_start[fork + 1]):
-        rest, end = 0.0, forks.arc_edge[arc]
+        rest = 0.0
+        end = forks.arc_edge[arc]
         if not is_at(forks, end, door):
             rest, end = _best_entry(labels, slot, forks.of_edge[end], door)
         if _arc_weight(labels, slot, arc) + rest < best[0]:
@@ -101,8 +112,9 @@ def _best_exit(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, 
 
 @inner
 def _best_entry(labels: Labels, slot: int, fork: int, door: int) -> tuple[float, int]:
-    """The weight of the fastest way, and the edge that it ends on."""
-    forks, best = labels.forks, (np.inf, 0)
+    """The weight of the fastest path, and the edge that it ends on."""
+    forks = labels.forks
+    best = (np.inf, 0)
     for edge in edges_of(forks, door):
         for arc in forks.onto_arc[forks.onto_start[edge] : forks.onto_start[edge + 1]]:
             weight = _between(labels, slot, fork, forks.arc_fork[arc]) + _arc_weight(labels, slot, arc)
@@ -114,10 +126,13 @@ def _best_entry(labels: Labels, slot: int, fork: int, door: int) -> tuple[float,
 @inner
 def _between(labels: Labels, slot: int, from_fork: int, to_fork: int) -> float:
     if labels.used[0] + 2 * labels.longest > len(labels.weights):
-        labels.first_of[:], labels.used[0] = -1, 0
-    source, target = labels.hierarchy.rank[from_fork], labels.hierarchy.rank[to_fork]
+        labels.first_of[:] = -1
+        labels.used[0] = 0
+    source = labels.hierarchy.rank[from_fork]
+    target = labels.hierarchy.rank[to_fork]
     count = _shared_ancestors(labels.hierarchy, source, target)
-    there, back = _label(labels, slot, _UP, source), _label(labels, slot, _DOWN, target)
+    there = _label(labels, slot, _UP, source)
+    back = _label(labels, slot, _DOWN, target)
     least = _bits(np.inf)
     for depth in range(count):
         least = min(least, _bits(there[depth] + back[depth]))
@@ -135,34 +150,41 @@ def _shared_ancestors(hierarchy: Hierarchy, one: int, other: int) -> int:
     """A fork is its own ancestor. Between two forks, the walk comes up to a child of their last shared one."""
     if one == other:
         return int(hierarchy.depth[one] + 1)
-    first, last = min(hierarchy.visit[one], hierarchy.visit[other]), max(hierarchy.visit[one], hierarchy.visit[other])
+    first = min(hierarchy.visit[one], hierarchy.visit[other])
+    last = max(hierarchy.visit[one], hierarchy.visit[other])
     level = math.frexp(last - first)[1] - 1
     return int(min(hierarchy.least_depth[level, first + 1], hierarchy.least_depth[level, last + 1 - (1 << level)]))
 
 
 @inlined
 def _arc_weight(labels: Labels, slot: int, arc: int) -> float:
-    forks, edge = labels.forks, labels.forks.arc_edge[arc]
+    forks = labels.forks
+    edge = labels.forks.arc_edge[arc]
     milliseconds = max(np.rint(1000 * (labels.times.weight_s[slot, edge] + forks.arc_turn_s[arc])), 1.0)
     return float(milliseconds * _MILLISECOND + np.rint(100 * (forks.edge_m[edge] + forks.arc_turn_m[arc])))
 
 
 @inlined
-def _label(labels: Labels, slot: int, way: int, fork: int) -> Floats:
-    if labels.first_of[slot, way, fork] < 0:
-        _search_upwards(labels, slot, way, fork)
-    return labels.weights[labels.first_of[slot, way, fork] :]
+def _label(labels: Labels, slot: int, direction: int, fork: int) -> Floats:
+    if labels.first_of[slot, direction, fork] < 0:
+        _search_upwards(labels, slot, direction, fork)
+    return labels.weights[labels.first_of[slot, direction, fork] :]
 
 
 @inner
-def _search_upwards(labels: Labels, slot: int, way: int, fork: int) -> None:
+def _search_upwards(labels: Labels, slot: int, direction: int, fork: int) -> None:
     if not labels.is_weighed[slot]:
         _weigh_links(labels, slot)
-    hierarchy, link_weight, first = labels.hierarchy, labels.link_weight[slot, way], labels.used[0]
-    link_start, link_depth = hierarchy.link_start, hierarchy.link_depth
+    hierarchy = labels.hierarchy
+    link_weight = labels.link_weight[slot, direction]
+    first = labels.used[0]
+    link_start = hierarchy.link_start
+    link_depth = hierarchy.link_depth
     label = labels.weights[first : first + hierarchy.depth[fork] + 1]
-    labels.first_of[slot, way, fork], labels.used[0] = first, first + len(label)
-    label[:], label[-1] = np.inf, 0.0
+    labels.first_of[slot, direction, fork] = first
+    labels.used[0] = first + len(label)
+    label[:] = np.inf
+    label[-1] = 0.0
     for depth in range(len(label) - 1, 0, -1):
         so_far = label[depth]
         for link in range(link_start[fork], link_start[fork + 1] if so_far < np.inf else 0):
@@ -173,12 +195,15 @@ def _search_upwards(labels: Labels, slot: int, way: int, fork: int) -> None:
 @inner
 def _weigh_links(labels: Labels, slot: int) -> None:
     """A link is an arc, or two links by way of a lower fork."""
-    link_start, link_top, weight = labels.hierarchy.link_start, labels.hierarchy.link_top, labels.link_weight[slot]
-    weight[:], labels.is_weighed[slot] = np.inf, True
+    link_start = labels.hierarchy.link_start
+    link_top = labels.hierarchy.link_top
+    weight = labels.link_weight[slot]
+    weight[:] = np.inf
+    labels.is_weighed[slot] = True
     for arc, link in enumerate(labels.hierarchy.arc_link):
         if link >= 0:
-            way = labels.hierarchy.arc_descends[arc]
-            weight[way, link] = min(weight[way, link], _arc_weight(labels, slot, arc))
+            direction = labels.hierarchy.arc_descends[arc]
+            weight[direction, link] = min(weight[direction, link], _arc_weight(labels, slot, arc))
     for fork in range(len(link_start) - 1):
         for low in range(link_start[fork], link_start[fork + 1]):
             across = link_start[link_top[low]]

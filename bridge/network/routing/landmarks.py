@@ -14,6 +14,8 @@ _ROUNDING_MS = 20
 
 
 class LandmarkTimes(Record):
+    """The times between every fork and a few landmarks, which give lower bounds."""
+
     forks: Forks
     offset_ms: Ints
     """As [fork, column]: the times from the landmarks, and minus those to them. No drive beats a column's rise."""
@@ -36,13 +38,14 @@ def _offsets_ms(tail: Ints, head: Ints, arc_s: Floats) -> Ints:
     from scipy import sparse
     from scipy.sparse.csgraph import dijkstra
 
-    count, order = tail.max() + 1, np.argsort(arc_s, kind="stable")
+    count = tail.max() + 1
+    order = np.argsort(arc_s, kind="stable")
     quickest = order[np.unique(tail[order].astype(np.int64) * count + head[order], return_index=True)[1]]
     graph = sparse.csr_array((arc_s[quickest], (tail[quickest], head[quickest])), shape=(count, count))
     apart_s = dijkstra(graph, indices=0)
     columns: list[Floats] = []
     for _ in range(_COUNT):
-        from_s, to_s = (dijkstra(way, indices=apart_s.argmax()) for way in (graph, graph.T))
+        from_s, to_s = (dijkstra(direction, indices=apart_s.argmax()) for direction in (graph, graph.T))
         apart_s = np.minimum(apart_s, from_s + to_s) if columns else from_s + to_s
         columns += [from_s, -to_s]
     return np.rint(1000 * np.column_stack(columns).clip(-1e6, 1e6)).astype(np.int32)
@@ -51,7 +54,8 @@ def _offsets_ms(tail: Ints, head: Ints, arc_s: Floats) -> Ints:
 @inlined
 def span_door(landmarks: LandmarkTimes, door: int, span_ms: Ints) -> None:
     """Fill the two rows of `span_ms` with the least and the most of each column over the door's forks."""
-    span_ms[0], span_ms[1] = np.iinfo(np.int32).max, np.iinfo(np.int32).min
+    span_ms[0] = np.iinfo(np.int32).max
+    span_ms[1] = np.iinfo(np.int32).min
     for edge in edges_of(landmarks.forks, door):
         for column, offset_ms in enumerate(landmarks.offset_ms[landmarks.forks.of_edge[edge]]):
             span_ms[0, column], span_ms[1, column] = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from bridge.compiled import by_pointer, inlined, inner
 from bridge.network.routing.forks import Forks, edges_of, is_at
-from bridge.network.routing.labels import Labels, arc_by_labels, way_by_labels
+from bridge.network.routing.labels import Labels, arc_by_labels, path_by_labels
 from bridge.network.routing.landmarks import LandmarkTimes, landmarks_for
 from bridge.network.routing.times import EdgeTimes
 from bridge.network.routing.trees import Trees, grow
@@ -15,13 +15,15 @@ from bridge.records import Record
 
 
 class RoadGraph(Record):
+    """The graph, its travel times and the searches that are kept, for compiled code."""
+
     forks: Forks
     times: EdgeTimes
     trees: Trees
     grow: Callable[[Trees, int, int], int]
     uses_labels: int
     labels: Labels
-    way_by_labels: Callable[[Labels, int, int, int], tuple[float, float, int]]
+    path_by_labels: Callable[[Labels, int, int, int], tuple[float, float, int]]
     arc_by_labels: Callable[[Labels, int, int, int], int]
     landmarks: LandmarkTimes
 
@@ -34,13 +36,15 @@ def new_roads(trees: Trees, labels: Labels, uses_labels: bool, has_landmarks: bo
         grow=by_pointer(grow, trees, not uses_labels),
         uses_labels=uses_labels,
         labels=labels,
-        way_by_labels=by_pointer(way_by_labels, labels, uses_labels),
+        path_by_labels=by_pointer(path_by_labels, labels, uses_labels),
         arc_by_labels=by_pointer(arc_by_labels, labels, uses_labels),
         landmarks=landmarks_for(trees.forks, trees.times.edge_s[0].copy(), has_landmarks),
     )
 
 
 class ShortestPath(NamedTuple):
+    """The time and the length of the fastest path to a door, and the edge that it ends on."""
+
     time_s: float
     distance_m: float
     end_edge: int
@@ -56,9 +60,11 @@ def fastest(roads: RoadGraph, slot: int, edge: int, door: int) -> ShortestPath:
 @inlined
 def fastest_from_fork(roads: RoadGraph, slot: int, fork: int, door: int) -> ShortestPath:
     if roads.uses_labels:
-        time_s, distance_m, end_edge = roads.way_by_labels(roads.labels, slot, fork, door)
+        time_s, distance_m, end_edge = roads.path_by_labels(roads.labels, slot, fork, door)
         return ShortestPath(roads.times.pace * time_s, distance_m, end_edge)
-    trees, forks, row = roads.trees, roads.forks, row_towards(roads, slot, door)
+    trees = roads.trees
+    forks = roads.forks
+    row = row_towards(roads, slot, door)
     end_edge = forks.door_edge[forks.door_start[door] + trees.side_reached[row, fork]]
     return ShortestPath(roads.times.pace * trees.time_s[row, fork], np.float64(trees.distance_m[row, fork]), end_edge)
 
@@ -83,7 +89,7 @@ def fastest_between(roads: RoadGraph, slot: int, from_door: int, to_door: int) -
 
 @inlined
 def first_arc(roads: RoadGraph, slot: int, edge: int, door: int) -> int:
-    """Of the fastest way from an edge that is not at the door."""
+    """Of the fastest path from an edge that is not at the door."""
     fork = roads.forks.of_edge[edge]
     if roads.uses_labels:
         return roads.arc_by_labels(roads.labels, slot, fork, door)

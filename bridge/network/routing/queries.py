@@ -20,7 +20,8 @@ def measure(roads: RoadGraph, slot: int, sources: Ints, targets: Ints, time_s: F
 @compiled
 def routes(roads: RoadGraph, slot: int, sources: Ints, targets: Ints) -> tuple[Ints, Ints]:
     """The edges after each source, laid end to end, and where each route starts."""
-    edges, starts = [np.int32(0)][:0], np.zeros(len(sources) + 1, np.int64)
+    edges = [np.int32(0)][:0]
+    starts = np.zeros(len(sources) + 1, np.int64)
     for trip, edge in enumerate(sources):
         while not is_at(roads.forks, edge, targets[trip]):
             edge = roads.forks.arc_edge[first_arc(roads, slot, edge, targets[trip])]
@@ -56,8 +57,6 @@ def measure_ways(ways: WaysTo, source: int, time_s: Floats, distance_m: Floats) 
         if not ways.is_filled[fork]:
             ways.time_s[fork, column], ways.distance_m[fork, column], _ = fastest_from_fork(ways.roads, 0, fork, door)
         is_away = not is_at(ways.roads.forks, source, door)
-        time_s[column], distance_m[column] = (
-            is_away * ways.time_s[fork, column],
-            is_away * ways.distance_m[fork, column],
-        )
+        time_s[column] = is_away * ways.time_s[fork, column]
+        distance_m[column] = is_away * ways.distance_m[fork, column]
     ways.is_filled[fork] = True

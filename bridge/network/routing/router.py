@@ -30,7 +30,7 @@ class Router:
     """Sources and targets are doors, of which every edge is one. A router belongs to one thread.
 
     `door_group` is that of `forks_of`. `targets` is how many doors a run drives to, at most one a fork. One that
-    `foresees` takes each road at the slot in which it is reached, and any other takes a whole way at that of its start.
+    `foresees` takes each road at the slot in which it is reached, and any other takes a path at that of its start.
     """
 
     def __init__(
@@ -50,7 +50,8 @@ class Router:
         self._memory_bytes = memory_bytes
         self._hierarchy = hierarchy_of(forks, network.end_xy) if uses_labels else no_hierarchy()
         times = EdgeTimes.steady(network.free_flow_s[None].astype(float))
-        trees, labels = new_trees(forks, times, 0), new_labels(forks, times, self._hierarchy, 0)
+        trees = new_trees(forks, times, 0)
+        labels = new_labels(forks, times, self._hierarchy, 0)
         self.roads = new_roads(trees, labels, uses_labels, uses_labels or tree_bytes > _CACHED_TREE_BYTES)
         self.in_time = new_in_time(self.roads, foresees)
         """These two are for compiled code, which asks through `paths.py` and `in_time.py`."""
@@ -111,10 +112,12 @@ class Router:
 
     def ways_to(self, lot_edges: Ints) -> queries.WaysTo:
         """For compiled code that asks again and again from many sources. It holds until the speeds change."""
-        key, forks = lot_edges.tobytes(), len(self.roads.forks.arc_start) - 1
+        key = lot_edges.tobytes()
+        forks = len(self.roads.forks.arc_start) - 1
         if key not in self._ways_to:
             time_s, distance_m = np.empty((2, forks, len(lot_edges)), np.float32)
-            doors, is_filled = self._doors(lot_edges), np.zeros(forks, dtype=bool)
+            doors = self._doors(lot_edges)
+            is_filled = np.zeros(forks, dtype=bool)
             self._ways_to[key] = queries.WaysTo(
                 roads=self.roads, doors=doors, is_filled=is_filled, time_s=time_s, distance_m=distance_m
             )
@@ -123,7 +126,8 @@ class Router:
     @contextlib.contextmanager
     def preparing(self, targets: ArrayLike) -> Iterator[None]:
         """Search towards `targets` on another core while the block runs. The block must not use the router."""
-        roads, halt = self.roads, np.zeros(1, dtype=bool)
+        roads = self.roads
+        halt = np.zeros(1, dtype=bool)
         doors = self._doors([] if self.roads.uses_labels else targets)
         queries.grow_until(roads, doors[:0], halt)  # loading compiled code takes the lock that the block may hold
         growing = aside(lambda: queries.grow_until(roads, doors, halt))

@@ -13,6 +13,8 @@ BYTES_A_FORK = 10
 
 
 class Trees(Record):
+    """The shortest-path trees that have been grown, a row for each."""
+
     forks: Forks
     times: EdgeTimes
     row_of: Ints
@@ -34,7 +36,9 @@ class Trees(Record):
 
 
 def new_trees(forks: Forks, times: EdgeTimes, memory_bytes: int) -> Trees:
-    count, doors, arcs = len(forks.arc_start) - 1, len(forks.door_start) - 1, len(forks.arc_edge)
+    count = len(forks.arc_start) - 1
+    doors = len(forks.door_start) - 1
+    arcs = len(forks.arc_edge)
     shape = max(2, min(memory_bytes // (BYTES_A_FORK * count), doors * len(times.edge_s))), count
     return Trees(
         forks=forks,
@@ -61,11 +65,14 @@ def forget_trees(trees: Trees) -> None:
 
 def grow(trees: Trees, slot: int, door: int) -> int:
     """Into the oldest row, which it returns."""
-    row, forks = trees.next_row[0], trees.forks
+    row = trees.next_row[0]
+    forks = trees.forks
     trees.next_row[0] = (row + 1) % len(trees.key_of_row)
     if trees.key_of_row[row, 0] >= 0:
         trees.row_of[trees.key_of_row[row, 0], trees.key_of_row[row, 1]] = -1
-    trees.key_of_row[row, 0], trees.key_of_row[row, 1], trees.row_of[slot, door] = slot, door, row
+    trees.key_of_row[row, 0] = slot
+    trees.key_of_row[row, 1] = door
+    trees.row_of[slot, door] = row
     _search_back(trees, trees.times.weight_s[slot], door, trees.side_reached[row])
     for fork, arc in enumerate(trees.best_arc):
         trees.time_s[row, fork] = trees.best_s[fork] - forks.arc_turn_s[arc]
@@ -77,7 +84,11 @@ def grow(trees: Trees, slot: int, door: int) -> int:
 @inlined
 def _search_back(trees: Trees, edge_s: Floats, door: int, side_reached: Ints) -> None:
     """Dijkstra's search."""
-    forks, best_s, keys, heap, size = trees.forks, trees.best_s, trees.heap_s, trees.heap_fork, 0
+    forks = trees.forks
+    best_s = trees.best_s
+    keys = trees.heap_s
+    heap = trees.heap_fork
+    size = 0
     best_s[:] = np.inf
     for side, edge in enumerate(edges_of(forks, door)):
         for arc in forks.onto_arc[forks.onto_start[edge] : forks.onto_start[edge + 1]]:
@@ -85,7 +96,8 @@ def _search_back(trees: Trees, edge_s: Floats, door: int, side_reached: Ints) ->
                 side_reached[forks.arc_fork[arc]] = side
                 size = push(keys, heap, size, best_s[forks.arc_fork[arc]], forks.arc_fork[arc])
     while size:
-        fork, rest_s = heap[0], keys[0]
+        fork = heap[0]
+        rest_s = keys[0]
         size = drop_first(keys, heap, size)
         if rest_s > best_s[fork]:
             continue
@@ -97,12 +109,14 @@ def _search_back(trees: Trees, edge_s: Floats, door: int, side_reached: Ints) ->
 
 @inlined
 def _improves(trees: Trees, edge_s: Floats, arc: int, rest_s: float, rest_m: float) -> bool:
-    """Take the arc if it is the best way from its fork so far."""
+    """Take the arc if it is the best path from its fork so far."""
     forks = trees.forks
-    fork, edge = forks.arc_fork[arc], forks.arc_edge[arc]
+    fork = forks.arc_fork[arc]
+    edge = forks.arc_edge[arc]
     through_s = rest_s + edge_s[edge] + forks.arc_turn_s[arc]
     if through_s >= trees.best_s[fork]:
         return False
-    trees.best_s[fork], trees.best_arc[fork] = through_s, arc
+    trees.best_s[fork] = through_s
+    trees.best_arc[fork] = arc
     trees.best_m[fork] = rest_m + forks.edge_m[edge] + forks.arc_turn_m[arc]
     return True

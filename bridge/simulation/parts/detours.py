@@ -59,7 +59,9 @@ class Detours(Part):
 
     def _give_up(self, vehicle: int, now_s: int) -> None:
         """Its schedule runs through a closed road."""
-        vehicles, fleet, state = self._vehicles, self._vehicles.fleet, self._riders.state
+        vehicles = self._vehicles
+        fleet = self._vehicles.fleet
+        state = self._riders.state
         if fleet.relocating[vehicle]:
             vehicles.call_off_move(vehicle)
             return
@@ -81,7 +83,8 @@ class Detours(Part):
     def _is_stuck(self, vehicle: int, now_s: int) -> bool:
         fleet = self._vehicles.fleet
         obstacles = self._obstacles
-        edge, door = self._vehicles.schedules.stands_on.item(vehicle), fleet.stop_door.item(vehicle, 0)
+        edge = self._vehicles.schedules.stands_on.item(vehicle)
+        door = fleet.stop_door.item(vehicle, 0)
         if obstacles.stop_short(vehicle, edge, door) != edge:
             return False
         return obstacles.closures.open_again_s(obstacles.route(edge, door), now_s) > now_s + _PATIENCE_S

@@ -12,7 +12,8 @@ from bridge.simulation.record import RoadSpeeds
 from bridge.simulation.state import RunState
 from bridge.units import clock
 
-_FRAMES_IN_THE_PERIOD, _MOST_FRAMES = 48, 96
+_FRAMES_IN_THE_PERIOD = 48
+_MOST_FRAMES = 96
 
 
 class RoadWatch(Part):

@@ -4,6 +4,8 @@ from typing import Protocol
 
 
 class TaskRunner(Protocol):
+    """Carries out one kind of task for all the vehicles."""
+
     def begin(self, vehicle: int) -> None:
         """Its schedule says that this is its next task."""
 

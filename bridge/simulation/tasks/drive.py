@@ -15,18 +15,24 @@ from bridge.simulation.leg_log import LegLog, begin_leg, end_leg, new_log
 from bridge.simulation.obstacles import Obstacles
 from bridge.simulation.record import Legs, Purpose
 
-_LEAST_GAIN_S, _LEAST_GAIN_SHARE = 45.0, 0.05
+_LEAST_GAIN_S = 45.0
+_LEAST_GAIN_SHARE = 0.05
 
 
 class Driving:
+    """Lays each drive's route, hands it to the traffic backend, and logs its legs."""
+
     def __init__(self, schedules: Schedules, backend: TrafficBackend, can_stop: Bools) -> None:
-        self._schedules, self._backend, self._can_stop = schedules, backend, can_stop
+        self._schedules = schedules
+        self._backend = backend
+        self._can_stop = can_stop
         self.routes = self.courses = new_drive_routes(schedules)
         self.log = self._log = new_log(self.routes)
         self._arrived: list[int] = []
         self.errors = DriveErrors(schedules)
         self.obstacles = Obstacles(schedules, backend, can_stop)
-        self._has_closures, self._has_obstacles = bool(backend.closures), bool(backend.closures or backend.signal_edges)
+        self._has_closures = bool(backend.closures)
+        self._has_obstacles = bool(backend.closures or backend.signal_edges)
         self.held: list[int] = []
         """Those that a red light or a closed road kept from setting off. They try again in the next second."""
         self._timed_s = self._edge_times_s()
@@ -42,7 +48,7 @@ class Driving:
         self.errors.expect(vehicle)
 
     def follow_orders(self, vehicle: int) -> bool:
-        """It changes course at the end of the edge that it is on. With nothing left to do, it stops where it can."""
+        """It turns off at the end of the edge that it is on. With nothing left to do, it stops where it can."""
         if not _is_on_route(self._log, vehicle):
             self._change_route(vehicle)
         return False
@@ -73,7 +79,7 @@ class Driving:
         self.errors.expect(vehicle)
 
     def take_faster_routes(self) -> None:
-        """Reroute the drives that have become much slower than another way, or cannot get onto their first road."""
+        """Reroute the drives that have become much slower than another route, or cannot get onto their first road."""
         for vehicle in _are_too_slow(self.routes).nonzero()[0].tolist():
             place = max(self._backend.diversion_place(vehicle, self.routes), self._log.first_place.item(vehicle) - 1)
             if place + 1 < self.routes.length[vehicle]:
@@ -97,16 +103,19 @@ class Driving:
             _arrive(self._log, vehicle)
         self.errors.arrived(self._arrived)
         reckon(self.routes)
-        held, self.held = self.held, []
+        held = self.held
+        self.held = []
         return self._arrived + held
 
     def drive_on(self, now_s: int) -> None:
         self._arrived = self._backend.step(now_s, self.routes)
 
     def check_positions(self) -> None:
-        moving, places = self.routes.length.nonzero()[0], self.routes.place.copy()
+        moving = self.routes.length.nonzero()[0]
+        places = self.routes.place.copy()
         places[moving] = self._backend.places(moving, self.routes).clip(0, self.routes.length[moving] - 1)
-        before_s, self._timed_s = self._timed_s, self._edge_times_s()
+        before_s = self._timed_s
+        self._timed_s = self._edge_times_s()
         put_right(self.routes, places, self._timed_s / before_s)
 
     def _edge_times_s(self) -> Floats:
@@ -139,7 +148,8 @@ def _lay(log: LegLog, vehicle: int, kept: int, pull_over: int) -> bool:
 @entry
 def _set_off(log: LegLog, vehicle: int, pull_over: int) -> tuple[int, int, int]:
     """The length of its route, which is 0 if the tables are too narrow; the drive's number; and its purpose."""
-    schedules, from_edge = log.routes.schedules, log.routes.schedules.stands_on[vehicle]
+    schedules = log.routes.schedules
+    from_edge = log.routes.schedules.stands_on[vehicle]
     if _lay(log, vehicle, 0, pull_over):
         begin_leg(log, vehicle, _purpose(schedules.fleet, vehicle), from_edge, 0)
     return log.routes.length[vehicle], log.drive[vehicle], log.purpose[vehicle]
@@ -147,7 +157,9 @@ def _set_off(log: LegLog, vehicle: int, pull_over: int) -> tuple[int, int, int]:
 
 @compiled
 def _are_too_slow(routes: DriveRoutes) -> Bools:
-    schedules, fleet, in_time = routes.schedules, routes.schedules.fleet, routes.schedules.in_time
+    schedules = routes.schedules
+    fleet = routes.schedules.fleet
+    in_time = routes.schedules.in_time
     is_slow = np.zeros(len(fleet.edge), dtype=np.bool_)
     for vehicle, door in enumerate(schedules.drive_door):
         if routes.length[vehicle] and door != NOWHERE and is_on_its_way(schedules, vehicle):
@@ -177,11 +189,14 @@ def _divert(log: LegLog, vehicle: int, kept: int, pull_over: int) -> bool:
 
 @entry
 def _arrive(log: LegLog, vehicle: int) -> None:
-    routes, schedules = log.routes, log.routes.schedules
+    routes = log.routes
+    schedules = log.routes.schedules
     end_leg(log, vehicle, routes.length[vehicle], schedules.now_s - 1.0)
     schedules.stands_on[vehicle] = routes.edge[vehicle, routes.length[vehicle] - 1]
-    routes.length[vehicle], schedules.drive_end_s[vehicle] = 0, schedules.now_s - 1
-    schedules.fleet.edge[vehicle], schedules.fleet.ready_s[vehicle] = schedules.drive_end_edge[vehicle], schedules.now_s
+    routes.length[vehicle] = 0
+    schedules.drive_end_s[vehicle] = schedules.now_s - 1
+    schedules.fleet.edge[vehicle] = schedules.drive_end_edge[vehicle]
+    schedules.fleet.ready_s[vehicle] = schedules.now_s
 
 
 @inner

@@ -1,4 +1,4 @@
-"""Halting while riders get in and out."""
+"""Dwelling at a stop while riders get in and out."""
 
 from collections import defaultdict
 
@@ -6,6 +6,8 @@ from bridge.schedule.fleet import Fleet
 
 
 class Dwelling:
+    """Knows when each dwell ends."""
+
     def __init__(self, fleet: Fleet) -> None:
         self._ready_s = fleet.ready_s
         self._ending: defaultdict[float, list[int]] = defaultdict(list)
@@ -14,7 +16,7 @@ class Dwelling:
         self._ending[self._ready_s.item(vehicle)].append(vehicle)
 
     def follow_orders(self, vehicle: int) -> bool:
-        """A rider at the same door joins the halt, which then lasts longer."""
+        """A rider at the same door joins the dwell, which then lasts longer."""
         return True
 
     def ended(self, now_s: int) -> list[int]:

@@ -13,7 +13,7 @@ from bridge.control.dispatch.trips.start import BatchState, latest_pickup_s, ord
 from bridge.network.routing.paths import fastest_between
 
 
-class Groups(NamedTuple):
+class RequestGroups(NamedTuple):
     """A vehicle's first group is its plan in the insertion solution."""
 
     vehicle: Ints
@@ -24,7 +24,7 @@ class Groups(NamedTuple):
 
 
 class _Found(NamedTuple):
-    """`Groups` while they grow."""
+    """`RequestGroups` while they grow."""
 
     vehicle: list[int]
     cost_s: list[float]

@@ -8,7 +8,7 @@ from bridge.arrays import Ints
 from bridge.control.dispatch.insertion.policy import insert_each, search_for
 from bridge.control.dispatch.insertion.search import fixed_stops
 from bridge.control.dispatch.trips.assignment import Options, choose
-from bridge.control.dispatch.trips.groups import Groups, build_groups
+from bridge.control.dispatch.trips.groups import RequestGroups, build_groups
 from bridge.control.dispatch.trips.ordering import new_copies
 from bridge.control.dispatch.trips.start import BatchState, begin, best_vehicles, new_batch
 from bridge.control.orders import Dropoff, Order, Pickup, Reject, Release, SetPlan
@@ -47,7 +47,9 @@ class TripAssignment:
         requests = np.flatnonzero(batch.is_open)
         if len(requests) and np.isfinite(batch.copies.cost_s).any():
             candidates = _candidates(view, batch, requests)
-            groups = Groups(*build_groups(batch, *candidates, keys.groups_per_vehicle, keys.requests_per_vehicle))
+            groups = RequestGroups(
+                *build_groups(batch, *candidates, keys.groups_per_vehicle, keys.requests_per_vehicle)
+            )
             chosen = choose(_options(view, groups, requests), keys, bool(batch.is_capped[0]))
             yield from _orders(view, batch, groups, chosen)
         yield from map(Reject, new[view.requests.status[new] == Status.WAITING].tolist())
@@ -74,15 +76,18 @@ def _candidates(view: View, batch: BatchState, requests: Ints) -> tuple[Ints, In
     return request[order], vehicle[order].searchsorted(np.arange(len(copies.length) + 1))
 
 
-def _options(view: View, groups: Groups, requests: Ints) -> Options:
-    is_new, row_of = view.requests.status[requests] == Status.WAITING, np.full(len(view.requests.status), -1)
+def _options(view: View, groups: RequestGroups, requests: Ints) -> Options:
+    is_new = view.requests.status[requests] == Status.WAITING
+    row_of = np.full(len(view.requests.status), -1)
     row_of[requests] = np.arange(len(requests))
     pickups = np.flatnonzero((groups.stops % 2 == PICKUP) & (row_of[groups.stops // 2] >= 0))
-    group, request = groups.start.searchsorted(pickups, "right") - 1, row_of[groups.stops[pickups] // 2]
+    group = groups.start.searchsorted(pickups, "right") - 1
+    request = row_of[groups.stops[pickups] // 2]
     is_start = np.diff(groups.vehicle, prepend=-1) > 0
     vehicle = np.cumsum(is_start) - 1
     cost = groups.cost_s - groups.cost_s[is_start][vehicle] + _CHANGE_COST_S * ~is_start
-    keys, service = view.scenario.dispatch.trips, view.scenario.service
+    keys = view.scenario.dispatch.trips
+    service = view.scenario.service
     fetching_s = (1 + keys.rider_weight) * (service.max_wait_s + 2 * service.boarding_s)
     reward_s = (view.requests.direct_s[requests] + (keys.reward or _reward(view)) * fetching_s) * is_new
     cost -= np.bincount(group, reward_s[request], len(cost))
@@ -98,7 +103,7 @@ def _reward(view: View) -> float:
     return max(_SCARCE_SHARE / max(lost_share, _SCARCE_SHARE / _MOST_REWARD), 1.0)
 
 
-def _orders(view: View, batch: BatchState, groups: Groups, chosen: Ints) -> Iterator[Order]:
+def _orders(view: View, batch: BatchState, groups: RequestGroups, chosen: Ints) -> Iterator[Order]:
     """A request that changes vehicle is released first."""
     fleet = view.fleet
     copies = batch.copies
