@@ -14,10 +14,11 @@ from bridge.preparation.prepared import Prepared
 from bridge.preparation.unused_keys import unused_key_warnings
 from bridge.report.run_page import write_run_report
 from bridge.results import tables
+from bridge.results.borders import GROUP_BORDERS, SERVICE_AREA, write_group_borders, write_service_area
 from bridge.results.energy import charging_tables, vehicles_table
 from bridge.results.folder import TABLES, RunFolder
 from bridge.results.gis import write_gis
-from bridge.results.groups import BORDERS, group_figures, groups_of, groups_table, with_origins, write_borders
+from bridge.results.groups import group_figures, groups_of, groups_table, with_origins
 from bridge.results.real_road import Comparison, against_counts, against_recorded_rides
 from bridge.results.run import Result, RunMap
 from bridge.results.summary import run_figures, summarise
@@ -98,7 +99,9 @@ def _save_borders(folder: RunFolder, inputs: Inputs) -> None:
     groups, polygons = inputs.source.timetable.groups, inputs.tazs.polygons
     if groups and polygons and groups.of_place:
         of_polygons = {name: of_place[len(inputs.network) :] for name, of_place in groups.of_place.items()}
-        write_borders(folder.claim(BORDERS), polygons, of_polygons)
+        write_group_borders(folder.claim(GROUP_BORDERS), polygons.outlines, of_polygons)
+    if area := inputs.source.doors.area:
+        write_service_area(folder.claim(SERVICE_AREA), area.outline)
 
 
 def _against_the_real_road(run: Prepared, driven: Driven, requests: pd.DataFrame) -> dict[str, Comparison]:

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from bridge.report.charts import Json, numbers
 from bridge.report.figures import Figure
+from bridge.report.playback import on_the_map
+from bridge.results.borders import GROUP_BORDERS
 from bridge.results.folder import read_json_of, read_table_of
-from bridge.results.groups import BORDERS
 from bridge.results.run import Result, RunMap
 
 NO_GROUP = "(none)"
@@ -29,7 +29,7 @@ class GroupSection(NamedTuple):
 def group_sections(result: Result, run_map: RunMap, figures: dict[str, Figure]) -> list[GroupSection]:
     if "groups" not in result.summary:
         return []
-    borders = read_json_of(result.folder, BORDERS) if (result.folder / BORDERS).is_file() else {}
+    borders = read_json_of(result.folder, GROUP_BORDERS) if (result.folder / GROUP_BORDERS).is_file() else {}
     sections = []
     for column, groups in read_table_of(result.folder, "groups").groupby("column", sort=False):
         largest = groups.nlargest(_MOST_ROWS, "requests").sort_index().fillna({"group": NO_GROUP})
@@ -41,12 +41,10 @@ def group_sections(result: Result, run_map: RunMap, figures: dict[str, Figure]) 
 
 
 def _areas(groups: pd.DataFrame, borders: dict[str, list[list[float]]], run_map: RunMap) -> list[Json]:
-    """The map counts its metres from the roads' south-west corner. An area with no request is drawn too."""
-    corner = run_map.shape_xy.min(axis=0)
+    """An area with no request is drawn too."""
     service = groups.set_index("group").reindex(list(borders)).fillna({"requests": 0})
     values = {key: numbers(service[key]) for key in MEASURES}
     return [
-        {"name": name, "rings": [(np.reshape(ring, (-1, 2)) - corner).round(1).tolist() for ring in rings]}
-        | {key: values[key][row] for key in MEASURES}
+        {"name": name, "rings": on_the_map(rings, run_map)} | {key: values[key][row] for key in MEASURES}
         for row, (name, rings) in enumerate(borders.items())
     ]

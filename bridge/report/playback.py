@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from bridge.arrays import Bools
 from bridge.report.charts import BLUE, GREEN, ORANGE, Json
 from bridge.report.timeline import Timeline
+from bridge.results.borders import SERVICE_AREA
+from bridge.results.folder import read_json_of
 from bridge.results.run import Result, RunMap
 from bridge.scenario.service_keys import EconomicsKeys
 from bridge.seeds import stream
@@ -32,7 +34,11 @@ def map_data(result: Result, run_map: RunMap, timeline: Timeline) -> Json:
     road_bytes += min(run_map.speed_percent.size, MOST_SPEED_CELLS)
     shown = _sample(result, run_map, max(_MAP_BYTES - road_bytes, _LEAST_FLEET_BYTES))
     sites = None if result.sites.empty else _sites(result, run_map, timeline, shown)
-    return {"roads": roads, "fleet": _fleet(result, run_map, timeline, shown), "sites": sites}
+    area = read_json_of(result.folder, SERVICE_AREA) if (result.folder / SERVICE_AREA).is_file() else []
+    if area:  # the streets outside it have no stops either, and would be drawn as wide as motorways
+        roads["canStop"] = packed(np.ones_like(run_map.can_stop))
+    fleet = _fleet(result, run_map, timeline, shown)
+    return {"roads": roads, "fleet": fleet, "sites": sites, "serviceArea": on_the_map(area, run_map)}
 
 
 def packed(values: ArrayLike) -> Json:
@@ -40,6 +46,12 @@ def packed(values: ArrayLike) -> Json:
     array = np.asarray(values)
     width = np.min_scalar_type(int(array.max(initial=0))).itemsize
     return {"width": width, "base64": base64.b64encode(array.astype(f"<u{width}").tobytes()).decode()}
+
+
+def on_the_map(rings: list[list[float]], run_map: RunMap) -> list[list[list[float]]]:
+    """The points of each ring. The map counts its metres from the roads' south-west corner."""
+    corner = run_map.shape_xy.min(axis=0)
+    return [(np.reshape(ring, (-1, 2)) - corner).round(1).tolist() for ring in rings]
 
 
 def unit_data(money: EconomicsKeys) -> Json:

@@ -66,6 +66,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         tiles=run_tables.tiles(summary, figures),
         states=states,
         fleet=data["fleet"],
+        has_service_area=bool(data["serviceArea"]),
         slow_roads=city.SLOW_ROADS if data["speeds"] else [],
         comparison=city.comparison(summary, figures),
         has_road_changes=bool(data["roadChanges"]),

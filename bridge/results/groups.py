@@ -1,24 +1,17 @@
 """The service that each group of `demand.groups` got."""
 
-import json
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bridge.arrays import Texts
 from bridge.demand.trips import Trips
-from bridge.network.places import Polygons
 from bridge.results.by_zone import waits_s
 from bridge.results.quality import on_time
 from bridge.scenario.schema import Scenario
 
-BORDERS = "borders.json"
 _RESERVED_BY_GIS = ("fid", "geometry")
-_POINTS_ACROSS = 4000
-"""Borders are simplified to this part of the region's width."""
 
 
 def groups_of(requests: pd.DataFrame, trips: Trips, names: Sequence[str]) -> pd.DataFrame:
@@ -81,25 +74,3 @@ def group_figures(table: pd.DataFrame) -> dict[str, Any]:
         }
         for column, rows in table.dropna(subset="group").groupby("column", sort=False)
     }
-
-
-def write_borders(path: Path, polygons: Polygons, groups_of_polygons: dict[str, Texts]) -> None:
-    """By column and group, the rings of its polygons together, as x, y, x, y... in the network's metres."""
-    import shapely
-
-    outlines = shapely.make_valid(polygons.outlines)
-    west, south, east, north = shapely.total_bounds(outlines)
-    tolerance_m = max(east - west, north - south) / _POINTS_ACROSS
-
-    def rings(parts: Any) -> list[list[float]]:
-        area = shapely.union_all(parts).buffer(0).simplify(tolerance_m)
-        return [
-            shapely.get_coordinates(ring).round(1).ravel().tolist()
-            for ring in shapely.get_rings(shapely.get_parts(area))
-        ]
-
-    borders = {
-        column: {group: rings(outlines[groups == group]) for group in dict.fromkeys(groups) if group}
-        for column, groups in groups_of_polygons.items()
-    }
-    path.write_text(json.dumps(borders, separators=(",", ":")), encoding="utf-8")

@@ -116,3 +116,16 @@ def test_a_comparison_says_who_gains(scenario, run, tmp_path):
     assert "income: =low</th><td>2</td><td>50.0</td><td>100.0</td><td>+50.0" in (
         tmp_path / "out" / "report.html"
     ).read_text("utf-8")
+
+
+def test_the_map_has_the_border_of_the_service_area(open_page, tmp_path):
+    (tmp_path / "area.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": [area(1, "", -100, 1100)]})
+    )
+    settings = {"service.area": "area.geojson", "sumo.model": "none", "output.report": True}
+    result = bridge.run(grid_city(tmp_path, [(0, "a0b0", "b1a1")], settings), out=tmp_path / "run")
+    page = open_page(result.folder / "report.html")
+
+    (ring,) = page.evaluate("DATA.serviceArea")
+    assert sorted({round(x, -2) for x, _ in ring}) == [-100, 1100]
+    assert "border of the service area" in page.inner_text("#player")

@@ -10,7 +10,7 @@ class AreaMap {
   static MOST_NAMES = 40;
 
   constructor(id, areas) {
-    this.areas = areas.map((area) => ({ ...area, path: AreaMap.pathOf(area.rings), place: AreaMap.middleOf(area.rings) }));
+    this.areas = areas.map((area) => ({ ...area, path: ringsPath(area.rings), place: AreaMap.middleOf(area.rings) }));
     this.choice = document.getElementById(`${id}-measure`);
     this.probe = document.createElement("canvas").getContext("2d");
     this.map = new RoadMap(document.getElementById(id), roads, grid, {
@@ -21,12 +21,6 @@ class AreaMap {
       describe: (area) => this.describe(this.areas[area]),
     });
     this.choice.addEventListener("change", () => this.map.moved());
-  }
-
-  static pathOf(rings) {
-    const path = new Path2D();
-    for (const ring of rings) ring.forEach(([x, y], point) => (point ? path.lineTo(x, y) : path.moveTo(x, y)));
-    return path;
   }
 
   // The middle of the box round the ring that has the largest.

@@ -167,3 +167,9 @@ function drawRamp(context, map, ramp, lowest, highest) {
   context.textAlign = "right";
   context.fillText(highest, right, top - 4);
 }
+
+function ringsPath(rings) {
+  const path = new Path2D();
+  for (const ring of rings) ring.forEach(([x, y], point) => (point ? path.lineTo(x, y) : path.moveTo(x, y)));
+  return path;
+}
