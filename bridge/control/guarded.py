@@ -45,20 +45,20 @@ class _GuardedRecord(Record):
         vars(self).update(layout=vars(record)["layout"], _record=record, _shown={})
 
     def __getattr__(self, name: str) -> Any:
-        value = getattr(vars(self)["_record"], name)
+        value = getattr(self._record, name)
         if isinstance(value, int | float):
             return value
-        original, shown = vars(self)["_shown"].get(name, (None, None))
+        original, shown = self._shown.get(name, (None, None))
         if original is not value:
             shown = _guarded(value)
-            vars(self)["_shown"][name] = value, shown
+            self._shown[name] = value, shown
         return shown
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"{name} is read-only. A policy changes the run by its orders.")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return guarded, (vars(self)["_record"],)
+        return guarded, (self._record,)
 
     def __deepcopy__(self, seen: dict[int, Any]) -> Record:
-        return guarded(copy.deepcopy(vars(self)["_record"], seen))
+        return guarded(copy.deepcopy(self._record, seen))

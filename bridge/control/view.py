@@ -75,19 +75,23 @@ class View(NamedTuple):
         It is less where a direct ride must begin sooner than that to arrive in time.
         """
         made = self.requests
-        share = self.schedules.margin_share
         ready_s = made.time_s[requests] + made.access_s[requests]
-        left_s = (ready_s + made.max_wait_s[requests] - self.now_s).astype(float)
-        patience_s = left_s - margin_s(share, left_s)
-        arrive_by_s = made.arrive_by_s[requests] - made.egress_s[requests]
+        patience_s = self._without_margin_s(ready_s + made.max_wait_s[requests])
+        arrive_by_s = made.arrive_by_s[requests]
+        includes_wait = self.scenario.service.detour_includes_wait
+        if not includes_wait and arrive_by_s.min(initial=np.inf) == np.inf:
+            return patience_s
         direct_s = made.direct_s[requests]
-        if self.scenario.service.detour_includes_wait:
+        latest_s = np.minimum(arrive_by_s - made.egress_s[requests], _NO_DEADLINE_S)
+        if includes_wait:
             allowed_s = (1 + made.max_detour[requests]) * direct_s + made.max_detour_s[requests]
-            arrive_by_s = np.minimum(arrive_by_s, ready_s + allowed_s)
-        elif not np.isfinite(arrive_by_s).any():
-            return np.asarray(patience_s)
-        left_s = np.minimum(arrive_by_s - self.now_s, _NO_DEADLINE_S)
-        return np.minimum(patience_s, left_s - margin_s(share, left_s) - direct_s - self.scenario.service.boarding_s)
+            latest_s = np.minimum(latest_s, ready_s + allowed_s)
+        return np.minimum(patience_s, self._without_margin_s(latest_s) - direct_s - self.scenario.service.boarding_s)
+
+    def _without_margin_s(self, until_s: Floats | Ints) -> Floats:
+        """What may be planned of the time from now until then."""
+        left_s: Floats = until_s - np.float64(self.now_s)
+        return left_s - margin_s(share, left_s) if (share := self.schedules.margin_share) else left_s
 
     def stops_of(self, vehicle: int) -> list[Pickup | Dropoff]:
         """All of a vehicle's pickups and drop-offs, booked ones included, as a `SetPlan` takes them."""

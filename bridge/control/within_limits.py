@@ -7,7 +7,7 @@ import numpy as np
 from bridge.arrays import Bools, Floats, Ints
 from bridge.control.orders import Move, Order
 from bridge.control.view import View
-from bridge.schedule.fleet import Task, is_callable
+from bridge.schedule.fleet import Task
 from bridge.schedule.limits import Limits, kwh_after
 
 Decide = Callable[[View], Iterable[Order]]
@@ -25,7 +25,7 @@ def starting_soon(view: View) -> Ints:
     soon = np.flatnonzero(
         (fleet.start_s > view.now_s) & (fleet.start_s <= view.now_s + view.scenario.service.max_wait_s)
     )
-    return np.asarray(soon[is_callable(fleet, soon, view.now_s) & (fleet.stop_count[soon] == 0)])
+    return np.asarray(soon[fleet.dispatchable[soon] & (fleet.stop_count[soon] == 0)])
 
 
 def can_take(
@@ -44,7 +44,7 @@ def can_take(
     left_kwh = limits.kwh if stop_count is None else kwh_after(limits, stop_count)
     driven_m = drive_m + made.direct_m[requests] + limits.site_m[made.to_edge[requests]]
     taken_s = pickup_s - view.now_s + made.direct_s[requests] + 2 * view.scenario.service.boarding_s
-    fits = is_callable(fleet, vehicles, view.now_s) & (made.passengers[requests] <= fleet.seats[vehicles])
+    fits = fleet.dispatchable[vehicles] & (made.passengers[requests] <= fleet.seats[vehicles])
     in_hours = pickup_s <= fleet.end_s[vehicles]
     return np.asarray(fits & in_hours & _keeps_reserve(limits, vehicles, left_kwh, driven_m, taken_s))
 

@@ -1,7 +1,8 @@
-"""Whether a vehicle may be given work. Only this file writes the fleet's `in_service`, `on_call` and `back_s`.
+"""Whether a vehicle may be given work.
 
-A feature reports a fact about a vehicle, and the three fields follow from all the facts together. These functions
-serve both Python and compiled code. The caller then has the vehicle's plan timed again.
+Only this file writes the fleet's `in_service`, `dispatchable`, `on_call` and `back_s`. A feature reports a fact about a
+vehicle, and these fields follow from all the facts together. The functions serve both Python and compiled code. The
+caller then has the vehicle's plan timed again.
 """
 
 import numpy as np
@@ -43,5 +44,6 @@ def update_availability(schedules: Schedules, vehicle: int) -> None:
     fleet = schedules.fleet
     is_over = schedules.is_retired[vehicle] or schedules.now_s >= fleet.end_s[vehicle]
     fleet.in_service[vehicle] = schedules.now_s >= fleet.start_s[vehicle] and not is_over
-    fleet.on_call[vehicle] = fleet.in_service[vehicle] and not schedules.is_held[vehicle]
+    fleet.dispatchable[vehicle] = not is_over and not schedules.is_held[vehicle]
+    fleet.on_call[vehicle] = fleet.in_service[vehicle] and fleet.dispatchable[vehicle]
     fleet.back_s[vehicle] = np.inf if is_over else max(fleet.start_s[vehicle], schedules.errand_end_s[vehicle])

@@ -1,12 +1,11 @@
 """The vehicles and their chains of tasks, as arrays."""
 
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
-from bridge.compiled import inlined
 
 
 class Task(IntEnum):
@@ -90,6 +89,8 @@ class Fleet(NamedTuple):
     """The window that the rider's limits leave. That of a drop-off counts from the pickup as it is planned."""
     stop_work_s: Floats
     """The drive from the stop before, and the dwell. Waiting for a rider is not work."""
+    dispatchable: Bools
+    """A dispatcher may plan on it: it is on call, or only waits for its hours to begin."""
 
     def available(self) -> tuple[Ints, Floats]:
         """Where and when each vehicle could set off for a request that goes after all its stops."""
@@ -118,13 +119,6 @@ class Fleet(NamedTuple):
             follow_with(Task.CHARGE, self.free_edge[vehicle], self.free_s[vehicle])
         follow_with(Task.STAND, self.free_edge[vehicle], self.end_s[vehicle])
         return [planned for planned in chain if planned.end_s > planned.begin_s or planned.task == Task.HALT]
-
-
-@inlined
-def is_callable(fleet: Fleet, vehicle: Any, now_s: int) -> Any:
-    """Whether a dispatcher may plan on it, for one vehicle or an array: it is on call, or only waits for its hours."""
-    is_early = (fleet.start_s[vehicle] > now_s) & (fleet.site[vehicle] < 0) & (fleet.back_s[vehicle] < np.inf)
-    return fleet.on_call[vehicle] | is_early
 
 
 def new_fleet(start_edge: Ints, seats: Ints, now_s: int, booked_stops: int = 0) -> Fleet:
@@ -159,4 +153,5 @@ def new_fleet(start_edge: Ints, seats: Ints, now_s: int, booked_stops: int = 0) 
         stop_earliest_s=np.zeros(shape),
         stop_latest_s=np.zeros(shape),
         stop_work_s=np.zeros(shape),
+        dispatchable=np.ones(count, dtype=bool),
     )

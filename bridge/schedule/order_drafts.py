@@ -2,7 +2,7 @@
 
 from bridge.compiled import entry, inner
 from bridge.schedule.draft import NEW, NO_ERRAND, Draft, put_new, put_planned, put_with_ride
-from bridge.schedule.fleet import Fleet, is_callable
+from bridge.schedule.fleet import Fleet
 from bridge.schedule.stops import DROPOFF, MOVE, PICKUP, move_stop, stop_for
 from bridge.schedule.timetable import all_stops
 
@@ -71,7 +71,7 @@ def with_named_stops(draft: Draft, vehicle: int, count: int, defers_bookings: in
 
     kept = fleet.stop_count[vehicle]
     errand_at = NO_ERRAND
-    if not is_callable(fleet, vehicle, schedules.now_s):
+    if not fleet.dispatchable[vehicle]:
         can_wait = length <= kept or (defers_bookings != 0 and draft.earliest_s[kept] > schedules.now_s)
         if unchanged >= kept and can_wait:
             present = errand_at = kept

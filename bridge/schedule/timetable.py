@@ -13,7 +13,7 @@ from bridge.network.routing.paths import RoadGraph, ShortestPath, fastest
 from bridge.network.routing.times import is_unreachable, slot_at
 from bridge.records import Record
 from bridge.scenario.service_keys import ServiceKeys
-from bridge.schedule.fleet import Fleet, Task, is_callable
+from bridge.schedule.fleet import Fleet, Task
 from bridge.schedule.lot_streets import LotStreets, new_lot_streets
 from bridge.schedule.requests import MeetingPlaces, Requests
 from bridge.schedule.stops import DROPOFF, MOVE, Stop, planned_stop
@@ -137,7 +137,7 @@ def visit(schedules: Schedules, at: Position, stop: Stop) -> tuple[Position, flo
 def position_before(schedules: Schedules, vehicle: int, index: int) -> Position:
     """Where the vehicle would leave from for a stop at this index. A move that is not locked would be given up."""
     fleet = schedules.fleet
-    if index == fleet.stop_count[vehicle] and not is_callable(fleet, vehicle, schedules.now_s):
+    if index == fleet.stop_count[vehicle] and not fleet.dispatchable[vehicle]:
         return position_after_errand(fleet, vehicle)
     return position_at(fleet, vehicle, index - 1) if index else present_position(schedules, vehicle)
 

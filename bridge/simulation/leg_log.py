@@ -31,8 +31,6 @@ class LegLog(Record):
     """The present leg of each vehicle, and all the legs that have ended."""
 
     routes: DriveRoutes
-    courses: DriveRoutes
-    """The former name, until all its users have switched."""
     drive: Ints
     purpose: Ints
     passengers: Ints
@@ -81,7 +79,6 @@ def new_log(routes: DriveRoutes) -> LegLog:
     present = ("drive", "purpose", "passengers", "from_edge", "depart_s", "first_place")
     return LegLog(
         routes=routes,
-        courses=routes,
         ended=np.zeros((0, len(_COLUMNS))),
         edges=np.zeros(0, np.int32),
         **{name: np.zeros(len(routes.length), np.int64) for name in present},

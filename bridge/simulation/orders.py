@@ -20,8 +20,6 @@ from bridge.simulation.riders import Riders
 from bridge.simulation.vehicles import Vehicles
 from bridge.units import clock
 
-__all__ = ["ImpossibleOrder", "OrderDesk", "checked_index"]
-
 
 class OrderDesk:
     """Takes every order, whoever gives it, to the handler of its kind."""
@@ -62,9 +60,6 @@ class OrderDesk:
             if isinstance(order, kind):
                 return handler
         raise ImpossibleOrder("an order is an Assign, a SetPlan, a Release, a Reject, a Move or a Charge")
-
-    def vehicle_in_service(self, value: int) -> int:
-        return checked_vehicle(value, self._vehicles.fleet)
 
     def _reject(self, order: Reject) -> None:
         self._riders.reject(checked_request(order.request, self._riders, Status.WAITING))

@@ -119,6 +119,3 @@ class RunRecord:
     @property
     def start_edge(self) -> Ints:
         return self.roster.start_edge
-
-
-Record = RunRecord  # the former name, until all its importers have switched

@@ -177,10 +177,11 @@ class Riders:
         if first_row < len(self._shown_s) and self._shown_s.item(first_row) <= now_s:
             self._rows_shown = bisect_right(self._shown_s.data, now_s, first_row)
             _reveal(self._coming, first_row, self._rows_shown, self.count)
-            for request, row in enumerate(range(first_row, self._rows_shown), self.count):
-                self.trip_of[request] = self._trip_of_row[row]
+            count = self.count + self._rows_shown - first_row
+            self.trip_of[self.count : count] = self._trip_of_row[first_row : self._rows_shown]
+            for request in range(self.count, count):
                 self._let_wait(request)
-            self._show(request + 1)
+            self._show(count)
         for request in (due := self._booked_for.pop(now_s, [])):
             _time_again(self._schedules, request)
             if self.state.status[request] in (Status.REJECTED, Status.DECLINED):

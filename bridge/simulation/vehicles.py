@@ -1,6 +1,6 @@
 """The fleet: it takes checked orders, and sees each vehicle from one task to the next."""
 
-from typing import Any, Protocol
+from typing import Protocol
 
 from bridge.arrays import Bools
 from bridge.schedule import lifecycle, order_drafts
@@ -45,11 +45,6 @@ class Vehicles:
         """A part may add to these two."""
         self.changed: dict[int, None] = {}
         """The vehicles that have something new to act on at the end of this second."""
-
-    def electrify(self, drives: TaskRunner, charges: Any) -> None:
-        """Until the batteries set `runners` and `errands` themselves."""
-        self.runners |= {Task.DRIVE: drives, Task.CHARGE: charges}
-        self.errands.append(charges)
 
     def note_change(self, vehicle: int) -> None:
         self.changed[vehicle] = None
@@ -135,5 +130,3 @@ class Vehicles:
                 errands.call_off(vehicle)
             time_again(self.schedules, vehicle)
             self.changed[vehicle] = None
-
-    call_off_charge = call_off_errands  # the former name, until all its users have switched

@@ -10,7 +10,6 @@ from bridge.network.load import load_network
 from bridge.network.routing import Router
 from bridge.network.routing.bounds import least_from_door_s, least_from_edge_s, least_onwards_s, new_bounds, point_to
 from bridge.network.routing.forks import junction_groups
-from bridge.network.routing.queries import measure_ways
 from bridge.scenario.network_keys import NetworkKeys
 from tests.support.cities import grid_network
 from tests.support.commands import wait_until
@@ -112,17 +111,6 @@ def test_routes_and_skims_follow_the_speeds(grid):
     assert router.skims(lots).time_s[0, 1] == 300
     router.set_edge_times(np.where(np.arange(len(grid)) == slow, 1000, grid.free_flow_s))
     assert (router.skims(lots).time_s[0, 1], router.skims(lots).distance_m[0, 1]) == (500, 2500)
-
-
-@pytest.mark.parametrize("memory_bytes", [1, 10**7])
-def test_the_ways_to_lots_are_the_matrix_whatever_the_speeds(grid, memory_bytes):
-    router, lots, found = Router(roughened(grid, 1), memory_bytes), np.array([9, 2, 5]), np.zeros((2, 3))
-    ways_from = numba.njit(measure_ways)
-    for change in (lambda: None, lambda: router.set_pace(1.5), lambda: router.set_edge_times(grid.free_flow_s)):
-        change()
-        for source in range(len(grid)):
-            ways_from(router.ways_to(lots), source, *found)
-            np.testing.assert_allclose(found, np.concatenate(router.matrix(source, lots)), rtol=1e-6)
 
 
 @pytest.mark.parametrize(("memory_bytes", "kept"), [(1, [7, 3]), (10**7, [7, 3, 5])])

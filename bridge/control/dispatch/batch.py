@@ -18,7 +18,6 @@ from bridge.control.orders import Assign, Order, Reject, Release
 from bridge.control.view import View
 from bridge.control.within_limits import can_take
 from bridge.scenario.dispatchers import DISPATCHERS
-from bridge.schedule.fleet import is_callable
 
 CHANGE_COST = 1e-6
 """Breaks ties in favour of the vehicle that a request already has."""
@@ -67,7 +66,7 @@ class OpenState:
         holders = self._holders
         max_wait_s = view.requests.max_wait_s[requests].max(initial=view.scenario.service.max_wait_s)
         is_offered = (self.time_s <= view.now_s + max_wait_s) & (self.locked_stops + 2 <= view.fleet.stop_edge.shape[1])
-        is_offered &= is_callable(view.fleet, slice(None), view.now_s)
+        is_offered &= view.fleet.dispatchable
         is_offered[holders] = True
         vehicles = np.flatnonzero(is_offered)
         drive_s, drive_m = (

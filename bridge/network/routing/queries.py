@@ -3,10 +3,9 @@
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
-from bridge.compiled import compiled, inner
+from bridge.compiled import compiled
 from bridge.network.routing.forks import is_at
-from bridge.network.routing.paths import RoadGraph, fastest_between, fastest_from_fork, first_arc, row_towards
-from bridge.records import Record
+from bridge.network.routing.paths import RoadGraph, fastest_between, first_arc, row_towards
 
 
 @compiled
@@ -37,26 +36,3 @@ def grow_until(roads: RoadGraph, doors: Ints, halt: Bools) -> None:
         if halt[0] or roads.trees.key_of_row[roads.trees.next_row[0], 0] >= 0:
             return
         row_towards(roads, 0, door)
-
-
-class WaysTo(Record):
-    """The ways to some doors as [fork, door], so that one source's lie together. A row is filled when first asked."""
-
-    roads: RoadGraph
-    doors: Ints
-    is_filled: Bools
-    time_s: Floats
-    distance_m: Floats
-
-
-@inner
-def measure_ways(ways: WaysTo, source: int, time_s: Floats, distance_m: Floats) -> None:
-    """From `source` to every door, into `time_s` and `distance_m`."""
-    fork = ways.roads.forks.of_edge[source]
-    for column, door in enumerate(ways.doors):
-        if not ways.is_filled[fork]:
-            ways.time_s[fork, column], ways.distance_m[fork, column], _ = fastest_from_fork(ways.roads, 0, fork, door)
-        is_away = not is_at(ways.roads.forks, source, door)
-        time_s[column] = is_away * ways.time_s[fork, column]
-        distance_m[column] = is_away * ways.distance_m[fork, column]
-    ways.is_filled[fork] = True

@@ -55,9 +55,10 @@ class Router:
         self.roads = new_roads(trees, labels, uses_labels, uses_labels or tree_bytes > _CACHED_TREE_BYTES)
         self.in_time = new_in_time(self.roads, foresees)
         """These two are for compiled code, which asks through `paths.py` and `in_time.py`."""
+        self._foresees = foresees
+        self._door_count = len(forks.door_start) - 1
         self._make_room()
         self._skims: dict[tuple[bytes, int], Skims] = {}
-        self._ways_to: dict[bytes, queries.WaysTo] = {}
 
     def pairs(self, sources: ArrayLike, targets: ArrayLike, at_s: float | Ints | None = None) -> tuple[Floats, Floats]:
         """Seconds and metres from each source to the target beside it, leaving now or at `at_s`. Either may be one."""
@@ -73,7 +74,7 @@ class Router:
     def _measure(self, sources: Ints, targets: Ints, at_s: float | Ints | None) -> tuple[Floats, Floats]:
         """Only a router that foresees takes a time for each target."""
         time_s, distance_m = np.zeros((2, len(targets), sources.shape[1]))
-        if self.in_time.is_used:
+        if self._foresees:
             leave_s = np.full(len(targets), self.roads.times.first_s if at_s is None else at_s).astype(np.int64)
             measure_in_time(self.in_time, leave_s, sources, targets, time_s, distance_m)
         else:
@@ -110,19 +111,6 @@ class Router:
             self._skims[key] = Skims(read_only(time_s.copy()), read_only(distance_m.copy()))
         return self._skims[key]
 
-    def ways_to(self, lot_edges: Ints) -> queries.WaysTo:
-        """For compiled code that asks again and again from many sources. It holds until the speeds change."""
-        key = lot_edges.tobytes()
-        forks = len(self.roads.forks.arc_start) - 1
-        if key not in self._ways_to:
-            time_s, distance_m = np.empty((2, forks, len(lot_edges)), np.float32)
-            doors = self._doors(lot_edges)
-            is_filled = np.zeros(forks, dtype=bool)
-            self._ways_to[key] = queries.WaysTo(
-                roads=self.roads, doors=doors, is_filled=is_filled, time_s=time_s, distance_m=distance_m
-            )
-        return self._ways_to[key]
-
     @contextlib.contextmanager
     def preparing(self, targets: ArrayLike) -> Iterator[None]:
         """Search towards `targets` on another core while the block runs. The block must not use the router."""
@@ -140,7 +128,7 @@ class Router:
     def set_pace(self, pace: float) -> None:
         """Make every drive take `pace` times as long as the edge times say."""
         self.roads.times.pace = float(pace)
-        self._forget_tables()
+        self._skims.clear()
 
     def set_edge_times(
         self,
@@ -159,7 +147,7 @@ class Router:
         times.first_s = float(first_s)
         times.slot_s = float(slot_s)
         times.last_slot = len(by_slot) - 1
-        if self.in_time.is_used:
+        if self._foresees:
             set_entry_times(self.in_time.search, np.zeros_like(by_slot) if entry_s is None else entry_s)
         by_slot = np.vstack([by_slot, by_slot.min(axis=0)]) if len(by_slot) > 1 else by_slot
         has_room = len(by_slot) == len(times.edge_s)
@@ -174,7 +162,7 @@ class Router:
             forget_labels(self.roads.labels)
         else:
             self._make_room()
-        self._forget_tables()
+        self._skims.clear()
 
     def _make_room(self) -> None:
         roads = self.roads
@@ -183,15 +171,11 @@ class Router:
         else:
             roads.trees = new_trees(roads.forks, roads.times, self._memory_bytes)
 
-    def _forget_tables(self) -> None:
-        self._skims.clear()
-        self._ways_to.clear()
-
     def _slot(self, at_s: float | None) -> int:
         return 0 if at_s is None else slot_at(self.roads.times, at_s)
 
     def _doors(self, doors: ArrayLike) -> Ints:
-        return self._numbers(doors, len(self.roads.forks.door_start) - 1)
+        return self._numbers(doors, self._door_count)
 
     def _numbers(self, numbers: ArrayLike, count: int) -> Ints:
         """Compiled code does not check its indices, so they are checked here."""

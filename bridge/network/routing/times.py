@@ -45,9 +45,4 @@ def is_unreachable(times: EdgeTimes, found_s: float) -> bool:
     return bool(times.has_closed and found_s >= CLOSED_WEIGHT_S * times.pace)
 
 
-def no_way_s(times: EdgeTimes) -> float:
-    """Until all its importers have switched to `UNREACHABLE`."""
-    return CLOSED_WEIGHT_S * times.pace
-
-
 Times = EdgeTimes  # the former name, until all its importers have switched

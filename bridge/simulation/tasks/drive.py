@@ -26,7 +26,7 @@ class Driving:
         self._schedules = schedules
         self._backend = backend
         self._can_stop = can_stop
-        self.routes = self.courses = new_drive_routes(schedules)
+        self.routes = new_drive_routes(schedules)
         self.log = self._log = new_log(self.routes)
         self._arrived: list[int] = []
         self.errors = DriveErrors(schedules)
@@ -207,6 +207,3 @@ def _purpose(fleet: Fleet, vehicle: int) -> int:
         return Purpose.CHARGE.value
     fetches = fleet.stop_count[vehicle] > 0 and fleet.stop_kind[vehicle, 0] != MOVE
     return Purpose.PICKUP.value if fetches else Purpose.REPOSITION.value
-
-
-Drives = Driving  # the former name, until all its importers have switched

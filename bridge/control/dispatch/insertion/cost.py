@@ -10,7 +10,7 @@ from bridge.network.routing.bounds import Bounds, new_bounds
 from bridge.records import Record
 from bridge.schedule.draft import NEW, NO_ERRAND, Draft, Outline, new_draft, put_with_ride
 from bridge.schedule.evaluator import Rule, evaluate, waits_at
-from bridge.schedule.fleet import Task, is_callable
+from bridge.schedule.fleet import Task
 from bridge.schedule.limits import Limits, without_batteries
 from bridge.schedule.stops import DROPOFF, Stop, planned_stop
 from bridge.schedule.timetable import Schedules, position_before, visit
@@ -65,7 +65,7 @@ def cost_s(search: InsertionSearch, pickup: Stop, dropoff: Stop, gaps: Gaps) -> 
     draft = search.draft
     vehicle = gaps.vehicle
     length = put_with_ride(draft, vehicle, pickup, gaps.pickup_at, dropoff, gaps.dropoff_at)
-    errand_at = NO_ERRAND if is_callable(fleet, vehicle, schedules.now_s) else fleet.stop_count[vehicle]
+    errand_at = NO_ERRAND if fleet.dispatchable[vehicle] else fleet.stop_count[vehicle]
     if evaluate(draft, Outline(vehicle, length, gaps.pickup_at, length, errand_at), _RULES, True):
         return np.inf
     riders_s = draft.reached_s[gaps.dropoff_at + 1] - pickup.earliest_s

@@ -12,7 +12,7 @@ from bridge.compiled import entry, inlined, inner
 from bridge.control.dispatch.insertion.cost import Gaps, InsertionSearch, cost_s, planned_work_s
 from bridge.network.routing.bounds import Bounds, least_from_door_s, least_from_edge_s, least_onwards_s, point_to
 from bridge.schedule.evaluator import ROUNDING_S, latest_with_margin_s, waits_at
-from bridge.schedule.fleet import Fleet, is_callable
+from bridge.schedule.fleet import Fleet
 from bridge.schedule.places import ends_between
 from bridge.schedule.stops import DROPOFF, MOVE, PICKUP, RideEnds, Stop, dropoff_stop, pickup_stop
 from bridge.schedule.timetable import UNREACHABLE, Position, Schedules, all_stops, position_before, present_position
@@ -138,7 +138,7 @@ def _find_in_reach(search: InsertionSearch, ride: _Ride) -> int:
     kept = 0
     for vehicle in search.in_reach[:found]:
         search.in_reach[kept] = vehicle
-        kept += is_callable(fleet, vehicle, schedules.now_s) | (is_booking & (fleet.back_s[vehicle] < np.inf))
+        kept += fleet.dispatchable[vehicle] | (is_booking & (fleet.back_s[vehicle] < np.inf))
     return kept
 
 
@@ -161,10 +161,10 @@ def _least_cost_s(search: InsertionSearch, ride: _Ride, vehicle: int) -> float:
 
 
 @inlined
-def fixed_stops(fleet: Fleet, vehicle: int, now_s: int) -> int:
+def fixed_stops(fleet: Fleet, vehicle: int) -> int:
     """How many stops no dispatcher changes: those up to a locked move, or all before a charge."""
     count = int(fleet.stop_count[vehicle])
-    if is_callable(fleet, vehicle, now_s):
+    if fleet.dispatchable[vehicle]:
         while count and fleet.stop_kind[vehicle, count - 1] != MOVE:
             count -= 1
     return count
@@ -177,7 +177,7 @@ def _is_blocked(schedules: Schedules, vehicle: int) -> bool:
     count = all_stops(fleet, vehicle)
     if count and fleet.stop_s[vehicle, count - 1] == UNREACHABLE:
         return True
-    is_away = fleet.later_count[vehicle] > 0 and not is_callable(fleet, vehicle, schedules.now_s)
+    is_away = fleet.later_count[vehicle] > 0 and not fleet.dispatchable[vehicle]
     return bool(is_away and not waits_at(schedules, vehicle, fleet.stop_count[vehicle]))
 
 
@@ -192,7 +192,7 @@ def _try_pickups(search: InsertionSearch, ride: _Ride, vehicle: int, best: _Best
     schedules = search.schedules
     fleet = schedules.fleet
     count = all_stops(fleet, vehicle)
-    first = max(fixed_stops(fleet, vehicle, schedules.now_s), _first_gap(fleet, ride, vehicle))
+    first = max(fixed_stops(fleet, vehicle), _first_gap(fleet, ride, vehicle))
     riding = ride.pickup.boarders - fleet.stop_boarders[vehicle, first:count].sum()  # a plan ends with nobody aboard
     for index in range(first, count + 1):
         riding += fleet.stop_boarders[vehicle, index - 1] if index > first else 0

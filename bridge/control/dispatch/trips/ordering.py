@@ -93,7 +93,7 @@ def copy_plan(copies: PlanCopies, vehicle: int) -> None:
     """From the schedule. Its cost is infinite where a road is closed."""
     schedules = copies.schedules
     fleet = schedules.fleet
-    kept = fixed_stops(fleet, vehicle, schedules.now_s)
+    kept = fixed_stops(fleet, vehicle)
     length = all_stops(fleet, vehicle) - kept
     start = _start(copies, vehicle)
     at = start.at
@@ -147,7 +147,7 @@ def _start(copies: PlanCopies, vehicle: int) -> _PartialOrder:
     at = present_position(copies.schedules, vehicle)
     load = fleet.aboard[vehicle]
     used_kwh = 0.0
-    for index in range(fixed_stops(fleet, vehicle, copies.schedules.now_s)):
+    for index in range(fixed_stops(fleet, vehicle)):
         used_kwh += drive_kwh(copies.limits, vehicle, at, fleet.stop_door[vehicle, index])
         at = position_at(fleet, vehicle, index)
         load += fleet.stop_boarders[vehicle, index]

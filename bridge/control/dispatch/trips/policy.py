@@ -119,7 +119,7 @@ def _orders(view: View, batch: BatchState, groups: RequestGroups, chosen: Ints) 
         holders = view.requests.vehicle[moved]
         yield from map(Release, moved[(holders >= 0) & (holders != vehicle)].tolist())
     for vehicle, numbers in changed.items():
-        before_move = fixed_stops(fleet, vehicle, view.now_s) - 1
+        before_move = fixed_stops(fleet, vehicle) - 1
         stops = view.stops_of(vehicle)[:before_move] if before_move > 0 else []
         stops += [(Pickup if number % 2 == PICKUP else Dropoff)(number // 2) for number in numbers.tolist()]
         yield SetPlan(vehicle, stops)

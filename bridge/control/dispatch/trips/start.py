@@ -10,7 +10,6 @@ from bridge.network.routing.bounds import least_from_edge_s, point_to
 from bridge.records import Record
 from bridge.scenario.dispatchers import TripsKeys
 from bridge.schedule.evaluator import ROUNDING_S, latest_with_margin_s
-from bridge.schedule.fleet import is_callable
 from bridge.schedule.stops import PICKUP, stop_for
 from bridge.schedule.timetable import Schedules, all_stops, position_before
 
@@ -52,7 +51,7 @@ def begin(batch: BatchState, new: Ints) -> None:
     for vehicle in range(len(fleet.edge)):
         copies.length[vehicle] = 0
         copies.cost_s[vehicle] = np.inf
-        if is_callable(fleet, vehicle, copies.schedules.now_s):
+        if fleet.dispatchable[vehicle]:
             copy_plan(copies, vehicle)
     for request in new:
         batch.is_open[request] = not _insert(copies, request)
@@ -110,7 +109,7 @@ def _aim_at(copies: PlanCopies, request: int) -> float:
 def _may_reach(copies: PlanCopies, vehicle: int, latest_s: float) -> bool:
     """By a lower bound."""
     schedules = copies.schedules
-    at = position_before(schedules, vehicle, fixed_stops(schedules.fleet, vehicle, schedules.now_s))
+    at = position_before(schedules, vehicle, fixed_stops(schedules.fleet, vehicle))
     drive_s = least_from_edge_s(copies.search.to_origin, at.edge)
     savings_s = schedules.roads.times.pace * schedules.roads.forks.longest_turn_s * all_stops(schedules.fleet, vehicle)
     return bool((at.leave_s + drive_s if drive_s else at.reached_s) - savings_s - ROUNDING_S <= latest_s)
@@ -118,7 +117,7 @@ def _may_reach(copies: PlanCopies, vehicle: int, latest_s: float) -> bool:
 
 @inlined
 def _has_room(copies: PlanCopies, vehicle: int, length: int) -> bool:
-    return bool(fixed_stops(copies.schedules.fleet, vehicle, copies.schedules.now_s) + length <= copies.stops.shape[1])
+    return bool(fixed_stops(copies.schedules.fleet, vehicle) + length <= copies.stops.shape[1])
 
 
 @inner
