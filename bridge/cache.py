@@ -21,7 +21,7 @@ from bridge.errors import BridgeError
 Value = TypeVar("Value")
 
 _PACKAGE = Path(__file__).parent
-_SEAL = "sealed.json"
+SEAL = "sealed.json"
 
 ENTRIES_USED: set[Path] = set()
 """The entries that this process has asked for. A study passes them on to its other workers."""
@@ -91,7 +91,7 @@ def cached_folder(kind: str, key: object, build: Callable[[Path], None], code: S
                 shutil.rmtree(entry, ignore_errors=True)
                 entry.mkdir()
                 build(entry)
-                (entry / _SEAL).write_text(json.dumps(_checksums(entry)))
+                (entry / SEAL).write_text(json.dumps(_checksums(entry)))
     except OSError as error:
         file = error.filename2 or error.filename or entry  # the error of a copy names its source first
         raise BridgeError(
@@ -113,12 +113,12 @@ def cached_value(kind: str, key: object, compute: Callable[[], Value], code: Seq
 
 
 def _checksums(entry: Path) -> dict[str, str]:
-    files = (file for file in entry.rglob("*") if file.is_file() and file.name != _SEAL)
+    files = (file for file in entry.rglob("*") if file.is_file() and file.name != SEAL)
     return {file.relative_to(entry).as_posix(): file_digest(file) for file in files}
 
 
 def _is_sealed(entry: Path) -> bool:
     try:
-        return bool(json.loads((entry / _SEAL).read_text()) == _checksums(entry))
+        return bool(json.loads((entry / SEAL).read_text()) == _checksums(entry))
     except (OSError, ValueError):
         return False

@@ -69,6 +69,18 @@ def test_compiled_code_is_kept_until_a_constant_changes_or_its_file_is_damaged(o
     assert output(own, NUMBA_BOUNDSCHECK="1") == "out of bounds"
 
 
+def test_the_terminal_says_when_it_compiles(own):
+    program = "from bridge.cli.terminal import working\nwith working():\n    import own.caller"
+    command = [sys.executable, "-B", "-c", program]
+    told = [
+        subprocess.run(
+            command, capture_output=True, text=True, cwd=own.parent, env=os.environ | {"NUMBA_CACHE_DIR": ""}
+        ).stderr
+        for _ in range(2)
+    ]
+    assert [text.count("Compiling machine code") for text in told] == [1, 0]
+
+
 def test_an_installation_that_cannot_be_written_to_sees_a_changed_callee(own):
     (own / "__pycache__").touch()  # which stops root too, as permissions do not
     assert [output(own), output(own)] == ["111 compiled", "111 kept"]

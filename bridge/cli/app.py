@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from bridge.cli import catalogue, check, compare, new, report, run, sweep
+from bridge.cli import cache, catalogue, check, compare, new, report, run, sweep
 from bridge.cli.terminal import print_json
 from bridge.errors import BridgeError, InputError, is_disk_full, write_failure
 
@@ -59,12 +59,14 @@ def _without_tracebacks(command: Callable[..., None]) -> Callable[..., None]:
 _COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
     "plan": run.plan,
+    "size": run.size,
     "check": check.check,
     "sweep": sweep.sweep,
     "compare": compare.compare,
     "report": report.report,
     "new": new.new,
     "fetch": catalogue.fetch,
+    "cache": cache.cache,
     "list": catalogue.list_built_in,
 }
 for _name, _command in _COMMANDS.items():

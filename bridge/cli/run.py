@@ -1,4 +1,4 @@
-"""`run` and `plan`."""
+"""`run`, `plan` and `size`."""
 
 import sys
 from pathlib import Path
@@ -9,6 +9,7 @@ import typer
 from bridge.cli.figures import plan_rows, run_rows, title_of
 from bridge.cli.options import AsJson, Out, ScenarioName, Seed, Sets
 from bridge.cli.terminal import print_json, print_rows, print_warnings, working
+from bridge.errors import InputError
 
 if TYPE_CHECKING:
     from bridge.results.run import Result
@@ -50,6 +51,32 @@ def plan(scenario: ScenarioName, sets: Sets = None, out: Out = None, as_json: As
         from bridge.results.tables import read_csv
 
         print("", read_csv(prices).to_string(index=False), sep="\n")
+
+
+def size(
+    scenario: ScenarioName,
+    *,
+    percent: Annotated[float, typer.Option("--serve", metavar="PERCENT", help="Of the requests, on time.")] = 90,
+    minutes: Annotated[
+        float | None, typer.Option("--within", metavar="MINUTES", help="The longest wait. Default: the scenario's.")
+    ] = None,
+    sets: Sets = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the smallest fleet that serves a share of the requests on time, and run it."""
+    from bridge.scenario.load import load_scenario, parse_overrides
+
+    if not 1 < percent <= 100:
+        raise InputError(f"--serve {percent:g} is not possible. Give a percentage above 1, as in --serve 90.")
+    if minutes is not None and not 0 <= minutes <= 24 * 60:
+        raise InputError(f"--within {minutes:g} is not possible. Give minutes, as in --within 10.")
+    asked = [f"plan.served_share={percent / 100:.6g}", "plan.fleet_by=simulation"]
+    asked += [] if minutes is None else [f"service.max_wait_s={round(60 * minutes)}"]
+    sets = [*asked, *(sets or []), "fleet.size="]
+    if file := load_scenario(scenario, parse_overrides(sets)).fleet.file:
+        raise InputError(f"fleet.file gives the vehicles ({file}), so there is nothing to size. Add --set fleet.file=")
+    run(scenario, sets=sets, out=out, as_json=as_json)
 
 
 def load(scenario: str, sets: list[str] | None, seed: int | None = None) -> "Scenario":

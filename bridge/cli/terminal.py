@@ -4,21 +4,36 @@ import contextlib
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from bridge.progress import Progress
+
+_COMPILING = "Compiling machine code, which later runs reuse"
 
 
 @contextlib.contextmanager
 def working() -> Iterator[Progress]:
     """Show progress. Meanwhile, whatever SUMO or a user's policy prints goes to standard error too."""
+    from bridge.cli.compiling import watching_compiler
+
     with _output_to_standard_error():
         if sys.stderr.isatty():
             with _bar() as progress:
                 yield progress
         else:
-            yield _lines()
+            with watching_compiler(_told_once()):
+                yield _lines()
+
+
+def _told_once() -> Callable[[bool], None]:
+    untold = [_COMPILING]
+
+    def tell(is_compiling: bool) -> None:
+        if is_compiling and untold:
+            print(untold.pop(), file=sys.stderr, flush=True)
+
+    return tell
 
 
 @contextlib.contextmanager
@@ -39,6 +54,8 @@ def _bar() -> Iterator[Progress]:
     from rich import progress as rich
     from rich.console import Console
 
+    from bridge.cli.compiling import watching_compiler
+
     label = rich.TextColumn("{task.description}", markup=False)
     columns = (label, rich.BarColumn(), rich.TaskProgressColumn(), rich.TimeElapsedColumn())
     with rich.Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
@@ -48,7 +65,9 @@ def _bar() -> Iterator[Progress]:
             bar.tasks[0].total = None if share_done is None else 1  # update() cannot take a total away
             bar.update(task, description=stage, completed=min(share_done or 0, 0.999))
 
-        yield show
+        compiling = bar.add_task(_COMPILING, total=None, visible=False)
+        with watching_compiler(lambda is_compiling: bar.update(compiling, visible=is_compiling)):
+            yield show
 
 
 def _lines() -> Progress:

@@ -29,6 +29,7 @@ def write_comparison_page(found: Differences, path: Path) -> Path:
         data,
         with_charts=False,
         title="B against A",
+        tab_title=f"{found.b.name} against {found.a.name}",
         settings=[f"A: {found.a.name}", f"B: {found.b.name}", counted(found.seed_count, "pair") + " of runs"],
         summary=found.origin,
         warnings=found.warnings,
@@ -69,7 +70,7 @@ def _figures(found: Differences) -> dict[str, Figure]:
     """Those that have a name for readers, and are not 0 on both sides."""
     pays_by_the_hour = any(side.scenario.economics.vehicle_cost_per_hour is not None for side in (found.a, found.b))
     return {
-        key: figure
+        key: figure.fine_enough_for(found.figures[key]["a"], found.figures[key]["b"])
         for key, figure in figures_in(found.a.scenario.economics.unit).items()
         if key in found.figures
         and (found.figures[key]["a"] or found.figures[key]["b"] or key in _HEADLINES)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bridge.comparison.sides import Side
-from bridge.results.by_zone import counted_requests, waits_s
+from bridge.results.by_zone import counted_requests, waits_of
 from bridge.results.folder import read_table_of
 from bridge.results.run import Result, RunMap
 
@@ -61,7 +61,7 @@ def _by_zone(result: Result, zone_of_edge: pd.Series | None) -> pd.DataFrame:
     requests = counted_requests(result)
     is_served = requests["status"] == "served"
     zone = requests["from_zone"] if zone_of_edge is None else requests["from_edge"].map(zone_of_edge)
-    totals = pd.DataFrame({"requests": 1, "served": is_served, "wait_s": waits_s(requests).where(is_served, 0)})
+    totals = pd.DataFrame({"requests": 1, "served": is_served, "wait_s": waits_of(requests).where(is_served, 0)})
     return totals.groupby(zone).sum()
 
 

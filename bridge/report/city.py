@@ -38,6 +38,7 @@ def comparison(summary: dict[str, Any], figures: dict[str, Figure]) -> list[list
     rows = []
     for key in _COMPARED if (baseline := _baseline(summary)) else ():
         figure, before, after = figures[f"traffic.{key}"], baseline[key], summary["traffic"][key]
+        figure = figure.fine_enough_for(before, after)
         change = f"{after / before - 1:+z,.1%}".replace("-", "−") if before and after is not None else NO_VALUE
         rows.append([figure.title, figure.number(before), figure.number(after), change])
     return rows

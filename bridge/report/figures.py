@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bridge.units import METRES
 
 NO_VALUE = "–"
+_MOST_EXTRA_DIGITS = 3
+_CHANGE_TOLERANCE = 0.005
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,16 @@ class Figure:
     def signed(self, difference: float | None) -> str:
         number = self.number(difference)
         return f"+{number}" if number[0].isdigit() and number.strip("0.") else number
+
+    def fine_enough_for(self, before: float | None, after: float | None) -> "Figure":
+        """With as many digits as it takes for the two rounded values to show the change between them."""
+        if not before or not after:
+            return self
+        for digits in range(self.digits, self.digits + _MOST_EXTRA_DIGITS + 1):
+            shown_before, shown_after = (round(value * self.scale, digits) for value in (before, after))
+            if shown_before and abs(shown_after / shown_before - after / before) < _CHANGE_TOLERANCE:
+                break
+        return replace(self, digits=digits)
 
     def text(self, summary: Mapping[str, Any]) -> str:
         number = self.number(summary.get(self.key))

@@ -42,9 +42,10 @@ def group_sections(result: Result, run_map: RunMap, figures: dict[str, Figure]) 
 
 def _areas(groups: pd.DataFrame, borders: dict[str, list[list[float]]], run_map: RunMap) -> list[Json]:
     """An area with no request is drawn too."""
+    corner = run_map.shape_xy.min(axis=0)
     service = groups.set_index("group").reindex(list(borders)).fillna({"requests": 0})
     values = {key: numbers(service[key]) for key in MEASURES}
     return [
-        {"name": name, "rings": on_the_map(rings, run_map)} | {key: values[key][row] for key in MEASURES}
+        {"name": name, "rings": on_the_map(rings, corner)} | {key: values[key][row] for key in MEASURES}
         for row, (name, rings) in enumerate(borders.items())
     ]

@@ -6,13 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from bridge.arrays import Floats
+from bridge.demand.places.doors import Doors
 from bridge.demand.places.trip_ends import TripEnds
 from bridge.errors import InputError
 from bridge.network.graph import Network
 from bridge.network.places import Zones
 from bridge.report.charts import BLUE, DARK, GREEN, GREY, ORANGE, PINK, RED, SKY, Json
 from bridge.report.page import write_page
-from bridge.report.playback import packed
+from bridge.report.playback import on_the_map, packed
+from bridge.results.borders import rings_of
 
 SPEED_BANDS = {20: GREY, 35: SKY, 55: BLUE, 80: GREEN, 135: ORANGE, math.inf: RED}
 """The colour of the roads up to each speed in km/h."""
@@ -20,15 +22,19 @@ _MOST_BENDS = 400_000
 _GRID = 65_535
 
 
-def write_input_page(path: Path, title: str, network: Network, zones: Zones, ends: TripEnds, found: Json) -> Path:
+def write_input_page(
+    path: Path, title: str, network: Network, zones: Zones, ends: TripEnds, found: Json, doors: Doors | None = None
+) -> Path:
     """`found` is what `check` prints."""
     try:
-        return _write(path, title, network, zones, ends, found)
+        return _write(path, title, network, zones, ends, found, doors)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Name another file after --map.") from error
 
 
-def _write(path: Path, title: str, network: Network, zones: Zones, ends: TripEnds, found: Json) -> Path:
+def _write(
+    path: Path, title: str, network: Network, zones: Zones, ends: TripEnds, found: Json, doors: Doors | None
+) -> Path:
     shapes = [*np.split(network.shape_xy, network.shape_start[1:-1]), *network.left_out_shapes]
     points = np.concatenate(shapes)
     corner, size_m = points.min(axis=0), np.ptp(points, axis=0)
@@ -55,6 +61,7 @@ def _write(path: Path, title: str, network: Network, zones: Zones, ends: TripEnd
         "roads": lines(shapes[: len(network)]) | {"zone": packed(zones.of_edge), "canStop": packed(network.can_stop)},
         "leftOut": lines(shapes[len(network) :]),
         "size": np.maximum(size_m, 1).tolist(),
+        "serviceArea": on_the_map(rings_of([doors.area.outline]) if doors and doors.area else [], corner),
         "band": packed(band),
         "lanes": packed(network.open_lanes),
         "colours": {"bands": list(SPEED_BANDS.values()), "leftOut": PINK, "end": DARK, "far": RED},
@@ -71,13 +78,14 @@ def _write(path: Path, title: str, network: Network, zones: Zones, ends: TripEnd
     return write_page(
         path,
         "inputs.html",
-        ["charts.js", "roads.js", "map.js", "inputs.js"],
+        ["charts.js", "roads.js", "map.js", "city.js", "inputs.js"],
         data,
         with_charts=False,
         title=title,
         settings=[],
         found=found,
         is_made_up=network.has_made_up_layout,
+        has_service_area=bool(data["serviceArea"]),
         tiles=_tiles(network, size_m, ends, found),
         bands=[(_band_name(at), colour, f"{road_km[at]:,.1f} km") for at, colour in enumerate(SPEED_BANDS.values())],
         colours=data["colours"],

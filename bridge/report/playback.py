@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bridge.arrays import Bools
+from bridge.arrays import Bools, Floats
 from bridge.report.charts import BLUE, GREEN, ORANGE, Json
 from bridge.report.timeline import Timeline
 from bridge.results.borders import SERVICE_AREA
@@ -38,7 +38,12 @@ def map_data(result: Result, run_map: RunMap, timeline: Timeline) -> Json:
     if area:  # the streets outside it have no stops either, and would be drawn as wide as motorways
         roads["canStop"] = packed(np.ones_like(run_map.can_stop))
     fleet = _fleet(result, run_map, timeline, shown)
-    return {"roads": roads, "fleet": fleet, "sites": sites, "serviceArea": on_the_map(area, run_map)}
+    return {
+        "roads": roads,
+        "fleet": fleet,
+        "sites": sites,
+        "serviceArea": on_the_map(area, run_map.shape_xy.min(axis=0)),
+    }
 
 
 def packed(values: ArrayLike) -> Json:
@@ -48,9 +53,8 @@ def packed(values: ArrayLike) -> Json:
     return {"width": width, "base64": base64.b64encode(array.astype(f"<u{width}").tobytes()).decode()}
 
 
-def on_the_map(rings: list[list[float]], run_map: RunMap) -> list[list[list[float]]]:
-    """The points of each ring. The map counts its metres from the roads' south-west corner."""
-    corner = run_map.shape_xy.min(axis=0)
+def on_the_map(rings: list[list[float]], corner: Floats) -> list[list[list[float]]]:
+    """The points of each ring. The map counts its metres from `corner`, the roads' south-west."""
     return [(np.reshape(ring, (-1, 2)) - corner).round(1).tolist() for ring in rings]
 
 

@@ -9,7 +9,7 @@ from bridge.report.charts import BLUE, DARK, GREY, ORANGE, PALE, PINK, RED, Char
 from bridge.report.figures import counted
 from bridge.report.playback import PURPOSES
 from bridge.report.timeline import Timeline, count_between, count_by, duration, round_step_s
-from bridge.results.by_zone import counted_requests
+from bridge.results.by_zone import counted_requests, waits_of
 from bridge.results.run import Result
 
 _STATUSES = {
@@ -65,7 +65,7 @@ def requests_over_time(result: Result, timeline: Timeline) -> Chart:
 def waits(result: Result) -> list[Chart]:
     """None where nobody waited."""
     requests = counted_requests(result)
-    waits_s = (requests["pickup_s"] - requests["time"])[requests["status"] == "served"].to_numpy(dtype=float)
+    waits_s = waits_of(requests)[requests["status"] == "served"].to_numpy(dtype=float)
     if not (longest_s := waits_s.max(initial=0)):
         return []
     step_s = round_step_s(max(longest_s, 300), 30)

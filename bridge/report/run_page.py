@@ -54,12 +54,14 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         "colours": [colour for _, colour in states],
         "unit": unit_data(scenario.economics),
     }
+    name = result.folder.resolve().name
     return write_page(
         result.folder / "report.html",
         "run.html",
         ["charts.js", "roads.js", "map.js", "fleet.js", "sites.js", "city.js", "run.js", "groups.js"],
         data,
-        title=scenario.description.removesuffix(".") or result.folder.absolute().name,
+        title=": ".join(filter(None, [name, scenario.description.removesuffix(".")])),
+        tab_title=f"{name}: {run_tables.what_was_run(scenario, summary)}",
         settings=run_tables.settings(scenario, summary, timeline),
         summary=summary,
         stopped=timeline.name(timeline.stopped_s),

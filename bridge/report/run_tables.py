@@ -71,6 +71,12 @@ def settings(scenario: Scenario, summary: dict[str, Any], timeline: Timeline) ->
     ]
 
 
+def what_was_run(scenario: Scenario, summary: dict[str, Any]) -> str:
+    """What most often tells the runs of one scenario apart."""
+    policies = f"{scenario.dispatch.policy} + {scenario.reposition.policy}"
+    return f"{counted(summary['fleet'], 'vehicle')}, {policies}, seed {scenario.seed}"
+
+
 def tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[tuple[str, str, str]]:
     """The headline figures: name, value and a line of context."""
     driven_km = summary["loaded_km"] + summary["empty_km"]
@@ -140,7 +146,8 @@ def plan_table(result: Result, figures: dict[str, Figure], timeline: Timeline, s
         planned["profit"] = summary["plan"]["profit"]
     rows = []
     for key, value in planned.items():
-        figure, simulated = figures[key], summary[key]
+        simulated = summary[key]
+        figure = figures[key].fine_enough_for(value, simulated)
         change = f"{(simulated - value) / abs(value):+z,.1%}".replace("-", "−") if value else NO_VALUE
         rows.append([figure.name, figure.number(value), figure.number(simulated), change])
     return rows

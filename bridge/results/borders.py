@@ -14,17 +14,17 @@ _POINTS_ACROSS = 1000
 def write_group_borders(path: Path, outlines: Any, groups_of_outlines: dict[str, Texts]) -> None:
     """By column and group, the rings of its polygons together."""
     borders = {
-        column: {group: _rings(outlines[groups == group]) for group in dict.fromkeys(groups) if group}
+        column: {group: rings_of(outlines[groups == group]) for group in dict.fromkeys(groups) if group}
         for column, groups in groups_of_outlines.items()
     }
     _write(path, borders)
 
 
 def write_service_area(path: Path, outline: Any) -> None:
-    _write(path, _rings([outline]))
+    _write(path, rings_of([outline]))
 
 
-def _rings(outlines: Any) -> list[list[float]]:
+def rings_of(outlines: Any) -> list[list[float]]:
     import shapely
 
     area = shapely.union_all(shapely.make_valid(outlines)).buffer(0)

@@ -29,6 +29,6 @@ def requests_by_zone(result: Result) -> pd.DataFrame:
     return table
 
 
-def waits_s(requests: pd.DataFrame) -> pd.Series:
+def waits_of(requests: pd.DataFrame) -> pd.Series:
     """NaN for a rider who was not picked up."""
     return requests["pickup_s"] - requests["time"]

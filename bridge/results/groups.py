@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bridge.demand.trips import Trips
-from bridge.results.by_zone import waits_s
+from bridge.results.by_zone import waits_of
 from bridge.results.quality import on_time
 from bridge.scenario.schema import Scenario
 
@@ -45,7 +45,7 @@ def groups_table(requests: pd.DataFrame, groups: pd.DataFrame, scenario: Scenari
         {
             "served_share": is_served,
             "on_time_share": on_time(requests, scenario, start_s),
-            "mean_wait_s": waits_s(requests).where(is_served),
+            "mean_wait_s": waits_of(requests).where(is_served),
         }
     )[requests["time"] >= start_s]
     parts = []

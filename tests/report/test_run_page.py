@@ -118,7 +118,7 @@ def test_names_stay_text_on_the_page_and_in_saved_pictures(open_page, tmp_path):
     scenario = square_scenario(description=HOSTILE, reposition={"policy": HOSTILE})
     page = open_page(write_run_report(with_zone_name(result, name), run_map, scenario))
 
-    assert page.title() == page.inner_text("h1") == HOSTILE
+    assert page.inner_text("h1").endswith(f": {HOSTILE}")
     assert page.inner_text(".warning") == f"Warning. {HOSTILE}"
     assert page.locator("img").count() == 0
     assert page.locator("#worst-zones .ytick text").all_text_contents() == [name, "B"]

@@ -22,6 +22,7 @@ function styledLayout(figure, width, plotHeight) {
     margin: { l: 10, r: 16, t: 16, b: (layout.xaxis.title.text ? 44 : 26) + legend },
     showlegend: legend > 0,
     legend: { orientation: "h", traceorder: "normal", xref: "container", x: 0, yref: "container", y: 0, yanchor: "bottom", maxheight: 1 },
+    dragmode: matchMedia("(any-pointer: coarse)").matches ? false : "zoom", // a swipe scrolls the page
     hoverlabel: { namelength: -1 },
     ...layout,
     width,
@@ -53,12 +54,36 @@ async function saveChart(name, format) {
   download(await Plotly.toImage({ data: figure.data, layout }, { format, ...size }), `${name}.${format}`);
 }
 
+// The points that a key can reach, in order. Lines that only guide the eye have no label.
+function stepsOf(element) {
+  const curves = element.data.map((trace, curveNumber) => ({ trace, curveNumber })).filter(({ trace }) => trace.hoverinfo !== "skip");
+  if (element.layout.hovermode === "x unified") return element.layout.xaxis.categoryarray.map((_, xval) => ({ xval }));
+  return curves.flatMap(({ trace, curveNumber }) => trace.x.map((_, pointNumber) => [{ curveNumber, pointNumber }]));
+}
+
+// The arrow keys show the labels that the pointer would, and a screen reader hears them.
+function stepWithKeys(element) {
+  let step = -1;
+  element.addEventListener("keydown", (event) => {
+    const steps = stepsOf(element);
+    const next = { ArrowRight: step + 1, ArrowLeft: step - 1, Home: 0, End: steps.length - 1 }[event.key];
+    if (next === undefined || !steps.length) return;
+    event.preventDefault();
+    step = Math.min(Math.max(next, 0), steps.length - 1);
+    Plotly.Fx.unhover(element);
+    Plotly.Fx.hover(element, steps[step]);
+    element.nextElementSibling.textContent = Array.from(element.querySelectorAll(".hoverlayer text"), (text) => text.textContent).join(", ");
+  });
+  element.addEventListener("blur", () => Plotly.Fx.unhover(element));
+}
+
 // A hidden chart has no width, so it is drawn when it is first shown. Drawing resizes it, hence the next frame.
 const chartSizes = new ResizeObserver((entries) =>
   requestAnimationFrame(() => entries.forEach((entry) => drawChart(entry.target))),
 );
 for (const element of document.querySelectorAll(".chart")) {
   drawChart(element);
+  stepWithKeys(element);
   chartSizes.observe(element);
 }
 for (const button of document.querySelectorAll("[data-save]")) {

@@ -87,3 +87,8 @@ function mapRoadChanges(roads, grid) {
     describe: (zone) => changes.describe(zone, roads),
   }).shade(DATA.zones.ids.map(() => [240, 243, 246]));
 }
+
+function drawServiceArea(context, map) {
+  map.serviceArea ??= ringsPath(DATA.serviceArea);
+  strokePaths(context, map, [map.serviceArea], () => ["#33404d", 1.5]);
+}

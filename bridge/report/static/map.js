@@ -41,7 +41,6 @@ class RoadMap {
 
   listen() {
     const { canvas, element } = this;
-    const tip = element.querySelector(".tip");
     let held = null;
     canvas.addEventListener("pointerdown", (event) => {
       held = this.toMetres(event);
@@ -54,11 +53,11 @@ class RoadMap {
         this.centre = this.centre.map((value, i) => value + held[i] - here[i]);
         this.moved();
       }
-      const zone = held ? -1 : this.locate(...here);
-      tip.hidden = zone < 0;
-      if (zone >= 0) tip.textContent = this.describe(zone);
+      this.tellOf(held ? -1 : this.locate(...here));
     });
-    canvas.addEventListener("pointerleave", () => (tip.hidden = true));
+    canvas.addEventListener("pointerleave", () => this.tellOf(-1));
+    canvas.addEventListener("blur", () => this.tellOf(-1));
+    canvas.addEventListener("keydown", (event) => this.press(event));
     canvas.addEventListener("dblclick", (event) => this.zoomBy(2, this.toMetres(event)));
     const wheel = (event) => {
       if (!event.ctrlKey && !event.metaKey) return; // a plain wheel scrolls the page; a touchpad's pinch has ctrlKey
@@ -72,7 +71,24 @@ class RoadMap {
     element.querySelector("[data-fit]").addEventListener("click", () => this.fit());
     document
       .querySelector(`[data-save-map="${element.id}"]`)
-      .addEventListener("click", () => download(canvas.toDataURL(), `${element.id}.png`));
+      .addEventListener("click", () => download(captioned(canvas, element.closest("figure")).toDataURL(), `${element.id}.png`));
+  }
+
+  tellOf(zone) {
+    const tip = this.element.querySelector(".tip");
+    tip.hidden = zone < 0;
+    if (zone >= 0) tip.textContent = this.describe(zone);
+  }
+
+  // The tip then tells of the middle of the map.
+  press(event) {
+    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
+    const factor = { "+": 2, "=": 2, "-": 0.5 }[event.key];
+    if (!(way || factor) || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    if (way) this.centre = this.centre.map((value, i) => value + (way[i] * 40) / this.scale);
+    this.zoomBy(factor ?? 1);
+    this.tellOf(this.locate(...this.centre));
   }
 
   moved() {
@@ -172,4 +188,50 @@ function ringsPath(rings) {
   const path = new Path2D();
   for (const ring of rings) ring.forEach(([x, y], point) => (point ? path.lineTo(x, y) : path.moveTo(x, y)));
   return path;
+}
+
+// What a saved map must say to stand alone: its title and time, whose it is, and its legend.
+function captionOf(figure) {
+  const chosen = figure.querySelector(".card-head select")?.selectedOptions[0];
+  const parts = [figure.querySelector("h3"), chosen, figure.querySelector("#clock")];
+  const legend = Array.from(figure.closest("main").querySelectorAll("[data-legend] tbody th, .legend li"))
+    .filter((item) => (figure.contains(item) || item.closest("[data-legend]")) && item.querySelector("input")?.checked !== false)
+    .map((item) => {
+      const mark = item.querySelector("i, span");
+      const text = item.textContent.replace(/\s+/g, " ").trim();
+      return { text, dot: mark?.style.backgroundColor, ink: item.firstElementChild === mark && mark?.style.color };
+    });
+  return { title: parts.filter(Boolean).map((part) => part.textContent).join(", "), source: document.title, legend };
+}
+
+function captioned(map, figure) {
+  const { title, source, legend } = captionOf(figure);
+  const [width, height] = [map.width, map.height].map((pixels) => pixels / devicePixelRatio);
+  const canvas = document.createElement("canvas");
+  const context = canvas.getContext("2d");
+  const [margin, head, line] = [10, 50, 20];
+  context.font = `12px ${FONT}`;
+  let [x, y] = [margin, head + height + line];
+  for (const entry of legend) {
+    const length = context.measureText(entry.text).width + 30;
+    if (x > margin && x + length > width) [x, y] = [margin, y + line];
+    Object.assign(entry, { x, y });
+    x += length;
+  }
+  Object.assign(canvas, { width: map.width, height: devicePixelRatio * (legend.length ? y + margin : head + height) });
+  context.scale(devicePixelRatio, devicePixelRatio);
+  context.fillStyle = "white";
+  context.fillRect(0, 0, canvas.width, canvas.height);
+  context.drawImage(map, 0, head, width, height);
+  const write = (text, left, top, font, colour = "#1c2733") => {
+    Object.assign(context, { font: `${font} ${FONT}`, fillStyle: colour });
+    context.fillText(text, left, top, width - left - margin);
+  };
+  write(title, margin, 22, "600 15px");
+  write(source, margin, 40, "12px");
+  for (const { text, dot, ink, x, y } of legend) {
+    if (dot) write("●", x, y, "12px", dot);
+    write(text, dot ? x + 14 : x, y, "12px", ink || undefined);
+  }
+  return canvas;
 }

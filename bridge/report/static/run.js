@@ -31,10 +31,8 @@ function drawDot(context, [x, y], radius) {
   context.fill();
 }
 
-const serviceArea = ringsPath(DATA.serviceArea);
-
 function drawFleet(context, map) {
-  strokePaths(context, map, [serviceArea], () => ["#33404d", 1.5]);
+  drawServiceArea(context, map);
   slowRoads?.draw(context, map, slider.valueAsNumber - DATA.clock.begin);
   const vehicles = fleet.at(slider.valueAsNumber - DATA.clock.begin);
   const atSites = sites?.settle(vehicles, slider.valueAsNumber - DATA.clock.begin);
