@@ -70,6 +70,10 @@ def _of_demand(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(("demand.booked_lead_s",), "demand.booked_share is 0")
     if scenario.choice.model == "accept":
         yield Unused(("choice.",), 'with choice.model = "accept" riders take every offer')
+    if not scenario.transit.file:
+        yield Unused(("transit.",), "transit.file names no timetable")
+    if not scenario.transit.remove_routes:
+        yield Unused(("transit.cost_per_hour",), "transit.remove_routes removes none")
     if not scenario.economics.fare:
         yield Unused(("economics.elasticity",), "economics.fare is 0")
 

@@ -42,13 +42,24 @@ def locate(name: str) -> Path:
     )
 
 
-def input_files(scenario: Scenario) -> dict[str, Path]:
-    """The files that a scenario names, by dotted key."""
-    settings, files = settings_of(scenario), {}
+def file_names(scenario: Scenario) -> dict[str, str]:
+    """The files as a scenario names them, by dotted key. Those of a list are numbered, as in `transit.file.0`."""
+    settings = settings_of(scenario)
+    names: dict[str, object] = {}
     for key in file_keys():
-        if isinstance(settings.get(key), str):
-            try:
-                files[key] = locate(settings[key])
-            except InputError as error:
-                raise InputError(f"{key}: {error}") from error
+        value = settings.get(key)
+        names |= (
+            {f"{key}.{number}": item for number, item in enumerate(value)} if isinstance(value, list) else {key: value}
+        )
+    return {key: name for key, name in names.items() if isinstance(name, str)}
+
+
+def input_files(scenario: Scenario) -> dict[str, Path]:
+    """Where each of `file_names` is."""
+    files = {}
+    for key, name in file_names(scenario).items():
+        try:
+            files[key] = locate(name)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from error
     return files

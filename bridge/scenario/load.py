@@ -89,11 +89,9 @@ def plain_settings(settings: Mapping[str, Any], base: Path) -> dict[str, Any]:
     for key, value in plain.items():
         if key == "sumo.options" and isinstance(value, list):
             plain[key] = _anchored_options(value, base)
-        if not isinstance(value, str):
-            continue
-        if key in file_keys() and not is_symbolic(value):
-            plain[key] = _anchored(key, value, base)
-        elif key.endswith(".policy") and ".py:" in value:
+        elif key in file_keys():
+            plain[key] = _anchored_files(key, value, base)
+        elif key.endswith(".policy") and isinstance(value, str) and ".py:" in value:
             file_name, _, class_name = value.rpartition(":")
             plain[key] = f"{_anchored(key, file_name, base)}:{class_name}"
     return plain
@@ -121,6 +119,13 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return _plain(value.tolist()) if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
+
+
+def _anchored_files(key: str, value: Any, base: Path) -> Any:
+    """One file, or a list of them. A number, as in a box of degrees, stays."""
+    if isinstance(value, list):
+        return [_anchored_files(key, item, base) for item in value]
+    return _anchored(key, value, base) if isinstance(value, str) and not is_symbolic(value) else value
 
 
 def _anchored(key: str, name: str, base: Path) -> str:

@@ -18,11 +18,14 @@ from bridge.scenario.repositioners import RepositionKeys
 from bridge.scenario.section import Section
 from bridge.scenario.service_keys import EconomicsKeys, FleetKeys, OutputKeys, ServiceKeys, SumoKeys
 from bridge.scenario.traffic_keys import TrafficKeys
+from bridge.scenario.transit_keys import TransitKeys
 
 POLICY_SECTIONS = ("dispatch", "reposition", "charging")
 
 
 class Scenario(Section):
+    """Every setting of one run."""
+
     written_by: Annotated[str, AfterValidator(checked_version)] | None = None
     """The version that saved the scenario in a run's folder. Keys that were added since keep that version's
     behaviour."""
@@ -37,6 +40,7 @@ class Scenario(Section):
     choice: ChoiceKeys = ChoiceKeys()
     fleet: FleetKeys = FleetKeys()
     service: ServiceKeys = ServiceKeys()
+    transit: TransitKeys = TransitKeys()
     dispatch: DispatchKeys = DispatchKeys()
     reposition: RepositionKeys = RepositionKeys()
     charging: ChargingKeys = ChargingKeys()

@@ -44,7 +44,9 @@ def _with_cost_of_period(scenario: Scenario) -> Scenario:
 
 
 def _with_dispatcher(settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {"dispatch.policy": "nearest" if settings.get("service.stops") == "doors" else "lot", **settings}
+    """With transit, the fleet fetches its riders by default."""
+    stops = settings.get("service.stops", "doors" if settings.get("transit.file") else "lots")
+    return {"service.stops": stops, "dispatch.policy": "lot" if stops == "lots" else "nearest", **settings}
 
 
 def _explain(detail: ErrorDetails, settings: Mapping[str, Any]) -> tuple[str, str]:

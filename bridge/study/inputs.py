@@ -10,8 +10,8 @@ from bridge.errors import BridgeError, InputError
 from bridge.formats.networks.recognise import zone_files
 from bridge.formats.sumo_includes import with_includes
 from bridge.network.load import network_files
-from bridge.scenario.files import input_files, locate
-from bridge.scenario.keys import flatten, settings_of
+from bridge.scenario.files import file_names, input_files, locate
+from bridge.scenario.keys import flatten
 from bridge.scenario.schema import Scenario
 from bridge.simulation.sumo.options import FILE_LISTS, users_options
 from bridge.study.policy_sources import is_installed, module_sources, script_sources
@@ -61,12 +61,12 @@ class InputScanner:
         self._bundles: dict[tuple[Path, tuple[Path, ...]], Bundle] = {}
 
     def scan(self, scenario: Scenario) -> StudyInputs:
-        settings, named = settings_of(scenario), {}
+        names, named = file_names(scenario), {}
         modules: list[Bundle] = []
         unshipped: list[Bundle] = []
         for key, path in input_files(scenario).items():
-            if settings[key] not in named or key == "network.file":
-                named[settings[key]] = self._around(path, _companions(scenario, key, path))
+            if names[key] not in named or key == "network.file":
+                named[names[key]] = self._around(path, _companions(scenario, key, path))
         for policy in scenario.policies.values():
             source = policy.rpartition(":")[0]
             if source.endswith(".py"):
@@ -101,9 +101,16 @@ def _companions(scenario: Scenario, key: str, path: Path) -> list[Path]:
         return [file for file in network_files(scenario.network) if not nodes or file != locate(nodes)]
     if key == "demand.file" and path.suffix.lower() != ".toml":
         return demand_files(scenario)
+    if key.startswith("transit.file"):
+        return _timetable_files(path)
     if key == "traffic.background":
         return with_includes([path])
     return zone_files(path) if key in ("zones.taz", "network.area", "service.area") else []
+
+
+def _timetable_files(path: Path) -> list[Path]:
+    """The tables of a GTFS folder."""
+    return [file for file in path.rglob("*") if file.is_file()] if path.is_dir() else []
 
 
 def _option_files(scenario: Scenario) -> list[Path]:

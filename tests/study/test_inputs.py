@@ -33,3 +33,18 @@ def test_a_policy_travels_with_what_it_imports_and_what_options_name(tmp_path, m
         "sumo.options": ["-a", "signs.xml", "--fcd-output", "fcd.xml"],
     }
     assert shipped(tmp_path, overrides, needed | {"unused.py": "", "fcd.xml": ""}) == set(needed)
+
+
+def test_each_timetable_of_a_list_travels_with_a_folders_tables(tmp_path):
+    for name in ("bus/stops.txt", "rail.zip"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("stop_id")
+    (tmp_path / "town.toml").write_text('extends = "demo"\n[transit]\nfile = ["bus", "rail.zip"]')
+    scenario = load_scenario(tmp_path / "town.toml")
+    named = InputScanner().scan(scenario).named
+
+    assert [named[name][0].files for name in scenario.transit.files] == [
+        (tmp_path / "bus/stops.txt",),
+        (tmp_path / "rail.zip",),
+    ]
+    assert (scenario.service.stops, scenario.dispatch.policy) == ("doors", "nearest")
