@@ -14,7 +14,7 @@ from bridge.preparation.first_choices import FIRST_RUN_TRIPS, fleet_choices, ser
 from bridge.preparation.inputs import Inputs, read_inputs
 from bridge.progress import Progress
 from bridge.scenario.files import is_symbolic, locate
-from bridge.scenario.keys import all_keys, file_keys, meanings, settings_of
+from bridge.scenario.keys import all_keys, default_of, file_keys, meanings, settings_of
 from bridge.scenario.load import layered
 from bridge.scenario.validation import validate
 
@@ -42,6 +42,7 @@ _OFFERED = {
     "economics.empty_cost": None,
     "economics.vehicle_cost": None,
     "economics.vehicle_cost_per_day": 25.0,
+    "economics.vehicle_cost_per_hour": 50.0,
     "traffic.background": None,
 }
 """Each with an example for where it has no default."""
@@ -72,7 +73,7 @@ def starter_scenario(given: dict[str, Any], folder: Path, progress: Progress) ->
     choices |= fleet_choices(inputs, trips, may_sample="demand.count" not in given and not inputs.drives_in_scenario)
     chosen = {key: choice.value for key, choice in choices.items()}
     reasons = {key: choice.reason for key, choice in choices.items() if key not in given}
-    chosen |= given
+    chosen = {key: value for key, value in layered(chosen, given, "--set").items() if value is not None}
     scenario = validate(chosen, {}, "The new scenario")
     period = {key: value for key, value in settings_of(inputs.scenario).items() if key.startswith("time.")}
     for key in chosen.keys() & set(file_keys()):
@@ -100,7 +101,7 @@ def _text(chosen: dict[str, Any], defaults: dict[str, Any], reasons: dict[str, s
             for text in (meanings().get(key, ""), f"Why this value: {reasons[key]}" if key in reasons else ""):
                 printable = "".join(character if character.isprintable() else " " for character in text)
                 lines += textwrap.wrap(printable, 116, initial_indent="## ", subsequent_indent="## ")
-            value = chosen.get(key, defaults.get(key, _OFFERED.get(key)))
+            value = chosen.get(key, defaults.get(key, _OFFERED.get(key) or default_of(key)))
             line = tomli_w.dumps({key.rpartition(".")[2]: value}).strip()
             lines.append(line if key in chosen else f"# {line}")
     return "\n".join(lines) + "\n"
