@@ -45,7 +45,7 @@ class Simulation:
         transport = Transport.chosen(gui, traci, attach)
         settings = load_scenario(_name(scenario), flatten(overrides or {}) | policies.names())
         self._run: pipeline.Run | Fork = pipeline.Run(
-            settings, _path(out), Path(scenario).stem, policies=policies, transport=transport
+            settings, _path(out), Path(scenario).stem, policies=policies, transport=transport, takes_orders=True
         )
         self._is_advancing = False
         self.advance(0)
@@ -129,10 +129,10 @@ def run(
     `repositioner` and `charging` are policies, as classes or objects. A run that is cut short writes its tables with
     `"complete": false`, and then raises.
     """
-    policies = {"dispatcher": dispatcher, "repositioner": repositioner, "charging": charging}
-    with Simulation(scenario, overrides, **policies, out=out, gui=gui, traci=traci, attach=attach) as simulation:
-        simulation.advance(math.inf)
-    return simulation.result
+    policies = OwnPolicies(dispatcher, repositioner, charging)
+    transport = Transport.chosen(gui, traci, attach)
+    settings = load_scenario(_name(scenario), flatten(overrides or {}) | policies.names())
+    return pipeline.Run(settings, _path(out), Path(scenario).stem, policies=policies, transport=transport).to_the_end()
 
 
 def plan(

@@ -112,6 +112,13 @@ def cached_value(kind: str, key: object, compute: Callable[[], Value], code: Seq
     return value
 
 
+def forget_value(kind: str, key: object, code: Sequence[str]) -> None:
+    """Remove what `cached_value` has kept for work that is now finished."""
+    entry = cache_folder() / kind / digest((key, np.__version__), code_digest(*code))
+    ENTRIES_USED.discard(entry)
+    shutil.rmtree(entry, ignore_errors=True)
+
+
 def _checksums(entry: Path) -> dict[str, str]:
     files = (file for file in entry.rglob("*") if file.is_file() and file.name != SEAL)
     return {file.relative_to(entry).as_posix(): file_digest(file) for file in files}

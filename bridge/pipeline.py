@@ -14,9 +14,12 @@ from bridge.errors import SolverError
 from bridge.network.load import load_network
 from bridge.planning.hindsight import Hindsight
 from bridge.preparation.background import try_background_in_sumo
+from bridge.preparation.drivers import another_days_cars, seeks_equilibrium
 from bridge.preparation.fleet_plan import fleet_plan, needs_plan, planning_skims
+from bridge.preparation.fleet_rounds import with_adapted_drivers
 from bridge.preparation.inputs import read_inputs, with_generated_files
-from bridge.preparation.other_traffic import route_file, with_learnt_times
+from bridge.preparation.no_fleet_day import route_file
+from bridge.preparation.other_traffic import with_learnt_times
 from bridge.preparation.own_policies import OwnPolicies, declared
 from bridge.preparation.prepared import Prepared, checked_inputs, prepared
 from bridge.preparation.unused_keys import unused_key_warnings
@@ -46,13 +49,16 @@ class Run:
         policies: OwnPolicies = OwnPolicies(),  # noqa: B008 - it is frozen
         transport: Transport = Transport(),  # noqa: B008
         progress: Progress = silent,
+        takes_orders: bool = False,
     ) -> None:
         self._began, self._progress = time.perf_counter(), progress
         self.result: Result | None = None
         self.is_closed = False
         controllers = policies.made(scenario)
         inputs = checked_inputs(controllers.declared_in(scenario), out, progress, transport)
-        run = self.prepared = prepared(inputs, policies, progress)
+        run = self.prepared = with_adapted_drivers(
+            prepared(inputs, policies, progress), policies, takes_orders, progress
+        )
         setup, background = run.setup(), route_file(inputs)
         with contextlib.ExitStack() as stack:
             self._folder = stack.enter_context(opened(out or new_folder(name)))
@@ -139,12 +145,15 @@ def check(scenario: Scenario, progress: Progress = silent, page: Path | None = N
     return found
 
 
-def prepare(scenario: Scenario, with_plan: bool) -> None:
-    """Fill the cache with what runs of this scenario share: the network, or also the zones and the plan."""
-    if not with_plan:
+def prepare(scenario: Scenario, stage: str) -> None:
+    """Fill the cache with what runs of this scenario share, up to the `network`, the `traffic` or the `plan`."""
+    if stage == "network":
         load_network(with_generated_files(scenario, silent)[0].network, scenario.fleet.vehicle_class)
         return
     scenario = declared(scenario)
-    inputs = with_learnt_times(read_inputs(scenario, silent), silent)
-    if needs_plan(scenario):
+    inputs = read_inputs(scenario, silent)
+    if seeks_equilibrium(inputs):
+        another_days_cars(inputs, silent)
+    if stage == "plan" and needs_plan(scenario):
+        inputs = with_learnt_times(inputs, silent)
         fleet_plan(inputs, planning_skims(inputs), OwnPolicies(), silent)

@@ -124,7 +124,17 @@ def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str]) -> 
     if others := _other_classes(traffic):
         rows.append(("Other traffic", f"trips by class: {reasons_text(others)}"))
     rows.append(("All vehicles", driving(traffic)))
-    return rows + ([("With no fleet", driving(traffic["baseline"]))] if "baseline" in traffic else [])
+    if "baseline" in traffic:
+        rows.append(("With no fleet", driving(traffic["baseline"])))
+    if "gap" in traffic:
+        without = f"; with no fleet {_gap_text(traffic['baseline'])}" if "gap" in traffic.get("baseline", {}) else ""
+        rows.append(("Drivers' gap", _gap_text(traffic) + without))
+    return rows
+
+
+def _gap_text(day: dict[str, Any]) -> str:
+    rounds = day["iterations"]
+    return f"{day['gap']:.1%} " + (f"after {rounds} round{'s' * (rounds > 1)}" if rounds else "on static routes")
 
 
 def _counts_text(counts: dict[str, Any]) -> str:

@@ -1,10 +1,13 @@
 """What a run's forecast and plan know of the day that they are then tested on."""
 
+from pathlib import Path
+
 from bridge.demand.network_demand import NetworkDemand
 from bridge.formats.sumo_config import is_sumo_config
 from bridge.preparation.inputs import Inputs
 from bridge.scenario.files import locate
 from bridge.scenario.schema import Scenario
+from bridge.simulation.sumo.options import FILE_LISTS, users_options
 
 _FLATTERS = "so the results are better than an operator's would be"
 
@@ -35,6 +38,12 @@ def foresight_warnings(scenario: Scenario, source: NetworkDemand, is_planned: bo
     return warnings
 
 
+def _files_with_events(scenario: Scenario) -> str:
+    """The names of the files in `sumo.options`."""
+    options = users_options(scenario.sumo.options)
+    return " and ".join(Path(file).name for name in FILE_LISTS if name in options for file in options[name].split(","))
+
+
 def traffic_warnings(inputs: Inputs) -> list[str]:
     traffic, share, warnings = inputs.scenario.traffic, inputs.scenario.demand.share, []
     has_file = isinstance(traffic.background, str) or is_sumo_config(locate(inputs.readable.network.file))
@@ -44,6 +53,17 @@ def traffic_warnings(inputs: Inputs) -> list[str]:
         warnings.append(
             f"The controller knows the simulated day: it learns the roads' times from {source}, {_FLATTERS}. "
             "Set traffic.predict = false for one that goes by its readings alone."
+        )
+    elif traffic.predict and (files := _files_with_events(inputs.scenario)):
+        warnings.append(
+            f"The controller knows the simulated day: it learns the roads' times from a day that has the same {files}, "
+            f"so it foresees any incident or traffic in them, and {_FLATTERS.removeprefix('so ')}. "
+            "Set traffic.predict = false for one that goes by its readings alone."
+        )
+    if traffic.baseline and (has_file or "route-files" in users_options(inputs.scenario.sumo.options)):
+        warnings.append(
+            "The drivers in your SUMO files keep the same routes with the fleet and without: they did not adapt. The "
+            "fleet drives round their jams, so the comparison leans its way if those routes are far from the fastest."
         )
     if traffic.baseline and not traffic.fallback:
         warnings.append(

@@ -94,6 +94,10 @@ class Inputs:
             learnt=self.learnt,
         )
 
+    def new_router(self) -> Router:
+        """One that shares no state with `router`."""
+        return _router(self.scenario, self.network, self.zones)
+
     def figures(self, day: Day) -> dict[str, Any]:
         """The summary's `inputs`."""
         trips_read = float(self.source.trips_read)

@@ -35,6 +35,9 @@ class OwnPolicies:
                 )
         return make_policies(scenario, copy.deepcopy(given) if for_trial else given)
 
+    def has_objects(self) -> bool:
+        return any(not isinstance(policy, str | type) for policy in self._passed().values())
+
     def _passed(self) -> dict[str, Any]:
         policies = zip(POLICY_SECTIONS, (self.dispatcher, self.repositioner, self.charging), strict=True)
         return {section: policy for section, policy in policies if policy is not None}

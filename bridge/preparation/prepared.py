@@ -17,10 +17,11 @@ from bridge.network.places import Skims
 from bridge.planning.hindsight import Hindsight, hindsight
 from bridge.planning.plan import Plan
 from bridge.preparation.background import background_warnings
+from bridge.preparation.drivers import todays_cars
 from bridge.preparation.fleet_plan import fleet_plan, free_flow_skims, needs_plan, planning_skims
 from bridge.preparation.foresight import foresight_warnings, traffic_warnings
 from bridge.preparation.inputs import Inputs, read_inputs
-from bridge.preparation.other_traffic import baseline_of, todays_cars, with_learnt_times
+from bridge.preparation.other_traffic import baseline_of, with_learnt_times
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import over_streets, start_edges
 from bridge.preparation.same_ground import on_same_ground, traveller_findings

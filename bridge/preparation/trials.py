@@ -12,8 +12,9 @@ from bridge.demand.trips import Day, Trips
 from bridge.errors import BridgeError
 from bridge.formats.sumo_includes import with_includes
 from bridge.planning.plan import Plan, TrialOutcome
+from bridge.preparation.drivers import todays_cars
 from bridge.preparation.inputs import Inputs
-from bridge.preparation.other_traffic import route_file, todays_cars
+from bridge.preparation.no_fleet_day import route_file
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import over_streets, placed
 from bridge.preparation.same_ground import on_same_ground

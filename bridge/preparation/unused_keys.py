@@ -121,7 +121,10 @@ def _of_traffic(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(("sumo.options", "sumo.segment_m", "traffic.counts"), 'sumo.model is "none"')
     draws_background = isinstance(traffic.background, int) and traffic.background > 0
     if not draws_background and (scenario.demand.share is None or inputs.drives_in_scenario):
-        yield Unused(("traffic.platoon",), "the run draws no private cars (traffic.background, demand.share)")
+        of_drawn_cars = ("traffic.platoon", "traffic.routes", "traffic.gap", "traffic.max_iterations")
+        yield Unused(of_drawn_cars, "the run draws no private cars (traffic.background, demand.share)")
+    if traffic.routes == "static":
+        yield Unused(("traffic.max_iterations",), 'traffic.routes is "static"')
     if scenario.demand.share is None:
         yield Unused(("traffic.fallback",), "without demand.share nobody has a car")
     if not inputs.network.has_signals:

@@ -41,6 +41,9 @@ def comparison(summary: dict[str, Any], figures: dict[str, Figure]) -> list[list
         figure = figure.fine_enough_for(before, after)
         change = f"{after / before - 1:+z,.1%}".replace("-", "−") if before and after is not None else NO_VALUE
         rows.append([figure.title, figure.number(before), figure.number(after), change])
+    if "gap" in baseline:
+        gaps = [f"{day['gap']:.1%}" for day in (baseline, summary["traffic"])]
+        rows.append(["The drivers' gap to an equilibrium", *gaps, NO_VALUE])
     return rows
 
 

@@ -118,6 +118,7 @@ def figures_in(unit: str) -> dict[str, Figure]:
         Figure("traffic.total_km", "All driving", *distance),
         Figure("traffic.total_h", "Time driven", "h"),
         Figure("traffic.delay_h", "Delay", "h"),
+        Figure("traffic.gap", "The drivers' gap to an equilibrium", *percent),
         Figure("traffic.time_index", "Time over free-flow time", digits=3),
         Figure("inputs.edges", "Directed roads"),
         Figure("inputs.road_km", "Their length", *distance),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bridge.report import charging, city, real_road, run_charts, run_tables
+from bridge.report import charging, city, equilibrium, real_road, run_charts, run_tables
 from bridge.report.charts import GREY
 from bridge.report.figures import figures_in
 from bridge.report.groups import MEASURES, group_sections
@@ -28,6 +28,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         run_charts.requests_over_time(result, timeline),
         *run_charts.waits(result),
         *run_charts.worst_zones(result, by_zone),
+        *equilibrium.charts(summary, scenario.traffic.gap),
         *real_road.charts(result, timeline),
         *charging.charts(result, timeline, scenario.charging),
         *(run_charts.plan_beside_run(result, timeline, scenario.plan.step_s) if has_plan else []),

@@ -13,6 +13,7 @@ from bridge.planning.plan import Plan
 from bridge.planning.target import target_warnings
 from bridge.results.agency import agency_figures
 from bridge.results.energy import usage_of
+from bridge.results.equilibrium import equilibrium_warnings
 from bridge.results.figures import hindsight_figures, plan_figures, service_figures
 from bridge.results.quality import promise_warnings
 from bridge.results.run import FORMAT
@@ -57,6 +58,7 @@ def run_figures(
     usage = usage_of(record, period)
     service = service_figures(requests, legs, len(record.start_edge), scenario, shifted, usage)
     missed_target = [] if record.failure else target_warnings(scenario, service["on_time_share"], service["requests"])
+    traffic = traffic_summary(run, baseline, requests.time.to_numpy(), shifted)
     return {
         "complete": record.failure is None,
         "error": record.failure and _cause(record.failure),
@@ -65,13 +67,14 @@ def run_figures(
         "agency": agency_figures(service, usage.service_s),
         "teleports": run.teleports,
         **hindsight_figures(hindsight, service, scenario),
-        "traffic": traffic_summary(run, baseline, requests.time.to_numpy(), shifted),
+        "traffic": traffic,
         "forecast_error": record.forecast_error,
         "solver_failures": record.solver_work.failures,
         "solver": record.solver_work.figures(),
         "notes": _booking_notes(record, scenario) if "booked" in service else [],
         "warnings": _warnings(run, shift_s)
         + traffic_warnings(run, baseline)
+        + equilibrium_warnings(traffic, scenario.traffic)
         + promise_warnings(service)
         + missed_target,
         "timing_s": {"sumo": round(run.sumo_s, 2)},

@@ -8,6 +8,7 @@ import pandas as pd
 from bridge.arrays import Ints, Texts
 from bridge.demand.trips import Period
 from bridge.formats.demand.sumo.definitions import CAR_CLASSES
+from bridge.results.equilibrium import equilibrium_figures
 from bridge.results.quality import share_of
 from bridge.simulation.session import Driven, Traffic
 from bridge.simulation.sumo.no_fleet import Baseline
@@ -77,6 +78,7 @@ def _figures(traffic: Traffic, asked_s: Ints, period: Period) -> dict[str, Any]:
         "by_class": {
             name: {"trips": int(own.cars), "km": round(own.length_m / 1000, 3)} for name, own in by_kind.items()
         },
+        **equilibrium_figures(traffic),
     }
 
 

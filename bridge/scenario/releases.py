@@ -8,7 +8,7 @@ from bridge.version import __version__
 
 ADDED_KEYS: dict[str, dict[str, Any]] = {
     "0.1.0": {"service.any_side": False, "traffic.predict": False},  # in the second release of that number
-    "0.2.0": {"traffic.signal_delay": False},
+    "0.2.0": {"traffic.signal_delay": False, "traffic.routes": "static"},
 }
 """By the version that added a key, the value that keeps the behaviour from before it, where its default does not."""
 

@@ -1,6 +1,6 @@
 """The `traffic` section."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -12,6 +12,13 @@ class TrafficKeys(Section):
     """Private-car trips to draw from the OD table, or a SUMO route file."""
     platoon: int = Field(1, ge=1, le=20)
     """One SUMO vehicle stands for this many drawn private cars, which is faster. Figures count cars."""
+    routes: Literal["equilibrium", "static"] = "equilibrium"
+    """How drawn cars get their routes: by rounds of SUMO, until few could gain by another, or by a static assignment,
+    which is much faster and overstates their delay."""
+    gap: float = Field(0.05, ge=0, le=1)
+    """The rounds stop once the cars' fastest routes would save no more than this share of their time."""
+    max_iterations: int = Field(30, ge=1, le=1000)
+    """Or after so many rounds."""
     fallback: bool = True
     """With `demand.share`, a rider who is not served drives after all, from that moment and as a single car."""
     baseline: bool = False

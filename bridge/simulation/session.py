@@ -5,6 +5,7 @@ from typing import Protocol
 
 import pandas as pd
 
+from bridge.demand.private_cars.equilibrium.search import Round
 from bridge.findings import Findings
 from bridge.simulation.backend import NoTraffic, TrafficBackend
 from bridge.simulation.record import RunRecord
@@ -26,6 +27,10 @@ class Traffic:
     """The other vehicles that had not arrived, by their class, and the persons."""
     stopped_s: int = 0
     """When the last vehicle arrived, or else when SUMO was stopped."""
+    drivers: Round | None = None
+    """Where cars were drawn, how well their routes suited this day's traffic."""
+    earlier_gaps: tuple[float, ...] = ()
+    """Of each round in the search for those routes."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

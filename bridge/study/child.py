@@ -21,8 +21,8 @@ from bridge.scenario.schema import Scenario
 
 ORDER, ANSWER, RUN = "order.pickle", "answer.pickle", "run"
 
-Stage = Literal["network", "plan", "run"]
-"""How far to go. The first two only fill the cache."""
+Stage = Literal["network", "traffic", "plan", "run"]
+"""How far to go. All but the last only fill the cache."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _carry_out(order: Order, out: Path) -> Answer:
         if order.stage == "run":
             pipeline.Run(order.scenario, out).to_the_end()
         else:
-            pipeline.prepare(order.scenario, with_plan=order.stage == "plan")
+            pipeline.prepare(order.scenario, order.stage)
     except Exception as error:
         traceback.print_exc()
         cause = str(error) if isinstance(error, BridgeError) else f"{type(error).__name__}: {error}"

@@ -39,7 +39,12 @@ def test_promises_are_counted_once_a_rider(policy, long, on_time):
 
 
 def test_a_jam_that_breaks_promises_is_in_plain_sight(tmp_path):
-    jammed = POOLED | {"reposition.policy": "reactive", "fleet.size": 110, "traffic.background": 12_000}
+    jammed = POOLED | {
+        "reposition.policy": "reactive",
+        "fleet.size": 110,
+        "traffic.background": 12_000,
+        "traffic.routes": "static",
+    }
     result = bridge.run("demo", jammed, out=tmp_path)
     summary, served = result.summary, result.requests.query("status == 'served'")
     kept = (served.pickup_s - served.time <= 300) & (served.dropoff_s - served.pickup_s <= 1.5 * served.direct_s + 60)

@@ -27,7 +27,7 @@ def error_of(rides):
 
 
 def test_private_cars_slow_the_same_requests_and_the_controller_knows_it(tmp_path):
-    busy = QUIET | {"traffic.background": 6000}
+    busy = QUIET | {"traffic.background": 6000, "traffic.routes": "static"}
     empty = bridge.run("demo", QUIET, out=tmp_path / "empty")
     told = bridge.run("demo", busy, out=tmp_path / "told")
     blind = bridge.run("demo", busy | {"traffic.update_s": 0}, out=tmp_path / "blind")
@@ -39,7 +39,7 @@ def test_private_cars_slow_the_same_requests_and_the_controller_knows_it(tmp_pat
 
 
 def test_teleports_are_counted_and_lose_nobody(tmp_path):
-    jammed = {"traffic.background": 15_000, "sumo.options": ["--time-to-teleport", "10"]}
+    jammed = {"traffic.background": 15_000, "traffic.routes": "static", "sumo.options": ["--time-to-teleport", "10"]}
     result = bridge.run("demo", QUIET | jammed, out=tmp_path / "run")
     assert result.summary["teleports"] > 0
     assert result.legs.arrive_s.notna().all()

@@ -23,6 +23,7 @@ BUSY_DOORS = {
     "fleet.size": 110,
     "fleet.seats": 4,
     "traffic.background": 12_000,
+    "traffic.routes": "static",
     "output.report": False,
 }
 
@@ -61,7 +62,9 @@ def test_a_drive_is_rerouted_round_a_jam_that_was_not_foreseen(tmp_path, monkeyp
 
 def test_the_plan_uses_the_learnt_times(tmp_path):
     def mean_skim_s(settings):
-        inputs = read_inputs(load_scenario("demo", {"traffic.background": 12_000} | settings), silent)
+        inputs = read_inputs(
+            load_scenario("demo", {"traffic.background": 12_000, "traffic.routes": "static"} | settings), silent
+        )
         return planning_skims(with_learnt_times(inputs, silent)).time_s.mean()
 
     assert mean_skim_s({}) > 1.05 * mean_skim_s({"traffic.predict": False})
@@ -70,7 +73,10 @@ def test_the_plan_uses_the_learnt_times(tmp_path):
 def test_what_is_learnt_does_not_depend_on_the_simulated_day():
     one, other = (
         with_learnt_times(
-            read_inputs(load_scenario("demo", {"traffic.background": 12_000, "seed": seed}), silent), silent
+            read_inputs(
+                load_scenario("demo", {"traffic.background": 12_000, "traffic.routes": "static", "seed": seed}), silent
+            ),
+            silent,
         )
         for seed in (0, 1)
     )

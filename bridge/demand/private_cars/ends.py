@@ -11,14 +11,18 @@ from bridge.network.graph import Network
 from bridge.network.places import Tazs
 from bridge.network.routing.forks import Forks, forks_of
 
-_FORBIDDEN_S = 1e6
+FORBIDDEN_S = 1e6
 _MOST_SIDES = 255  # a tree keeps the side in one byte
+
+
+def with_car_turns(network: Network) -> Network:
+    """A turn that is closed to cars takes so long that no route has it."""
+    return replace(network, turn_s=network.turn_s + FORBIDDEN_S * network.turn_closed_to_cars)
 
 
 def car_forks(network: Network, tazs: Tazs) -> Forks:
     """With a door for each TAZ, last. These overlap other doors, so they are for trees alone and not for `is_at`."""
-    turn_s = network.turn_s + _FORBIDDEN_S * network.turn_closed_to_cars
-    forks = forks_of(replace(network, turn_s=turn_s), network.to_junction)
+    forks = forks_of(with_car_turns(network), network.to_junction)
     door_ends = len(forks.door_edge) + np.cumsum([len(own) for own in tazs.connector_edges])
     forks.door_start = np.append(forks.door_start, door_ends).astype(np.int32)
     forks.door_edge = _nearest_open(network)[np.concatenate([forks.door_edge, *tazs.connector_edges])]

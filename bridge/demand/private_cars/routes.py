@@ -1,12 +1,13 @@
 """Private cars around the fleet: trips drawn from the demand, given routes, and written for SUMO."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from bridge.arrays import Ints
-from bridge.cache import cached_folder
+from bridge.cache import cached_folder, cached_value
 from bridge.demand.private_cars.assignment import Load, Routes, assign
 from bridge.demand.private_cars.ends import car_doors, car_forks
 from bridge.demand.private_cars.sumo_routes import write_cars
@@ -19,16 +20,31 @@ from bridge.units import HOUR_S, clock_shift_s
 
 _LONGEST_WINDOW_S = 3 * HOUR_S  # a longer period is assigned in parts, so that each peak gets routes of its own
 _CODE = ("demand/private_cars/*.py", "network/routing/forks.py", "network/routing/trees.py")
-_DRIVERS, _ASKERS, _ASKERS_ROUTES = "cars.rou.xml.gz", "askers.rou.xml.gz", "askers.npz"
+_DRIVERS = "cars.rou.xml.gz"
+_ASKERS = "askers.rou.xml.gz"
 
 
 @dataclass(frozen=True, eq=False)
 class RoutedCars:
+    """A day's private cars in order of time, with their routes. Those who ask the fleet have one too."""
+
+    cars: Cars
+    routes: Routes
     files: tuple[Path, ...]
     """For SUMO. The first holds the types."""
-    request_routes: Routes
-    """What each rider would drive."""
-    platoon_times_s: Ints
+    are_drawn: bool = True
+    """False if they only stand in for travellers of a SUMO scenario who ask the fleet."""
+    gaps: tuple[float, ...] = ()
+    """Of each round in the search for these routes."""
+
+    @cached_property
+    def request_routes(self) -> Routes:
+        """What each rider would drive."""
+        return self.routes.of(np.flatnonzero(self.cars.asks))
+
+    @property
+    def platoon_times_s(self) -> Ints:
+        return self.cars.time_s[self.cars.size > 1]
 
     def with_askers(self) -> "RoutedCars":
         """As on a day with no fleet."""
@@ -36,22 +52,39 @@ class RoutedCars:
 
 
 def routed(cars: Cars, network: Network, tazs: Tazs, period: Period, progress: Progress = silent) -> RoutedCars:
-    """All are routed together, so the drivers take the same roads with a fleet and without."""
+    """On the routes of the static assignment."""
     cars = cars[np.argsort(cars.time_s, kind="stable")]
+    return cached_files(cars, static_routes(cars, network, tazs, period, progress), network, period)
 
-    def build(folder: Path) -> None:
-        routes, depart_s = _routes(cars, network, tazs, period, progress), cars.time_s + clock_shift_s(period.begin_s)
-        for name, rows in ((_DRIVERS, np.flatnonzero(~cars.asks)), (_ASKERS, np.flatnonzero(cars.asks))):
-            write_cars(
-                folder / name, network, depart_s[rows], routes.of(rows), None if name == _ASKERS else cars.size[rows]
-            )
-        np.savez(folder / _ASKERS_ROUTES, *routes.of(np.flatnonzero(cars.asks)))
 
+def static_routes(cars: Cars, network: Network, tazs: Tazs, period: Period, progress: Progress) -> Routes:
+    """The cars are in order of time. All are routed together, whether or not they ask the fleet."""
     roads = network.edge_ids, network.free_flow_s, network.capacity_per_hour, network.to_junction
     turns = network.turn_from, network.turn_to, network.turn_s, network.turn_closed_to_cars
-    folder = cached_folder("background", (roads, turns, tazs.connector_edges, cars, period), build, _CODE)
-    with np.load(folder / _ASKERS_ROUTES) as file:
-        return RoutedCars((folder / _DRIVERS,), Routes(*file.values()), cars.time_s[cars.size > 1])
+    key = roads, turns, tazs.connector_edges, all_driving(cars), period
+    return cached_value("static-routes", key, lambda: _routes(cars, network, tazs, period, progress), _CODE)
+
+
+def all_driving(cars: Cars) -> Cars:
+    return replace(cars, asks=np.zeros(len(cars), dtype=bool))
+
+
+def cached_files(cars: Cars, routes: Routes, network: Network, period: Period) -> RoutedCars:
+    key = network.edge_ids, cars, routes, period
+    folder = cached_folder("background", key, partial(_write, cars, routes, network, period), _CODE)
+    return RoutedCars(cars, routes, (folder / _DRIVERS,))
+
+
+def written(cars: Cars, routes: Routes, network: Network, period: Period, folder: Path) -> RoutedCars:
+    _write(cars, routes, network, period, folder)
+    return RoutedCars(cars, routes, (folder / _DRIVERS,))
+
+
+def _write(cars: Cars, routes: Routes, network: Network, period: Period, folder: Path) -> None:
+    depart_s = cars.time_s + clock_shift_s(period.begin_s)
+    for name, rows in ((_DRIVERS, np.flatnonzero(~cars.asks)), (_ASKERS, np.flatnonzero(cars.asks))):
+        size = None if name == _ASKERS else cars.size[rows]
+        write_cars(folder / name, network, depart_s[rows], routes.of(rows), size)
 
 
 def _routes(cars: Cars, network: Network, tazs: Tazs, period: Period, progress: Progress) -> Routes:

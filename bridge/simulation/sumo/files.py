@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bridge.arrays import Floats, Ints, gather
+from bridge.demand.private_cars.equilibrium.road_times import SLOT_S
 from bridge.demand.private_cars.sumo_routes import ASKER, car_lines
 from bridge.network.graph import Network
 from bridge.simulation.record import Legs, Purpose
@@ -19,7 +20,7 @@ from bridge.simulation.sumo.count_sites import count_meters
 from bridge.simulation.sumo.options import FILE_LISTS, our_options
 from bridge.simulation.sumo.own_modes import replay_lines
 from bridge.simulation.sumo.road_counts import counters
-from bridge.simulation.sumo.road_meter import RoadMeter, meter_element
+from bridge.simulation.sumo.road_meter import ROAD_TIMES, RoadMeter, meter_element
 from bridge.simulation.sumo.staging.stage import copy_file
 from bridge.simulation.sumo.staging.surroundings import staged
 from bridge.simulation.traffic import pace_at
@@ -37,6 +38,7 @@ TYPE_PARAMETERS = {"has.rerouting.device": "false", "device.rerouting.mode": "8"
 """Mode 8 makes a route over a closed lane no error: the vehicle waits."""
 DEPARTURE = {"departLane": "best", "departPos": "0", "departSpeed": "max"}
 _ESCAPES = {'"': "&quot;"}
+_CAR_TIMES = "car-times.xml"
 _DRIVES_AT_ONCE = 20_000
 
 
@@ -75,6 +77,14 @@ class SumoFolder:
         if self.meter:
             meter = meter_element(period.begin_s + self.shift_s, scenario.traffic.update_s or 0)
             additional.append(write_xml(path / "road-times.add.xml", "additional", [meter]))
+        self.car_times: Path | None = None
+        """SUMO's edge times by the 300 s, where there are drawn cars whose gap they give."""
+        if setup.cars and setup.cars.are_drawn:
+            is_metered = self.meter and scenario.traffic.update_s == SLOT_S
+            self.car_times = path / (ROAD_TIMES if is_metered else _CAR_TIMES)
+            if not is_metered:
+                meter = meter_element(period.begin_s + self.shift_s, SLOT_S, _CAR_TIMES)
+                additional.append(write_xml(path / "car-times.add.xml", "additional", [meter]))
         self.around = around = staged(path, setup, background, requests, has_fleet)
         if scenario.traffic.baseline:
             meters = counters(period.start_s + self.shift_s, around.class_of_type)

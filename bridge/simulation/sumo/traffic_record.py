@@ -10,6 +10,7 @@ import pandas as pd
 from bridge.formats.demand.sumo.definitions import CAR_CLASSES
 from bridge.simulation.session import Traffic
 from bridge.simulation.setup import Setup
+from bridge.simulation.sumo.car_times import drivers_record
 from bridge.simulation.sumo.count_sites import simulated_counts
 from bridge.simulation.sumo.files import SumoFolder
 from bridge.simulation.sumo.link import SumoLink
@@ -61,4 +62,6 @@ def traffic_record(
         at_counts=simulated_counts(setup, folder.path) if keys.counts else None,
         unfinished_others=left.other_vehicles | ({"person": left.persons} if left.persons else {}),
         stopped_s=ended_s,
+        earlier_gaps=setup.cars.gaps if setup.cars else (),
+        drivers=folder.car_times and drivers_record(setup, folder.car_times, trips),
     )

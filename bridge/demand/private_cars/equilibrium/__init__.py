@@ -1,0 +1,1 @@
+"""The drivers' dynamic user equilibrium: routes that few could better in the traffic that they make together."""

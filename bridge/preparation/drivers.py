@@ -1,0 +1,121 @@
+"""The private cars of the simulated day and of the reference day, and the routes that their drivers settle on."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bridge.cache import cached_value
+from bridge.demand.private_cars.assignment import Routes
+from bridge.demand.private_cars.equilibrium.road_times import DayTimes
+from bridge.demand.private_cars.equilibrium.search import Equilibrium, Round, led_like
+from bridge.demand.private_cars.routes import RoutedCars, all_driving, cached_files, routed, static_routes
+from bridge.demand.trips import Cars
+from bridge.preparation.inputs import Inputs
+from bridge.preparation.no_fleet_day import NO_FLEET_CODE, no_fleet_key, route_file, without_fleet
+from bridge.preparation.rounds import RepeatedDay, find_equilibrium, on_routes_of
+from bridge.progress import Progress, silent
+from bridge.scenario.load import changed
+from bridge.seeds import stream
+from bridge.simulation.sumo.no_fleet import drive_baseline
+from bridge.units import DAY_S
+
+_CODE = (*NO_FLEET_CODE, "preparation/drivers.py", "preparation/rounds.py")
+_ONLY_THE_ROADS = {"traffic.predict": False, "traffic.baseline": False, "traffic.counts": None}
+
+
+def draws_cars(inputs: Inputs) -> bool:
+    scenario = inputs.scenario
+    has_background = isinstance(scenario.traffic.background, int) and scenario.traffic.background > 0
+    return has_background or (scenario.demand.share is not None and not inputs.drives_in_scenario)
+
+
+def seeks_equilibrium(inputs: Inputs) -> bool:
+    return draws_cars(inputs) and inputs.scenario.traffic.routes == "equilibrium"
+
+
+def todays_cars(inputs: Inputs, own: Cars | None, progress: Progress) -> RoutedCars | None:
+    """On the routes that every search of this day starts from. They depend on the seed, and not on the fleet."""
+    network = inputs.network
+    period = inputs.demand.period
+    if own is not None and inputs.drives_in_scenario:
+        own = own[own.asks]
+    if (cars := _with_background(inputs, own, "private cars", inputs.scenario.seed)) is None:
+        return None
+    if not seeks_equilibrium(inputs):
+        return replace(routed(cars, network, inputs.tazs, period, progress), are_drawn=draws_cars(inputs))
+    steps = _reference(inputs, progress)[1].steps
+    static = static_routes(cars, network, inputs.tazs, period, progress)
+
+    def told_steps() -> Iterator[DayTimes]:
+        for number, times in enumerate(steps):
+            progress("Routing the cars like those of the reference day", number / len(steps))
+            yield times
+
+    def lead() -> Routes:
+        return led_like(network, cars, static, told_steps())
+
+    routes = cached_value(
+        "first-routes", (network.sumo_file, network.capacity_per_hour, all_driving(cars), static, steps), lead, _CODE
+    )
+    return cached_files(cars, routes, network, period)
+
+
+def another_days_cars(inputs: Inputs, progress: Progress) -> RoutedCars | None:
+    """The reference day's, on which nobody asks the fleet."""
+    if not seeks_equilibrium(inputs):
+        cars = _reference_cars(inputs)
+        return None if cars is None else routed(cars, inputs.network, inputs.tazs, inputs.demand.period, progress)
+    cars, found = _reference(inputs, progress)
+    return cached_files(cars, found.routes, inputs.network, inputs.demand.period)
+
+
+def adapted_to_no_fleet(inputs: Inputs, cars: RoutedCars, requests: Sequence[str], progress: Progress) -> RoutedCars:
+    """`requests` are the ids of those who would have asked the fleet."""
+    found = _search_with_no_fleet(inputs, cars, requests, "the day with no fleet", progress)
+    return on_routes_of(found, cars, inputs)
+
+
+def _reference(inputs: Inputs, progress: Progress) -> tuple[Cars, Equilibrium]:
+    """One equilibrium that the scenario determines without its seed, its fleet and its policies."""
+    drawn = _reference_cars(inputs)
+    assert drawn is not None
+    cars = routed(drawn, inputs.network, inputs.tazs, inputs.demand.period, progress)
+    inputs = replace(inputs, scenario=changed(inputs.scenario, {"seed": inputs.scenario.plan.seed}))
+    return cars.cars, _search_with_no_fleet(inputs, cars, (), "the reference day", progress, keeps_steps=True)
+
+
+def _reference_cars(inputs: Inputs) -> Cars | None:
+    """From streams of their own, so that no seed makes them the simulated day's. One day stands for all."""
+    seed = inputs.scenario.plan.seed
+    own = None if inputs.drives_in_scenario else inputs.demand.drawn_cars("earlier cars", seed)
+    if (cars := _with_background(inputs, own, "earlier private cars", seed)) is None:
+        return None
+    return all_driving(cars[cars.time_s < inputs.demand.period.begin_s + DAY_S])
+
+
+def _with_background(inputs: Inputs, own: Cars | None, purpose: str, seed: int) -> Cars | None:
+    """In order of time."""
+    traffic = inputs.scenario.traffic
+    parts = [] if own is None else [own]
+    if isinstance(count := traffic.background, int) and count:
+        parts.append(inputs.source.private_cars(count, traffic.platoon, stream(purpose, seed)))
+    if not parts:
+        return None
+    cars = Cars.joined(parts)
+    return cars[np.argsort(cars.time_s, kind="stable")]
+
+
+def _search_with_no_fleet(
+    inputs: Inputs, cars: RoutedCars, requests: Sequence[str], day: str, progress: Progress, keeps_steps: bool = False
+) -> Equilibrium:
+    inputs = replace(inputs, scenario=changed(inputs.scenario, _ONLY_THE_ROADS))
+    taken_out = list(requests) if inputs.drives_in_scenario else []
+
+    def drive(cars: RoutedCars) -> Round:
+        drivers = drive_baseline(without_fleet(inputs, cars), route_file(inputs), silent, taken_out).traffic.drivers
+        assert drivers
+        return drivers
+
+    key = no_fleet_key(inputs, without_fleet(inputs, cars)), taken_out, inputs.scenario.demand.modes
+    return find_equilibrium(inputs, cars, RepeatedDay(day, drive, key, _CODE), progress, keeps_steps)

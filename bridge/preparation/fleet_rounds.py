@@ -1,0 +1,82 @@
+"""The drivers adapt to the fleet: rounds of the simulated day, each with fresh copies of its policies."""
+
+import contextlib
+import importlib.metadata
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from bridge.demand.private_cars.equilibrium.search import Round
+from bridge.demand.private_cars.routes import RoutedCars
+from bridge.errors import BridgeError, PolicyError
+from bridge.preparation.drivers import adapted_to_no_fleet, seeks_equilibrium
+from bridge.preparation.no_fleet_day import no_fleet_key, route_file
+from bridge.preparation.own_policies import OwnPolicies
+from bridge.preparation.prepared import Prepared
+from bridge.preparation.rounds import RepeatedDay, find_equilibrium, on_routes_of
+from bridge.progress import Progress, silent
+from bridge.scenario.keys import settings_of
+from bridge.scenario.load import changed
+from bridge.simulation.engine import Engine
+from bridge.simulation.sumo.connection import Transport
+from bridge.simulation.sumo.session import SumoSession
+
+_NO_COMPARISONS = {"traffic.baseline": False, "traffic.counts": None}
+_NEVER_SHAPE_A_ROUND = ("description", "output.", "written_by", *_NO_COMPARISONS)
+
+
+class _RoundFailed(Exception):
+    """A policy or SUMO failed, so the round says nothing about the roads."""
+
+
+def with_adapted_drivers(run: Prepared, policies: OwnPolicies, takes_orders: bool, progress: Progress) -> Prepared:
+    """A run that `takes_orders` from its caller cannot be repeated."""
+    inputs = run.inputs
+    if run.cars is None or not seeks_equilibrium(inputs):
+        return run
+    if takes_orders or policies.has_objects():
+        cause = "a caller can give orders" if takes_orders else "a policy was passed as an object"
+        inputs.findings.warnings.append(
+            f"The private cars keep the routes of the day with no fleet, because {cause}, and so the day cannot be "
+            "repeated. For drivers who adapt to the fleet, give the policy to bridge.run as a class."
+        )
+        return replace(run, cars=adapted_to_no_fleet(inputs, run.cars, run.day.trips.ids.tolist(), progress))
+    day = RepeatedDay("the day with the fleet", lambda cars: _drive(run, cars, policies), _key(run), ("**/*.py",))
+    try:
+        return replace(run, cars=on_routes_of(find_equilibrium(inputs, run.cars, day, progress), run.cars, inputs))
+    except _RoundFailed as failure:  # the run itself will most likely fail in the same way, and leave its folder
+        inputs.findings.warnings.append(f"The private cars did not adapt to the fleet, as a round failed: {failure}")
+        return run
+
+
+def _key(run: Prepared) -> object:
+    """None for a user's class, which may have changed since the last run."""
+    inputs = run.inputs
+    if any(":" in name for name in inputs.scenario.policies.values()):
+        return None
+    settings = {
+        key: value for key, value in settings_of(inputs.scenario).items() if not key.startswith(_NEVER_SHAPE_A_ROUND)
+    }
+    roads = no_fleet_key(inputs, run.setup())
+    return settings, inputs.fingerprint(), roads, run.start_edge, importlib.metadata.version("highspy")
+
+
+def _drive(run: Prepared, cars: RoutedCars, policies: OwnPolicies) -> Round:
+    """A round whose roads do not clear still counts, since its times are what the drivers must learn from."""
+    scenario = changed(run.inputs.scenario, _NO_COMPARISONS)
+    setup = replace(run.setup(), scenario=scenario, cars=cars, router=run.inputs.new_router())
+    trips = run.day.trips
+    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        session = SumoSession(setup, route_file(run.inputs), Transport(), Path(folder), silent, trips.ids.tolist())
+        engine = Engine(setup, trips, policies.made(scenario), session.started(stack, run.busiest_doors()).link)
+        failure = None
+        try:
+            engine.advance(float("inf"))
+        except BridgeError as error:
+            failure = error
+        driven = session.settle(session.stop(engine.record(failure)))
+    if isinstance(driven.record.failure, KeyboardInterrupt):
+        raise driven.record.failure
+    if isinstance(failure, PolicyError) or not (driven.traffic and driven.traffic.drivers):
+        raise _RoundFailed(driven.record.failure)
+    return driven.traffic.drivers
