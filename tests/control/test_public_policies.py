@@ -133,3 +133,15 @@ def test_only_different_options_make_two_objects(dispatch_level, levels, objects
     made = own.made(load_scenario("demo", own.names() | options))
     assert (made.dispatcher.level, made.repositioner.level) == levels
     assert len({id(made.dispatcher), id(made.repositioner)}) == objects
+
+
+def test_the_manuals_subclass_refuses_long_rides_and_pools_the_others(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "policies.md").read_text(encoding="utf-8")
+    (tmp_path / "short_rides.py").write_text(page.split("```python")[1].split("```")[0], encoding="utf-8")
+    trips = [(0, "a0b0", "d2e2")] * 2 + [(0, "a0b0", "b0c0")] * 2
+    chosen = {"dispatch.policy": "short_rides.py:ShortRides", "fleet.size": 1, "fleet.seats": 4, "sumo.model": "none"}
+    requests = bridge.run(
+        grid_city(tmp_path, trips, chosen | {"service.max_wait_s": 900}, block_m=900.0), out=tmp_path / "a"
+    ).requests
+    assert requests.status.tolist() == ["rejected", "rejected", "served", "served"]
+    assert requests.pickup_s.nunique() == 1

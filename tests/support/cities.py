@@ -18,8 +18,8 @@ from bridge.results.figures import service_figures
 from bridge.results.tables import legs_table, requests_table
 from bridge.scenario.keys import nest
 from bridge.scenario.load import load_scenario
-from bridge.simulation.clock import simulate
-from bridge.simulation.link import NoTraffic
+from bridge.simulation.backend import NoTraffic
+from bridge.simulation.engine import simulate
 
 _networks = {}
 

@@ -11,6 +11,8 @@ from .common.registry import remakes
 from .common.work import Settings, Work
 
 HIVES_REQUESTS = 19_979
+HIVES_RUN = 0.713 * HIVES_REQUESTS, 0.449, 61_891, 91_612
+"""What HIVE 1.3.1 reports: the requests served, the final charge, and the loaded and all kilometres."""
 CITIES: dict[str, tuple[str | Path, Settings]] = {
     "Bloomington": (
         "bloomington",
@@ -29,9 +31,15 @@ BEST_LEVELS = {"Bloomington": (0.11, 0.4, 0.4), "Manhattan": (0.15, 0.6, 0.6)}
 def hive(work: Work) -> str:
     """`manhattan-electric`, in the figures that HIVE gives."""
     runs = work.runs("manhattan-electric", {"day": {}})["day"]
-    shares = mean(100 * runs["served"] / HIVES_REQUESTS, 1), mean(100 * runs["energy.end_share"], 1)
-    distances = mean(runs["loaded_km"]), mean(runs["loaded_km"] + runs["empty_km"])
-    return table(["Served, of 19,979 (%)", "Final charge (%)", "Loaded km", "All km"], [[*shares, *distances]], 0)
+    run = runs.iloc[0]
+    ours = _beside_hive(run["served"], run["energy.end_share"], run["loaded_km"], run["loaded_km"] + run["empty_km"])
+    header = ["", "Served, of 19,979 (%)", "Mean ride, km", "Final charge (%)", "Loaded km", "All km"]
+    return table(header, [["HIVE", *_beside_hive(*HIVES_RUN)], ["Ours", *ours]])
+
+
+def _beside_hive(served: float, end_share: float, loaded_km: float, all_km: float) -> list[str]:
+    share = number(100 * served / HIVES_REQUESTS, 1)
+    return [share, number(loaded_km / served, 2), number(100 * end_share, 1), number(loaded_km), number(all_km)]
 
 
 @remakes("electric.md")

@@ -1,4 +1,4 @@
-"""`rolling` against the other policies at their best settings, on generated grids, for docs/planning.md."""
+"""`rolling` against the other policies at their best settings, on a generated grid."""
 
 import itertools
 import tempfile
@@ -7,13 +7,14 @@ from pathlib import Path
 import bridge
 from bridge.report.estimates import paired
 
-from .common.markdown import interval, mean, table
+from .common.markdown import interval, mean, number, table
 from .common.one_way_grid import write_grid
 from .common.registry import remakes
 from .common.work import Settings, Work
 from .planning import FIRST_SEED
 
-GRIDS = {"A": (15, (1.2, 4.0)), "B": (19, (2.0, 3.5))}
+UNSEEN_GRID = 19, (2.0, 3.5)
+"""Its side and skew. `rolling` was tuned on the default ones."""
 DISPATCHERS = "nearest", "batch", "insertion"
 PERIODS_S = {"period_s": (30, 100, 300)}
 SEARCH: dict[str, dict[str, tuple[float, ...]]] = {
@@ -30,19 +31,21 @@ SEARCH: dict[str, dict[str, tuple[float, ...]]] = {
 RIVALS_SHOWN, DAYS = 2, 3
 
 
-@remakes("planning.md")
-def grid_ranking(work: Work) -> str:
-    """`rolling` and its two best rivals on grids with a one-way flow."""
+@remakes("rolling-doors.md")
+def doors_ranking(work: Work) -> str:
+    """`rolling` and its two best rivals on a grid with a one-way flow, which tuned nothing of `rolling`."""
+    grid = write_grid(work.folder / "one-way", *UNSEEN_GRID)
     rows = []
-    for (name, shape), dispatcher in itertools.product(GRIDS.items(), DISPATCHERS):
-        grid, common = write_grid(work.folder / f"one-way-{name}", *shape), {"dispatch.policy": dispatcher}
+    for dispatcher in DISPATCHERS:
+        common = {"dispatch.policy": dispatcher}
         chosen = {"rolling": {"reposition.policy": "rolling"}} | best_rivals(grid, common)
         results = work.runs(grid, {policy: common | own for policy, own in chosen.items()}, DAYS, FIRST_SEED)
         ours = results.pop("rolling")
         ranked = sorted(results, key=lambda policy: -results[policy]["profit"].mean())
         rivals = [f"`{policy}` {interval(paired(results[policy], ours, 'profit'), sign='+')}" for policy in ranked]
-        rows.append([f"{name}, `{dispatcher}`", mean(ours["profit"]), *rivals])
-    return table([f"Over {len(ours)} days", "`rolling`", "Best rival", "Next"], rows)
+        shortfall = 1 - results[ranked[0]]["profit"].mean() / ours["profit"].mean()
+        rows.append([f"`{dispatcher}`", mean(ours["profit"]), *rivals, number(100 * shortfall, 1)])
+    return table(["Dispatcher", "`rolling`", "Best rival", "Next", "The best rival earns less by (%)"], rows)
 
 
 def best_rivals(grid: Path, common: Settings) -> dict[str, Settings]:
