@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -112,10 +113,13 @@ def _search_with_no_fleet(
     inputs = replace(inputs, scenario=changed(inputs.scenario, _ONLY_THE_ROADS))
     taken_out = list(requests) if inputs.drives_in_scenario else []
 
-    def drive(cars: RoutedCars) -> Round:
-        drivers = drive_baseline(without_fleet(inputs, cars), route_file(inputs), silent, taken_out).traffic.drivers
-        assert drivers
-        return drivers
-
+    drive = partial(drive_with_no_fleet, inputs, taken_out=taken_out)
     key = no_fleet_key(inputs, without_fleet(inputs, cars)), taken_out, inputs.scenario.demand.modes
     return find_equilibrium(inputs, cars, RepeatedDay(day, drive, key, _CODE), progress, keeps_steps)
+
+
+def drive_with_no_fleet(inputs: Inputs, cars: RoutedCars, taken_out: Sequence[str] = ()) -> Round:
+    """One round. `taken_out` are the travellers of a SUMO scenario for whom `cars` stand in."""
+    drivers = drive_baseline(without_fleet(inputs, cars), route_file(inputs), silent, taken_out).traffic.drivers
+    assert drivers
+    return drivers
