@@ -93,6 +93,8 @@ class EconomicsKeys(Section):
     vehicle, and the output then shows the cost and the subsidy of a ride."""
     elasticity: float = Field(0.0, le=0)
     """Each request is kept with probability 1 + elasticity × fare."""
+    goal: Literal["profit", "service"] = "profit"
+    """With `service`, no policy refuses or shuns a ride because it loses money, and costs lead the output."""
 
     @property
     def unit_m(self) -> float:

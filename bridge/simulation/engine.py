@@ -148,6 +148,10 @@ class Engine:
             "the rows of legs.csv with no arrive_s. Lower the traffic, or raise time.clear_s."
         )
 
+    def _other_warnings(self) -> list[str]:
+        of_dispatcher = getattr(self._dispatcher, "run_warnings", list)
+        return [*map(str, of_dispatcher()), *self.state.warnings]
+
     def record(self, failure: BaseException | None) -> RunRecord:
         """It closes the legs and the parts, so the engine cannot go on afterwards."""
         state = self.state
@@ -163,5 +167,5 @@ class Engine:
             solver_work=state.solver_work,
             failure=failure,
             **{name: value for part in self._parts for name, value in part.recorded(self.now_s).items()},
-            warnings=[warning for part in self._parts for warning in part.warnings()] + state.warnings,
+            warnings=[warning for part in self._parts for warning in part.warnings()] + self._other_warnings(),
         )

@@ -5,6 +5,7 @@
 A vehicle is offered from where its locked stops end, if it would arrive within the longest wait, counted from the
 request. A new request that gets none is rejected. An accepted one may change vehicle until `lock_s` before its pickup.
 Where traffic has made its vehicle late, it goes to one that is in time, or else to one that is much sooner.
+Under `economics.goal = "service"` it serves as many as it can, and of such matchings takes the one with least driving.
 """
 
 from collections.abc import Iterator
@@ -12,8 +13,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from bridge.arrays import Ints
-from bridge.control.dispatch.matching import Pairings, best_matching
+from bridge.control.dispatch.matching import Balancing, Pairings, best_matching
 from bridge.control.imbalance import empty_cost_per_m, future_request_worth, ride_profit
+from bridge.control.moves import Flows
 from bridge.control.orders import Assign, Order, Reject, Release
 from bridge.control.view import View
 from bridge.control.within_limits import can_take
@@ -26,14 +28,31 @@ _MUCH_SOONER_S = 60
 
 
 class Batch:
-    """Matches the open requests to vehicles for the most profit, one request a vehicle."""
+    """Matches the open requests with the vehicles, for the most profit or the most riders."""
 
     dispatch_traits = DISPATCHERS["batch"].traits
+    _unprofitable = 0
 
     def dispatch(self, view: View) -> Iterator[Order]:
         state = OpenState(view)
-        vehicles, _ = best_matching(state.pairings(), len(view.fleet.edge))
+        vehicles, _ = self._match(view, state)
         return state.orders(vehicles)
+
+    def _match(self, view: View, state: "OpenState", balancing: Balancing | None = None) -> tuple[Ints, Flows]:
+        pairings = state.pairings()
+        vehicles, flows = best_matching(pairings, len(view.fleet.edge), balancing)
+        is_passed_over = (vehicles[pairings.request] < 0) & (pairings.cost >= pairings.reward[pairings.request])
+        is_passed_over[is_passed_over] = ~np.isin(pairings.vehicle[is_passed_over], vehicles)
+        self._unprofitable += len(np.unique(pairings.request[is_passed_over]))
+        return vehicles, flows
+
+    def run_warnings(self) -> list[str]:
+        if not self._unprofitable:
+            return []
+        return [
+            f"Requests that were rejected only because they would lose money: {self._unprofitable:,}. A vehicle could "
+            'have come in time. To serve them, set economics.goal = "service".'
+        ]
 
 
 class OpenState:
@@ -94,6 +113,8 @@ class OpenState:
         cost = drive_m.ravel()[pairs] + CHANGE_COST
 
         reward = view.scenario.dispatch.batch.reward + ride_profit(view, view.requests.direct_m[requests])
+        if view.scenario.economics.goal == "service":  # one more rider outweighs shorter drives for all the others
+            reward[:] = 1 + (abs(future_request_worth(view)) + cost.max(initial=0)) * (len(requests) + 1)
         # Ξ outweighs all that a broken promise could gain: one other reward, and shorter drives for all others.
         most = np.abs(reward).max(initial=0) + abs(future_request_worth(view)) + cost.max(initial=0)
         reward[: len(holders)] = 1 + most * (len(requests) + len(view.zones) + 1)

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bridge.control.dispatch.batch import OpenState
-from bridge.control.dispatch.matching import Balancing, best_matching
+from bridge.control.dispatch.batch import Batch, OpenState
+from bridge.control.dispatch.matching import Balancing
 from bridge.control.horizon import coming
 from bridge.control.imbalance import empty_cost_per_m, future_request_worth, surplus_and_deficit
 from bridge.control.moves import count_by_zone, random_streets, send, whole
@@ -21,7 +21,7 @@ from bridge.control.view import View
 from bridge.scenario.dispatchers import DISPATCHERS
 
 
-class Joint:
+class Joint(Batch):
     """Matches requests and moves empty vehicles between zones, in one model."""
 
     dispatch_traits = DISPATCHERS["joint"].traits
@@ -29,7 +29,7 @@ class Joint:
     def dispatch(self, view: View) -> Iterator[Order]:
         state = OpenState(view)
         balancing = short_term_balancing(view, state)
-        vehicles, flows = best_matching(state.pairings(), len(view.fleet.edge), balancing)
+        vehicles, flows = self._match(view, state, balancing)
         yield from state.orders(vehicles)
         unassigned = np.flatnonzero((balancing.zone_of_vehicle >= 0) & (view.fleet.stop_count == 0))
         yield from send(view, flows, random_streets, vehicles=unassigned)
