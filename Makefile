@@ -5,7 +5,7 @@ BOUNDS_CHECKED := tests/simulation/test_properties.py tests/control/test_inserti
 
 .PHONY: run test lint benchmark docs
 
-run: .venv/installed
+run: .venv/runnable
 	$(BIN)/python -m bridge run austin
 
 test: .venv/installed
@@ -23,6 +23,11 @@ benchmark: .venv/installed
 
 docs: .venv/installed
 	$(BIN)/python tools/remake.py scenario-keys
+
+.venv/runnable: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

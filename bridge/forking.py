@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bridge.demand.trips import Trips
-from bridge.errors import BridgeError
+from bridge.errors import BridgeError, InputError
 from bridge.pipeline import Run
 from bridge.planning.hindsight import Hindsight
 from bridge.preparation.prepared import Prepared
@@ -33,6 +33,8 @@ class Fork:
         self.result: Result | None = None
         self.is_closed = False
         state = parent.engine.state
+        if seed is not None and state.setup.scenario.transit.file:
+            raise InputError("A fork of a run with transit cannot draw other travellers. Fork it without a seed.")
         future = None if seed is None else _other_future(parent, seed)
         try:
             self.engine: Engine = parent.engine.fork([*shared, parent])

@@ -40,7 +40,7 @@ def can_take(
     limits = view.limits
     (pickup_s, drive_m) = way
     assert limits
-    pickup_s = np.maximum(pickup_s, made.time_s[requests])
+    pickup_s = np.maximum(pickup_s, made.time_s[requests] + made.access_s[requests])
     left_kwh = limits.kwh if stop_count is None else kwh_after(limits, stop_count)
     driven_m = drive_m + made.direct_m[requests] + limits.site_m[made.to_edge[requests]]
     taken_s = pickup_s - view.now_s + made.direct_s[requests] + 2 * view.scenario.service.boarding_s

@@ -21,20 +21,25 @@ def share_of(part: float, whole: float) -> float | None:
     return round(float(part / whole), 5) if whole else None
 
 
+def ready_s(requests: pd.DataFrame) -> pd.Series:
+    """When each rider is at the place of the pickup, from which the wait counts."""
+    return requests.time + requests.get("access_s", 0)
+
+
 def broken_promises(requests: pd.DataFrame, scenario: Scenario, start_s: int) -> pd.DataFrame:
     """A row for each served request after the warm-up, and a column of flags for each promise that applies."""
     service = scenario.service
     is_served = (requests.time >= start_s) & (requests.status == "served")
     served = requests[is_served]
-    broken = pd.DataFrame({"wait": served.pickup_s - served.time > service.max_wait_s + GRACE_S})
+    broken = pd.DataFrame({"wait": served.pickup_s - ready_s(served) > service.max_wait_s + GRACE_S})
     if service.detour_includes_wait:
         longest_s = (1 + service.max_detour) * served.direct_s + service.max_detour_s
-        broken["ride"] = served.dropoff_s - served.time > longest_s + GRACE_S
+        broken["ride"] = served.dropoff_s - ready_s(served) > longest_s + GRACE_S
     elif scenario.dispatch.traits.pools or shares_a_leg(requests)[is_served].any():
         longest_s = (1 + service.max_detour) * (served.direct_s + service.boarding_s) + service.max_detour_s
         broken["ride"] = served.dropoff_s - served.pickup_s > longest_s + GRACE_S
     if "arrive_by_s" in requests:
-        broken["arrival"] = served.dropoff_s > served.arrive_by_s + GRACE_S
+        broken["arrival"] = served.dropoff_s + served.get("egress_s", 0) > served.arrive_by_s + GRACE_S
     return broken
 
 
@@ -49,7 +54,7 @@ def quality_figures(requests: pd.DataFrame, legs: pd.DataFrame, scenario: Scenar
     is_served = is_counted & (requests.status == "served")
     served = requests[is_served]
     is_pooled = pd.Series(shares_a_leg(requests)[is_served])
-    wait_s = served.pickup_s - served.time
+    wait_s = served.pickup_s - ready_s(served)
     ride_s = served.dropoff_s - served.pickup_s
     alone_s = served.direct_s + scenario.service.boarding_s
     broken = broken_promises(requests, scenario, start_s)
@@ -74,7 +79,13 @@ def quality_figures(requests: pd.DataFrame, legs: pd.DataFrame, scenario: Scenar
         "empty_share": share_of(all_m - loaded_m, all_m),
         "saved_share": share_of(direct_m - all_m, direct_m),
         **deadlines,
+        **(_walking(served) if "access_s" in requests else {}),
     } | _by_booking(requests[is_counted], wait_s, is_on_time)
+
+
+def _walking(served: pd.DataFrame) -> dict[str, Any]:
+    figures = {f"mean_{name}": mean_of(served[name], 2) for name in ("access_m", "access_s", "egress_m", "egress_s")}
+    return {"walking": figures | {"mean_journey_s": mean_of(served.dropoff_s + served.egress_s - served.time, 2)}}
 
 
 def _by_booking(requests: pd.DataFrame, wait_s: pd.Series, is_on_time: pd.Series) -> dict[str, Any]:

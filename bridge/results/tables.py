@@ -1,6 +1,7 @@
 """The record as tables, and tables as CSV files."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from bridge.arrays import Ints, Texts
 from bridge.formats.spreadsheet import as_text, from_text
 from bridge.network.graph import Network
 from bridge.network.places import Skims, Zones
+from bridge.network.service_stops import ServiceStops
 from bridge.planning.plan import Plan
 from bridge.results.quality import shares_a_leg
 from bridge.scenario.service_keys import EconomicsKeys
@@ -20,6 +22,7 @@ from bridge.simulation.sumo.files import DRIVE_PREFIX
 
 _NAME_COLUMNS: tuple[str, ...] = ("request", "sumo_id", "zone", "edge", "from_edge", "to_edge", "from_zone", "to_zone")
 _NAME_COLUMNS += ("name", "start_edge", "site", "column", "group", "source_request")
+_NAME_COLUMNS += ("stop", "from_stop", "to_stop", "traveller", "trip", "route", "feed")
 _FINAL = {Status.SERVED, Status.REJECTED, Status.WALKED_AWAY, Status.STRANDED, Status.DECLINED}
 _STATUSES = np.array([status.name.lower() if status in _FINAL else "unfinished" for status in Status], dtype=object)
 _PURPOSES = np.array([purpose.name.lower() for purpose in Purpose], dtype=object)
@@ -57,10 +60,41 @@ def requests_table(
     )
     if (has_deadline := np.isfinite(requests.arrive_by_s)).any():
         table["arrive_by_s"] = np.where(has_deadline, requests.arrive_by_s + shift_s, np.nan)
+    if record.stops or requests.access_s.any() or requests.egress_s.any():
+        table = table.assign(**_walks(record))
     if money.pooled_discount:
         is_cheaper = shares_a_leg(table) | requests.offered_sharing
         table["fare"] = (table.fare * (1 - money.pooled_discount * is_cheaper)).round(6)
     return table
+
+
+def _walks(record: RunRecord) -> dict[str, Any]:
+    """A request that got no vehicle has its nearest stops."""
+    requests = record.requests
+    ids = np.array([*(record.stops.ids if record.stops else ()), None], dtype=object)
+    stop = np.append(record.places.stop, -1)
+    walk_m = np.append(record.places.walk_m, 0).round(1)
+    return {
+        "from_stop": _named(ids, stop[requests.from_place]),
+        "to_stop": _named(ids, stop[requests.to_place]),
+        "access_m": walk_m[requests.from_place],
+        "access_s": requests.access_s,
+        "egress_m": walk_m[requests.to_place],
+        "egress_s": requests.egress_s,
+    }
+
+
+def stops_table(stops: ServiceStops, requests: pd.DataFrame, network: Network, start_s: int) -> pd.DataFrame:
+    """It counts the passengers of the served requests, without the warm-up."""
+    served = requests[(requests.status == "served") & (requests.time >= start_s)]
+    ids = pd.Series(stops.ids, dtype="str")
+    x, y = network.end_xy[stops.edge].round(1).T
+    table = pd.DataFrame({"stop": ids, "name": pd.Series(stops.names, dtype="str")})
+    counts = {
+        name: ids.map(served.groupby(end).passengers.sum()).fillna(0).astype(np.int64)
+        for name, end in (("boardings", "from_stop"), ("alightings", "to_stop"))
+    }
+    return table.assign(edge=_named(network.edge_ids, stops.edge), x=x, y=y, **counts)
 
 
 def legs_table(legs: Legs, network: Network, shift_s: int) -> pd.DataFrame:
@@ -138,7 +172,9 @@ def read_csv(path: Path) -> pd.DataFrame:
     kinds = dict.fromkeys((*_NAME_COLUMNS, "status", "purpose"), "str")
     kinds |= dict.fromkeys(("pickup_s", "dropoff_s", "arrive_s", "direct_s", "direct_m", "distance_m"), "float64")
     kinds |= dict.fromkeys(("x", "y", "time_s", "fare", "promised_pickup_s", "promised_dropoff_s"), "float64")
-    kinds |= dict.fromkeys(("km", "kwh", "from_kwh", "start_kwh", "end_kwh", "booked_s", "arrive_by_s"), "float64")
+    kinds |= dict.fromkeys(
+        ("km", "kwh", "from_kwh", "start_kwh", "end_kwh", "booked_s", "arrive_by_s", "access_m", "egress_m"), "float64"
+    )
     frame = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""])
     for name in frame.columns.intersection(list(_NAME_COLUMNS)):
         if frame[name].str.startswith("'").any():

@@ -46,9 +46,9 @@ class ServiceKeys(Section):
     """Where riders are served, and what they are promised."""
 
     stops: Literal["lots", "doors"] = "lots"
-    """`lots`: one parking edge a zone. `doors`: each request's own edges."""
+    """`lots`: one parking edge a zone. `doors`: each request's own edges. `stops`: riders walk to and from stops."""
     any_side: bool = True
-    """At doors, a vehicle may stop on any street that ends at the rider's junction, unless the trip names its edge.
+    """At doors and stops, a vehicle may stop on any street that ends at the junction, unless a file names the edge.
     `false` makes it come along one fixed edge."""
     max_wait_s: int = Field(0, ge=0, le=86_400)
     """The longest that a rider waits. Default: the dispatcher's."""
@@ -61,6 +61,15 @@ class ServiceKeys(Section):
     `max_detour_s`."""
     boarding_s: int = Field(0, ge=0, le=3600)
     """How long a vehicle halts to let riders in or out. Those at the same door share one halt."""
+    stops_file: InputFile | None = None
+    """With `stops = "stops"`: a table, GIS points, GTFS, MATSim's stops or SUMO's `busStop`s. Default: every junction
+    where a vehicle can stop."""
+    stop_choice: Literal["nearest", "best"] = "best"
+    """With `best`, a pooling dispatcher chooses among the stops in reach. With `nearest`, each end has its closest."""
+    max_walk_m: float = Field(400.0, ge=0, le=10_000)
+    """The longest walk to a stop, and from one."""
+    walk_kmh: float = Field(4.5, ge=0.5, le=30)
+    """How fast riders walk."""
     area: BoxOrPolygons = None
     """Where the fleet takes riders and may stop: `[west, south, east, north]`, or a file of polygons. A trip with an
     end outside is left out and counted. Default: the whole network."""

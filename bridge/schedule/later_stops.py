@@ -23,7 +23,8 @@ def _spare_s(schedules: Schedules, vehicle: int) -> float:
     if at.reached_s == UNREACHABLE:  # the road may open in time
         return float(time_s - schedules.now_s)
     margin_s = schedules.margin_share * (at.reached_s - free_s + BASE_S) + EARLY_S
-    spare_s = time_s - at.reached_s - margin_s
+    is_walking = schedules.requests.time_s[fleet.stop_request[vehicle, first]] <= schedules.now_s
+    spare_s = 0.0 if is_walking else time_s - at.reached_s - margin_s
     return float(max(spare_s, fleet.start_s[vehicle] - schedules.now_s) if not fleet.in_service[vehicle] else spare_s)
 
 

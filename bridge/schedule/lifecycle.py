@@ -37,6 +37,12 @@ def offer(requests: Requests, request: int, pickup_s: float, dropoff_s: float) -
         requests.promised_dropoff_s[request] = dropoff_s
 
 
+def withdraw_offer(requests: Requests, request: int) -> None:
+    """For a waiting request that is to be made anew, for another time."""
+    requests.promised_pickup_s[request] = requests.promised_dropoff_s[request] = np.nan
+    requests.offered_sharing[request] = False
+
+
 @inner
 def assign(requests: Requests, request: int, vehicle: int) -> None:
     _become(requests, request, Status.ASSIGNED.value)

@@ -72,7 +72,9 @@ def with_named_stops(draft: Draft, vehicle: int, count: int, defers_bookings: in
     kept = fleet.stop_count[vehicle]
     errand_at = NO_ERRAND
     if not fleet.dispatchable[vehicle]:
-        can_wait = length <= kept or (defers_bookings != 0 and draft.earliest_s[kept] > schedules.now_s)
+        can_wait = length <= kept or (
+            defers_bookings != 0 and schedules.requests.time_s[draft.request[kept]] > schedules.now_s
+        )
         if unchanged >= kept and can_wait:
             present = errand_at = kept
         else:

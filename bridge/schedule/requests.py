@@ -66,17 +66,28 @@ class Requests(NamedTuple):
     """The rider's walks to `from_door` and from `to_door`."""
     origin_count: Ints
     destination_count: Ints
-    first_place: Ints
-    """The places that the rider can walk to: its origins and then its destinations, from this row of the
-    `MeetingPlaces` on. It is -1 where each end is just its door."""
+    first_origin: Ints
+    first_destination: Ints
+    """The places that the rider can walk to are so many rows of the `MeetingPlaces`, from these rows on. These are -1
+    where each end is just its door."""
+    from_place: Ints
+    to_place: Ints
+    """The rows that have been chosen, or until then the first. They stay once the rider has had an offer."""
 
 
 class MeetingPlaces(NamedTuple):
-    """Where riders can be picked up or dropped off, a row for each."""
+    """Where riders can be picked up or dropped off, with a row for each walk."""
 
     edge: Ints
     door: Ints
     walk_s: Ints
+    walk_m: Floats
+    stop: Ints
+    """Which of the service's stops it is, or -1."""
+
+
+def no_places() -> MeetingPlaces:
+    return MeetingPlaces(*(np.zeros(0, float if name == "walk_m" else np.int64) for name in MeetingPlaces._fields))
 
 
 def blank_requests(count: int, service: ServiceKeys) -> Requests:
@@ -84,7 +95,8 @@ def blank_requests(count: int, service: ServiceKeys) -> Requests:
     unknown = ("pickup_s", "dropoff_s", "promised_pickup_s", "promised_dropoff_s")
     values: dict[str, float] = dict.fromkeys(Requests._fields, 0) | dict.fromkeys(unknown, np.nan)
     values |= {"direct_s": 0.0, "direct_m": 0.0, "fare": 0.0, "offered_sharing": False, "vehicle": -1}
-    values |= {"origin_count": 1, "destination_count": 1, "first_place": -1, "arrive_by_s": np.inf}
+    values |= {"origin_count": 1, "destination_count": 1, "arrive_by_s": np.inf}
+    values |= dict.fromkeys(("first_origin", "first_destination", "from_place", "to_place"), -1)
     values |= {"max_wait_s": service.max_wait_s, "max_detour": float(service.max_detour)}
     values |= {"max_detour_s": float(service.max_detour_s)}
     columns: dict[str, Any] = {

@@ -15,7 +15,7 @@ from bridge.records import Record
 from bridge.scenario.service_keys import ServiceKeys
 from bridge.schedule.fleet import Fleet, Task
 from bridge.schedule.lot_streets import LotStreets, new_lot_streets
-from bridge.schedule.requests import MeetingPlaces, Requests
+from bridge.schedule.requests import MeetingPlaces, Requests, no_places
 from bridge.schedule.stops import DROPOFF, MOVE, Stop, planned_stop
 
 NOWHERE = -1
@@ -65,7 +65,7 @@ def new_schedules(
         lots=lots,
         fleet=fleet,
         requests=requests,
-        places=MeetingPlaces(*(np.zeros(0, np.int64) for _ in MeetingPlaces._fields)),
+        places=no_places(),
         heading=np.full(len(fleet.edge), NOWHERE),
         drive_door=np.full(len(fleet.edge), NOWHERE),
         drive_end_edge=fleet.edge.copy(),

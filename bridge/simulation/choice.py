@@ -24,6 +24,6 @@ class RiderChoice:
         fare = requests.fare[request] * (1 - self._pooled_discount * requests.offered_sharing[request])
         dearer_s = HOUR_S * (fare - keys.car_cost_per_km * requests.direct_m[request] / 1000) / keys.value_of_time
         pickup_s = requests.promised_pickup_s[request]
-        wait_s = pickup_s - requests.time_s[request]
+        wait_s = pickup_s - requests.time_s[request] + requests.egress_s[request]  # both walks weigh as waiting does
         longer_s = requests.promised_dropoff_s[request] - pickup_s - requests.direct_s[request]
         return float(keys.constant + keys.minute * (keys.wait_weight * wait_s + longer_s + dearer_s) / 60)

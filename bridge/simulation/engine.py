@@ -125,7 +125,7 @@ class Engine:
         state = self.state
         period = state.period
         scenario = state.setup.scenario
-        if self.now_s >= period.end_s + scenario.service.max_wait_s + scenario.time.clear_s:
+        if self.now_s >= state.last_due_s + scenario.service.max_wait_s + scenario.time.clear_s:
             raise BridgeError(self._who_is_stuck())
         if (self.now_s - period.begin_s) % _SHOW_S == 0:
             fleet = state.schedules.fleet
@@ -161,6 +161,8 @@ class Engine:
             requests=riders.recorded(),
             trip=riders.trip_of[riders.in_order_of_time()],
             created_ids=riders.created_ids,
+            places=state.schedules.places,
+            stops=riders.places.reach.stops if riders.places.reach else None,
             legs=legs,
             roster=state.setup.roster,
             ended_s=self.now_s,

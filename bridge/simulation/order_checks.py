@@ -40,4 +40,6 @@ def checked_request(value: Any, riders: Riders, wanted: Status) -> int:
     request = checked_index(value, riders.count, "request")
     if (status := riders.state.status.item(request)) != wanted:
         raise ImpossibleOrder(f"the request is {Status(status).name.lower()}, not {wanted.name.lower()}")
+    if wanted == Status.WAITING and request not in riders.waiting:
+        raise ImpossibleOrder("the request is suspended (see view.waiting)")
     return request

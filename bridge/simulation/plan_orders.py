@@ -12,6 +12,7 @@ from bridge.schedule.changes import check_plan
 from bridge.schedule.draft import NEW, NO_ERRAND, Outline
 from bridge.schedule.evaluator import Rule, most_aboard
 from bridge.schedule.order_drafts import OutlineFields
+from bridge.schedule.places import are_one_place
 from bridge.schedule.requests import Status
 from bridge.schedule.stops import DROPOFF, PICKUP
 from bridge.simulation.order_checks import (
@@ -29,7 +30,7 @@ _NEW_IN_HOURS = Rule.NEW_IN_HOURS.value
 _ALL_IN_HOURS = (Rule.NEW_IN_HOURS | Rule.KEPT_IN_HOURS).value
 _ARRIVAL = Rule.ARRIVAL.value
 _OF_PLACES = ("from_edge", "to_edge", "pickup_edge", "dropoff_edge", "from_door", "to_door", "access_s", "egress_s")
-_OF_PLACES_AND_RIDE = (*_OF_PLACES, "direct_s", "direct_m")
+_OF_PLACES_AND_RIDE = (*_OF_PLACES, "from_place", "to_place", "direct_s", "direct_m", "fare")
 
 _Named = list[tuple[int, int]]
 """The kind and the request of each stop."""
@@ -122,15 +123,15 @@ class PlanOrders:
                 raise ImpossibleOrder(f"request {request} is not aboard at its drop-off")
             named.append((kind, request))
             if stop.place is not None:
-                if state.status[request] != Status.WAITING:
-                    raise ImpossibleOrder(f"request {request} has its places already, so it must be released first")
+                if not math.isnan(state.promised_pickup_s.item(request)):
+                    raise ImpossibleOrder(f"the rider of request {request} has been told the places already")
                 count = (state.origin_count if kind == PICKUP else state.destination_count).item(request)
                 places.setdefault(request, [0, 0])[kind] = checked_index(stop.place, count, "place")
         if aboard:
             raise ImpossibleOrder(f"request {min(aboard)} has no drop-off")
         if len(named) > self._fleet.stop_s.shape[1]:
             raise ImpossibleOrder(f"a vehicle holds at most {self._fleet.stop_s.shape[1]} stops")
-        return named, {request: pair for request, pair in places.items() if state.first_place[request] >= 0}
+        return named, {request: pair for request, pair in places.items() if state.first_origin[request] >= 0}
 
     def _check_pickup(self, vehicle: int, request: int, seen: set[int]) -> None:
         state = self._riders.state
@@ -141,6 +142,8 @@ class PlanOrders:
             raise ImpossibleOrder(f"request {request} has vehicle {state.vehicle[request]}, and must be released")
         if status not in (Status.WAITING, Status.ASSIGNED):
             raise ImpossibleOrder(f"request {request} is {status.name.lower()}, not waiting")
+        if status == Status.WAITING:
+            checked_request(request, self._riders, status)
 
     def _checked_at_places(self, vehicle: int, named: _Named, places: dict[int, list[int]]) -> OutlineFields:
         """If the plan is refused, its riders keep the places that they had."""
@@ -148,9 +151,9 @@ class PlanOrders:
         before = {name: getattr(state, name)[list(places)] for name in _OF_PLACES_AND_RIDE if places}
         try:
             for request, (origin, destination) in places.items():
-                self._riders.choose_places(request, origin, destination)
-                if state.from_door[request] == state.to_door[request]:
+                if are_one_place(self._vehicles.schedules, request, origin, destination):
                     raise ImpossibleOrder(f"request {request} would get in and out at one place")
+                self._riders.choose_places(request, origin, destination)
             outline = self._drafted(vehicle, named)
             self._check(outline, _ALL_IN_HOURS)
         except ImpossibleOrder:

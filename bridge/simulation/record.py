@@ -5,8 +5,9 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from bridge.arrays import Floats, Ints
+from bridge.network.service_stops import ServiceStops
 from bridge.schedule.energy import Sites
-from bridge.schedule.requests import Requests
+from bridge.schedule.requests import MeetingPlaces, Requests
 from bridge.schedule.roster import Roster
 from bridge.solver_work import SolverWork
 
@@ -101,6 +102,8 @@ class RunRecord:
     """Of each request, its place among the day's trips, followed by `created_ids`."""
     created_ids: list[str]
     """Of the requests that were created during the run."""
+    places: MeetingPlaces
+    stops: ServiceStops | None
     legs: Legs
     roster: Roster
     own_cars: Ints

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,17 +14,16 @@ from bridge.demand.trips import Trips
 from bridge.records import Record
 from bridge.schedule import lifecycle
 from bridge.schedule.places import choose_places, direct_ride
-from bridge.schedule.requests import MeetingPlaces, Requests, Status, blank_requests
+from bridge.schedule.requests import Requests, Status, blank_requests
 from bridge.schedule.timetable import Schedules
 from bridge.simulation.choice import RiderChoice
+from bridge.simulation.meeting_places import PlaceTable, Walk
 from bridge.simulation.setup import Setup
 
-
-class Walk(NamedTuple):
-    """An edge where a vehicle can stop, and how long a rider walks between it and the trip's end."""
-
-    edge: int
-    walk_s: int = 0
+__all__ = ["NewRequest", "Riders", "Walk"]
+_KNOWN_TO_FORECASTS = ("time_s", "from_edge", "to_edge", "from_zone", "to_zone", "passengers")
+_NONE = np.zeros(0, np.int64)
+_NO_TRIPS = Trips(_NONE.astype(object), _NONE, _NONE, _NONE, _NONE, _NONE, _NONE, np.zeros((0, 2), dtype=bool))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +107,7 @@ class Riders:
         self._setup = setup
         self._schedules = schedules
         self._plans_bookings = scenario.dispatch.traits.plans_bookings
+        self.places = PlaceTable(setup, schedules)
         self._expect(by_time, 0)
         self.trip_of = np.zeros(len(by_time), np.int64)
         """By request, its place among the day's trips. Those that were created are numbered on from the last trip."""
@@ -124,6 +123,8 @@ class Riders:
         """The cars' routes are those of the true day, so they do not fit a replaced future."""
         self._now_s = -np.inf
         self._booked_for = defaultdict[int, list[int]](list)
+        self._suspended: set[int] = set()
+        self._created_so_far = _NO_TRIPS
         self._walking_until = defaultdict[int, list[int]](list)
 
     def _expect(self, by_time: Trips, shown: int) -> None:
@@ -180,10 +181,14 @@ class Riders:
             count = self.count + self._rows_shown - first_row
             self.trip_of[self.count : count] = self._trip_of_row[first_row : self._rows_shown]
             for request in range(self.count, count):
+                if self.places.reach:
+                    ends = self.state.from_edge.item(request), self.state.to_edge.item(request)
+                    self._give_places(request, *map(self.places.stops_near, ends))
                 self._let_wait(request)
             self._show(count)
         for request in (due := self._booked_for.pop(now_s, [])):
             _time_again(self._schedules, request)
+            self._note_due(request)
             if self.state.status[request] in (Status.REJECTED, Status.DECLINED):
                 self._go_without(request)
         return due + self._walking_until.pop(now_s, [])
@@ -195,50 +200,87 @@ class Riders:
 
     def create(self, new: NewRequest) -> int:
         """Add a request that the day's trips do not hold, and return its number. The dispatcher sees it at once."""
-        setup = self._setup
-        walks = [*new.origins, *new.destinations]
-        edges = np.array([walk.edge for walk in walks], np.int64)
-        if not (new.origins and new.destinations and edges.min() >= 0 and setup.network.can_stop[edges].all()):
-            raise ValueError(f"Each end of the request {new.id} needs edges on which a vehicle can stop.")
-        if new.time_s < self._now_s or new.passengers < 1:
-            raise ValueError(f"The request {new.id} needs a passenger, and a time that has not passed.")
+        self._check(new)
         if len(self.state.time_s) == len(self.trips) + len(self.created_ids):
             self._make_room(len(self.created_ids) + len(self.trips) // 8 + 1)
         request = self.count
+        self.trip_of[request] = len(self.trips) + len(self.created_ids)
+        self.created_ids.append(new.id)
+        self._show(request + 1)
+        self._fill(request, new)
+        return request
+
+    def suspend(self, request: int) -> None:
+        """Hide a waiting request that was created from the dispatcher, until it is booked again or lost."""
+        del self.waiting[request]
+        self._suspended.add(request)
+        if request in (booked := self._booked_for.get(self.state.time_s.item(request), [])):
+            booked.remove(request)
+
+    def rebook(self, request: int, new: NewRequest) -> None:
+        """A suspended request waits again, with another time and other places and limits. Its number and id stay."""
+        self._check(new)
+        self._suspended.remove(request)
+        lifecycle.withdraw_offer(self.state, request)
+        self._fill(request, new)
+
+    def _check(self, new: NewRequest) -> None:
+        edges = np.array([walk.edge for walk in (*new.origins, *new.destinations)], np.int64)
+        if not (new.origins and new.destinations and edges.min() >= 0 and self._setup.network.can_stop[edges].all()):
+            raise ValueError(f"Each end of the request {new.id} needs edges on which a vehicle can stop.")
+        if new.time_s < self._now_s or new.passengers < 1:
+            raise ValueError(f"The request {new.id} needs a passenger, and a time that has not passed.")
+
+    def _fill(self, request: int, new: NewRequest) -> None:
         state = self.state
-        state.first_place[request] = len(self._schedules.places.edge)
-        added = MeetingPlaces(edges, edges, np.array([walk.walk_s for walk in walks], np.int64))
-        self._schedules.places = MeetingPlaces._make(map(np.append, self._schedules.places, added))
-        state.origin_count[request] = len(new.origins)
-        state.destination_count[request] = len(new.destinations)
+        scenario = self._setup.scenario
         state.time_s[request] = new.time_s
         state.booked_s[request] = self._schedules.now_s
         state.passengers[request] = new.passengers
-        state.from_zone[request] = setup.zones.of_edge[new.origins[0].edge]
-        state.to_zone[request] = setup.zones.of_edge[new.destinations[0].edge]
-        for limit in ("arrive_by_s", "max_wait_s", "max_detour", "max_detour_s"):
-            if (value := getattr(new, limit)) is not None:
-                getattr(state, limit)[request] = value
-        self.choose_places(request, 0, 0)
-        state.fare[request] = setup.scenario.economics.full_fare(state.direct_m[request].round(1))
-        self.trip_of[request] = len(self.trips) + len(self.created_ids)
-        self.created_ids.append(new.id)
+        state.from_zone[request] = self._setup.zones.of_edge[new.origins[0].edge]
+        state.to_zone[request] = self._setup.zones.of_edge[new.destinations[0].edge]
+        state.arrive_by_s[request] = np.inf if new.arrive_by_s is None else new.arrive_by_s
+        for limit in ("max_wait_s", "max_detour", "max_detour_s"):
+            own = getattr(new, limit)
+            getattr(state, limit)[request] = getattr(scenario.service, limit) if own is None else own
+        self._give_places(request, self.places.add(new.origins), self.places.add(new.destinations))
+        state.fare[request] = self._full_fare(request)
         self._let_wait(request)
-        self._show(request + 1)
-        return request
+        if new.time_s <= self._now_s:
+            self._note_due(request)
+
+    def _give_places(self, request: int, origins: tuple[int, int], destinations: tuple[int, int]) -> None:
+        """Each is the first row and the count."""
+        self.state.first_origin[request], self.state.origin_count[request] = origins
+        self.state.first_destination[request], self.state.destination_count[request] = destinations
+        self.choose_places(request, 0, 0)
+
+    def _full_fare(self, request: int) -> float:
+        return float(self._setup.scenario.economics.full_fare(self.state.direct_m[request].round(1)))
+
+    def _note_due(self, request: int) -> None:
+        """Where all the requests are created, the forecast learns from these."""
+        if not len(self.trips):
+            columns = {name: getattr(self.state, name)[request : request + 1] for name in _KNOWN_TO_FORECASTS}
+            one = Trips(ids=np.array([""], dtype=object), names_edge=np.zeros((1, 2), dtype=bool), **columns)
+            self._created_so_far = Trips.joined([self._created_so_far, one])
 
     def _make_room(self, more: int) -> None:
         self.trip_of = np.pad(self.trip_of, (0, more))
         self._use(Requests._make(map(np.append, self.state, blank_requests(more, self._setup.scenario.service))))
 
     def choose_places(self, request: int, origin: int, destination: int) -> None:
-        """Of a waiting request that has several."""
+        """Of a waiting request that has had no offer. Its fare follows the direct distance."""
+        fare_before = self._full_fare(request)
         choose_places(self._schedules, request, origin, destination)
+        self.state.fare[request] += self._full_fare(request) - fare_before
         if access_s := self.state.access_s.item(request):
             self._walking_until[self.state.time_s.item(request) + access_s].append(request)
 
     def so_far(self) -> Requests | Trips:
-        """The day's trips whose time has come, in order of time."""
+        """The day's trips whose time has come, in order of time, or the created requests if there are no others."""
+        if not len(self.trips):
+            return self._created_so_far
         if not (self._has_bookings or self.created_ids):
             return self.made
         times_s = self.trips.time_s
@@ -277,8 +319,9 @@ class Riders:
 
     def lose(self, request: int, status: Status) -> None:
         lifecycle.lose(self.state, request, int(status))
-        del self.waiting[request]
-        if self.state.time_s.item(request) <= self._now_s:
+        self.waiting.pop(request, None)
+        if request in self._suspended or self.state.time_s.item(request) <= self._now_s:
+            self._suspended.discard(request)
             self._go_without(request)
 
     def _go_without(self, request: int) -> None:

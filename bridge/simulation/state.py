@@ -39,12 +39,18 @@ class RunState:
         self.backend = backend
         self.progress = progress
         self.period = setup.demand.period
+        self.last_due_s = self.period.end_s
+        """The time for the roads to clear counts from this. A part raises it if it books a ride for later."""
+        self.day_trips = trips
+        if makes_all_requests := bool(scenario.transit.file):  # a part then books the travellers' rides
+            trips = trips[:0]
         begin_s = self.period.begin_s
         self.speeds = KnownSpeeds(
             setup.network, setup.router, backend, setup.pace, scenario.traffic.update_s or 0, begin_s, setup.learnt
         )
         self.plans_bookings = scenario.dispatch.traits.plans_bookings
-        bookings = int(np.count_nonzero(trips.lead_s)) if self.plans_bookings and trips.lead_s is not None else 0
+        bookings = 0 if trips.lead_s is None else int(np.count_nonzero(trips.lead_s))
+        bookings = (len(self.day_trips) if makes_all_requests else bookings) * self.plans_bookings
         fleet = new_fleet(setup.roster.start_edge, setup.roster.seats, begin_s, 2 * min(bookings, _MOST_BOOKINGS))
         requests = blank_requests(len(trips), scenario.service)
         self.schedules = new_schedules(setup.router, fleet, requests, begin_s, scenario.service, setup.lot_of)
@@ -53,7 +59,7 @@ class RunState:
         can_stop[setup.zones.lot_edge] = True
         self.vehicles = Vehicles(self.schedules, can_stop, self.riders, backend)
         self.desk = OrderDesk(self.vehicles, self.riders, self.plans_bookings)
-        self.forecast = make_forecast(scenario, setup.demand, setup.network, setup.zones, setup.router, trips)
+        self.forecast = make_forecast(scenario, setup.demand, setup.network, setup.zones, setup.router, self.day_trips)
         self.energy: Energy | None = None
         self.limits: Limits | None = without_batteries(self.schedules) if setup.roster.has_limits(begin_s) else None
         """A part may set these two when it is made, and policies then see them."""
@@ -84,7 +90,7 @@ class RunState:
         settled = [value for value in vars(setup).values() if value is not setup.router]
         roads = setup.router.roads
         routing = [setup.router, self._router] if self.speeds.are_steady else [roads.forks, roads.labels.hierarchy]
-        return [*settled, self._places, self.riders.trips, *routing]
+        return [*settled, self._places, self.day_trips, self.riders.trips, *routing]
 
     def replace_future(self, future: Trips) -> None:
         """Let these requests come instead of those that have not been shown."""

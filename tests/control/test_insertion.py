@@ -148,8 +148,9 @@ class Case:
         if rng.random() < 0.5:
             doors = rng.choice(16, 5)
             walks_s = rng.integers(0, 120, 5)
-            self.schedules.places = MeetingPlaces(doors, doors, walks_s)
-            requests.first_place[0], requests.origin_count[0], requests.destination_count[0] = 0, 2, 3
+            self.schedules.places = MeetingPlaces(doors, doors, walks_s, 1.25 * walks_s, np.arange(5))
+            requests.first_origin[0], requests.origin_count[0] = 0, 2
+            requests.first_destination[0], requests.destination_count[0] = 2, 3
             places = list(zip(doors, walks_s, strict=True))
             self.places = places[:2], places[2:]
 

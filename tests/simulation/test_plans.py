@@ -206,3 +206,22 @@ def test_trips_counts_the_decisions_in_which_a_cap_bound(tmp_path, cap):
     scenario = grid_city(tmp_path, [(0, "b0c0", "d0e0"), (0, "c0d0", "e0e1")], chosen)
     solver = run_without_traffic(scenario, start=["a0b0", "b1b0"]).record.solver_work.figures()
     assert (solver["capped_share"] > 0, solver["worst_gap"]) == (cap is not None, 0)
+
+
+def test_a_created_request_can_be_suspended_and_booked_again_for_later(tmp_path):
+    with started(tmp_path, [(1700, "a0b0", "b0c0")], **{"dispatch.policy": "insertion"}) as simulation:
+        state = simulation._run.engine.state
+        ends = {
+            name: [Walk(simulation.view.network.edge_of_id[edge])]
+            for name, edge in (("origins", "c0d0"), ("destinations", "e0e1"))
+        }
+        request = state.riders.create(NewRequest(id="onward", time_s=400, **ends))
+        simulation.advance(100)
+        state.vehicles.release(request)
+        state.riders.suspend(request)
+        with pytest.raises(BridgeError, match="suspended"):
+            simulation.order(Assign(0, request))
+        simulation.advance(700)
+        state.riders.rebook(request, NewRequest(id="onward", time_s=1000, **ends))
+        onward = finished(simulation).iloc[0]
+    assert (onward.request, onward.time, onward.promised_pickup_s, onward.pickup_s) == ("onward", 1000, 1000, 1000)

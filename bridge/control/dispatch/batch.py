@@ -83,7 +83,8 @@ class OpenState:
         view = self._view
         requests = self.requests
         holders = self._holders
-        max_wait_s = view.requests.max_wait_s[requests].max(initial=view.scenario.service.max_wait_s)
+        allowed_s = view.requests.access_s[requests] + view.requests.max_wait_s[requests]
+        max_wait_s = allowed_s.max(initial=view.scenario.service.max_wait_s)
         is_offered = (self.time_s <= view.now_s + max_wait_s) & (self.locked_stops + 2 <= view.fleet.stop_edge.shape[1])
         is_offered &= view.fleet.dispatchable
         is_offered[holders] = True
@@ -98,7 +99,7 @@ class OpenState:
         )
         held = np.arange(len(holders)), vehicles.searchsorted(holders)
         drive_m *= empty_cost_per_m(view)
-        due_s = view.requests.time_s[requests] + view.requests.access_s[requests] + view.requests.max_wait_s[requests]
+        due_s = view.requests.time_s[requests] + allowed_s
         if view.scenario.traffic.update_s and len(late := np.flatnonzero(drive_s[held] > due_s[held[0]] + _ROUNDING_S)):
             in_time[late] |= drive_s[late] <= drive_s[held][late, None] - _MUCH_SOONER_S
             late_s = (drive_s[late] - due_s[late, None]).clip(0)

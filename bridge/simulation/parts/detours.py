@@ -69,7 +69,9 @@ class Detours(Part):
         beyond = fleet.stop_request[vehicle, stops][fleet.stop_s[vehicle, stops] == UNREACHABLE]
         for request in dict.fromkeys(beyond[(beyond >= 0) & (state.status[beyond] == Status.ASSIGNED)].tolist()):
             vehicles.release(request)
-            if now_s > state.time_s[request] + state.max_wait_s[request]:  # or a policy could send vehicles for ever
+            if (
+                now_s > state.time_s[request] + state.access_s[request] + state.max_wait_s[request]
+            ):  # or a policy could send vehicles for ever
                 self._reject(request)
             else:
                 self._turn_away(np.array([request]))

@@ -3,7 +3,8 @@
 from bridge.simulation.part import Part
 from bridge.simulation.state import RunState
 
-_POSITION_CHECK_S = {"doors": 60, "lots": 300}  # at lots nothing is promised from a moving vehicle's position
+_POSITION_CHECK_S = 60
+_POSITION_CHECK_AT_LOTS_S = 300  # where nothing is promised from a moving vehicle's position
 
 
 class Tracking(Part):
@@ -14,7 +15,7 @@ class Tracking(Part):
         self._speeds = state.speeds
         self._drives = state.vehicles.drives
         self._begin_s = state.period.begin_s
-        self._check_s = _POSITION_CHECK_S[scenario.service.stops]
+        self._check_s = _POSITION_CHECK_AT_LOTS_S if scenario.service.stops == "lots" else _POSITION_CHECK_S
         self._keys = scenario.traffic
         if signal_delay := state.setup.network.signal_delay:
             state.schedules.margin_share = float(signal_delay.margin_share)

@@ -13,6 +13,7 @@ from bridge.control.dispatch.insertion.search import cheapest_insertion
 from bridge.control.orders import Assign, Dropoff, Order, Pickup, Reject, SetPlan
 from bridge.control.view import View
 from bridge.scenario.dispatchers import DISPATCHERS
+from bridge.schedule.places import has_choice
 from bridge.schedule.stops import MOVE
 
 
@@ -32,19 +33,22 @@ def search_for(view: View, rider_weight: float) -> InsertionSearch:
     return new_search(view.schedules, rider_weight, view.limits, view.scenario.dispatch.traits.plans_bookings)
 
 
-def insert_each(view: View, search: InsertionSearch, requests: Ints) -> Iterator[Order]:
+def insert_each(view: View, search: InsertionSearch, requests: Ints, rejects: bool = True) -> Iterator[Order]:
+    """Unless it `rejects`, a request that fits nowhere waits on."""
     fleet = view.fleet
     made = view.requests
     for request in requests.tolist():
         vehicle, pickup_at, dropoff_at, origin, destination = cheapest_insertion(search, request)
-        is_plain = made.time_s.item(request) <= view.now_s and made.first_place.item(request) < 0
+        chooses = made.first_origin.item(request) >= 0 and has_choice(made, request)
+        is_plain = made.time_s.item(request) <= view.now_s and not chooses
         if vehicle < 0:
-            yield Reject(request)
+            if rejects:
+                yield Reject(request)
         elif is_plain and dropoff_at <= fleet.stop_count.item(vehicle):
             yield Assign(vehicle, request, pickup_at, dropoff_at)
         else:
             moves = int((fleet.stop_kind[vehicle, : fleet.stop_count[vehicle]] == MOVE).sum())  # which go unnamed
             stops = view.stops_of(vehicle)
-            stops.insert(dropoff_at - moves, Dropoff(request, destination))
-            stops.insert(pickup_at - moves, Pickup(request, origin))
+            stops.insert(dropoff_at - moves, Dropoff(request, destination if chooses else None))
+            stops.insert(pickup_at - moves, Pickup(request, origin if chooses else None))
             yield SetPlan(vehicle, stops)

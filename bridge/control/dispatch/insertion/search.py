@@ -13,8 +13,8 @@ from bridge.control.dispatch.insertion.cost import Gaps, InsertionSearch, cost_s
 from bridge.network.routing.bounds import Bounds, least_from_door_s, least_from_edge_s, least_onwards_s, point_to
 from bridge.schedule.evaluator import ROUNDING_S, latest_with_margin_s, waits_at
 from bridge.schedule.fleet import Fleet
-from bridge.schedule.places import ends_between
-from bridge.schedule.stops import DROPOFF, MOVE, PICKUP, RideEnds, Stop, dropoff_stop, pickup_stop
+from bridge.schedule.places import are_one_place, ends_between, has_choice
+from bridge.schedule.stops import DROPOFF, MOVE, PICKUP, RideEnds, Stop, dropoff_stop, ends_of, pickup_stop
 from bridge.schedule.timetable import UNREACHABLE, Position, Schedules, all_stops, position_before, present_position
 
 _SPARE_S = 0.5
@@ -63,14 +63,18 @@ def cheapest_insertion(search: InsertionSearch, request: int) -> tuple[int, int,
     requests = search.schedules.requests
     best = _Best(np.inf, Gaps(-1, 0, 0))
     places = 0, 0
-    for origin in range(requests.origin_count[request]):
-        for destination in range(requests.destination_count[request]):
-            ends = ends_between(search.schedules, request, origin, destination)
-            if ends.from_door != ends.to_door or requests.first_place[request] < 0:
-                found = _try_vehicles(search, _ride(search, request, ends), best)
-                if found.cost_s != best.cost_s:
-                    best = found
-                    places = origin, destination
+    is_open = has_choice(requests, request)
+    for origin in range(requests.origin_count[request] if is_open else 1):
+        for destination in range(requests.destination_count[request] if is_open else 1):
+            if is_open and are_one_place(search.schedules, request, origin, destination):
+                continue
+            ends = (
+                ends_between(search.schedules, request, origin, destination) if is_open else ends_of(requests, request)
+            )
+            found = _try_vehicles(search, _ride(search, request, ends), best)
+            if found.cost_s != best.cost_s:
+                best = found
+                places = origin, destination
     return best.gaps.vehicle, best.gaps.pickup_at, best.gaps.dropoff_at, places[0], places[1]
 
 

@@ -1,4 +1,7 @@
-"""One decision: bookings by insertion, and then the best groups for the new requests and those not yet picked up."""
+"""One decision: bookings by insertion, and then the best groups for the new requests and those not yet picked up.
+
+A request with several places gets its pair of them by insertion too, and the batch may then give it another vehicle.
+"""
 
 from collections.abc import Iterator
 
@@ -42,6 +45,9 @@ class TripAssignment:
         is_ahead = view.requests.time_s[view.waiting] > view.now_s
         yield from insert_each(view, batch.copies.search, view.waiting[is_ahead])
         new = view.waiting[~is_ahead]
+        has_places = view.requests.origin_count[new] * view.requests.destination_count[new] > 1
+        yield from insert_each(view, batch.copies.search, new[has_places], rejects=False)
+        new = new[view.requests.status[new] == Status.WAITING]
         batch.is_open[:] = batch.is_capped[:] = False
         begin(batch, new)
         requests = np.flatnonzero(batch.is_open)
