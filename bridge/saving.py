@@ -19,6 +19,7 @@ from bridge.results.energy import charging_tables, vehicles_table
 from bridge.results.folder import TABLES, RunFolder
 from bridge.results.gis import write_gis
 from bridge.results.groups import group_figures, groups_of, groups_table, with_origins
+from bridge.results.kerbs import kerb_warnings, kerbs_table, parking_table
 from bridge.results.real_road import Comparison, against_counts, against_recorded_rides
 from bridge.results.run import Result, RunMap
 from bridge.results.summary import run_figures, summarise
@@ -75,6 +76,11 @@ def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Res
     baseline = None if record.failure else run.baseline
     figures = run_figures(driven, requests, legs, scenario, period, best, baseline)
     others = {"roads": roads_table(driven, baseline, network.edge_ids)}
+    others["kerbs"] = kerbs_table(record, network.edge_ids, period)
+    if scenario.service.stops != "lots":  # a lot lies off the street
+        figures["warnings"] += kerb_warnings(others["kerbs"], network)
+    if record.parking:
+        others["parking"] = parking_table(record.parking, network.edge_ids, period)
     for name, check in ({} if record.failure else _against_the_real_road(run, driven, requests)).items():
         others[name] = check.table
         figures[name] = check.figures

@@ -51,6 +51,8 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         rows += _agency_rows(summary["agency"])
     if (solver := summary.get("solver")) and solver["solves"]:
         rows.append(("HiGHS", _solver_text(solver)))
+    if "park_km" in summary:
+        rows.append(("Parking", f"{distance(summary['park_km'])} of the empty driving"))
     if energy := summary.get("energy"):
         rows += _energy_rows(energy, scenario.charging.policy, summary["costs"]["energy"])
     if summary["hindsight"]:

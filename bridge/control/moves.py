@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Bools, Floats, Ints
 from bridge.control.greedy import take_nearest
 from bridge.control.orders import Move
 from bridge.control.view import View
+from bridge.schedule.fleet import Task
 
 Targets = Callable[[View, int, int], Ints]
 """Given a zone and a count, that many edges of the zone to send vehicles to."""
@@ -32,6 +33,12 @@ def whole(limit: Floats) -> Ints:
 
 def count_by_zone(view: View, edges: Ints) -> Ints:
     return np.bincount(view.zones.of_edge[edges], minlength=len(view.zones))
+
+
+def standing_idle(view: View) -> Bools:
+    """The idle vehicles, without those that drive to a parking space."""
+    fleet = view.fleet
+    return fleet.idle & (fleet.task == Task.STAND) if view.parking else fleet.idle
 
 
 def idle_by_zone(view: View) -> Ints:

@@ -18,6 +18,7 @@ from bridge.schedule.energy import Energy
 from bridge.schedule.fleet import Fleet
 from bridge.schedule.limits import Limits
 from bridge.schedule.margin import margin_s
+from bridge.schedule.parking import Spaces
 from bridge.schedule.requests import Requests
 from bridge.schedule.stops import MOVE, PICKUP
 from bridge.schedule.timetable import Schedules
@@ -63,6 +64,8 @@ class View(NamedTuple):
     """The batteries and the charging sites, where there are batteries."""
     limits: Limits | None = None
     """For our own policies, where vehicles differ in their seats or have hours or batteries."""
+    parking: Spaces | None = None
+    """The parking places and who holds their spaces, where vehicles must park."""
 
     @property
     def skims(self) -> Skims:

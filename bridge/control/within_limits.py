@@ -71,6 +71,12 @@ def _can_move(view: View, move: Move) -> bool:
     if not fleet.in_service[vehicle] or fleet.site[vehicle] >= 0:
         return False
     drive_s, drive_m = view.router.pairs(fleet.edge[vehicle], move.edge)
-    driven_m = drive_m + limits.site_m[move.edge]
-    in_hours = fleet.ready_s[vehicle] + drive_s[0] <= fleet.end_s[vehicle]
-    return bool(in_hours and _keeps_reserve(limits, np.array([vehicle]), limits.kwh, driven_m, drive_s)[0])
+    return bool(can_drive(limits, np.array([vehicle]), np.array([move.edge]), (drive_s, drive_m))[0])
+
+
+def can_drive(limits: Limits, vehicles: Ints, edges: Ints, way: tuple[Floats, Floats]) -> Bools:
+    """Whether an empty drive of these seconds and metres keeps a vehicle's hours and reserve. All is broadcast."""
+    fleet = limits.schedules.fleet
+    drive_s, drive_m = way
+    in_hours = fleet.ready_s[vehicles] + drive_s <= fleet.end_s[vehicles]
+    return np.asarray(in_hours & _keeps_reserve(limits, vehicles, limits.kwh, drive_m + limits.site_m[edges], drive_s))

@@ -48,6 +48,7 @@ _SHAPE_ONLY_TRIALS = (
     "economics.pooled_discount",
     "traffic.certainty",
     "charging.",
+    "parking.",
     "fleet.battery_kwh",
     "fleet.kwh_per_km",
     "fleet.standing_kw",

@@ -22,12 +22,14 @@ from bridge.network.zoning import make_zones
 from bridge.planning.plan import Plan
 from bridge.preparation.busy_lots import busy_lots
 from bridge.preparation.equipment import Equipment, EquipmentFiles
+from bridge.preparation.parking_places import parking_places
 from bridge.preparation.road_times import signal_findings, timed_roads
 from bridge.preparation.row_places import RowPlaces
 from bridge.progress import Progress
 from bridge.scenario.files import input_files, locate
 from bridge.scenario.load import changed
 from bridge.scenario.schema import Scenario
+from bridge.schedule.parking import ParkingPlaces
 from bridge.simulation.prediction import LearntTimes
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.staging.options import whole_scenario
@@ -55,6 +57,7 @@ class Inputs:
     has_other_traffic: bool
     equipment: Equipment
     lot_of: Ints | None
+    parking: ParkingPlaces | None = None
     learnt: LearntTimes | None = None
 
     @property
@@ -90,6 +93,7 @@ class Inputs:
             plan=plan,
             roster=roster,
             sites=sites,
+            parking=self.parking,
             has_other_traffic=self.has_other_traffic,
             learnt=self.learnt,
         )
@@ -156,6 +160,8 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     router = _router(scenario, network, zones)
     places = RowPlaces(network, tazs, zones, scenario.demand.max_snap_m)
     equipment = files.placed(scenario, places, zones, demand, router)
+    parking, of_parking = parking_places(scenario, places, zones)
+    findings += of_parking
     rides = demand_around(readable, *whole_city).recorded_rides(router) if scenario.traffic.calibrate else None
     network, pace = timed_roads(readable, network, router, demand.period, rides, progress)
     findings += signal_findings(network, pace, demand.period)
@@ -172,6 +178,7 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
         pace=pace,
         findings=findings + files.findings(),
         equipment=equipment,
+        parking=parking,
         lot_of=lot_of,
         has_other_traffic=has_cars or shares_roads,
     )

@@ -86,6 +86,10 @@ def _of_fleet(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(("fleet.start",), "without fleet.size the plan places the vehicles")
     if inputs.equipment.sites is None:
         yield Unused(_BATTERY_KEYS, "no vehicle has a battery (fleet.battery_kwh)")
+    if scenario.parking.hold_lots:
+        yield Unused(("parking.after_s",), "with parking.hold_lots vehicles park at once")
+    elif not scenario.parking.file:
+        yield Unused(("parking.after_s",), "parking.file names no places")
     if scenario.charging.file:
         yield Unused(("charging.lots",), "charging.file gives the sites")
     if scenario.service.stops == "lots":
@@ -103,7 +107,8 @@ def _of_plan(inputs: Inputs, is_planned: bool) -> Iterator[Unused]:
         keys = ["plan.method", "plan.days", "plan.fares", "plan.time_limit_s"]
         if scenario.service.stops != "lots":  # there, hindsight uses them
             keys += ["plan.step_s", "plan.gap"]
-        if scenario.service.stops != "lots" or "reposition.rolling" not in scenario.reposition.traits.key_tables:
+        reads_spaces = scenario.parking.hold_lots or "reposition.rolling" in scenario.reposition.traits.key_tables
+        if scenario.service.stops != "lots" or not reads_spaces:
             keys.append("plan.spaces")
         if not (inputs.has_other_traffic or inputs.network.has_signals or scenario.traffic.predict):
             keys.append("plan.seed")  # which also seeds the day that the roads' times are learnt from

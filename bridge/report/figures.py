@@ -86,6 +86,7 @@ def figures_in(unit: str) -> dict[str, Figure]:
         Figure("empty_km", "Empty distance", *distance),
         Figure("pickup_km", "To pickups", *distance),
         Figure("reposition_km", "Repositioning", *distance),
+        Figure("park_km", "To parking spaces", *distance),
         Figure("charge_km", "To charging sites", *distance),
         Figure("energy.used_kwh", "Used", "kWh"),
         Figure("energy.charged_kwh", "Charged", "kWh"),

@@ -112,6 +112,7 @@ def _fleet(result: Result, run_map: RunMap, timeline: Timeline, shown: Bools) ->
     legs = result.legs.loc[kept, ["purpose", "depart_s", "arrive_s"]]
     depart_s, arrive_s = (np.ceil(legs[column].to_numpy(dtype=float)) for column in ("depart_s", "arrive_s"))
     unfinished = np.isnan(arrive_s)
+    legs["purpose"] = legs["purpose"].replace("park", "reposition")  # the map has one colour for both
     route_counts = np.diff(run_map.route_start)
     return {
         "size": len(shown),

@@ -30,7 +30,9 @@ def fleet_states(result: Result, timeline: Timeline) -> Chart:
         marks = marks[: max(2, int((marks <= timeline.stopped_s).sum()))]  # nothing is known of later times
     depart_s, arrive_s = (result.legs[column].to_numpy(dtype=float) for column in ("depart_s", "arrive_s"))
     states: dict[tuple[str, str], Ints] = {}
-    for purpose, look in (PURPOSES | ({} if result.sites.empty else {"charge": TO_A_SITE})).items():
+    purposes = PURPOSES | ({} if result.sites.empty else {"charge": TO_A_SITE})
+    purposes |= {"park": ("To parking", "#8c6d31")} if "park_km" in result.summary else {}
+    for purpose, look in purposes.items():
         legs = (result.legs["purpose"] == purpose).to_numpy()
         states[look] = count_by(marks, depart_s[legs]) - count_by(marks, arrive_s[legs])
     if not result.sites.empty:

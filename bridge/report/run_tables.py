@@ -31,7 +31,16 @@ _DETAILS = {
         "wait_s.max",
     ],
     "Pooling": ["pooled_share", "occupancy", "mean_detour", "saved_share", "passenger_km"],
-    "Driving": ["loaded_km", "pickup_km", "reposition_km", "charge_km", "relocations", "utilisation", "teleports"],
+    "Driving": [
+        "loaded_km",
+        "pickup_km",
+        "reposition_km",
+        "charge_km",
+        "park_km",
+        "relocations",
+        "utilisation",
+        "teleports",
+    ],
     "Energy": [
         *(
             f"energy.{key}"

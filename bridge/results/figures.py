@@ -38,9 +38,9 @@ def service_figures(
     wait_s = served.pickup_s - served.time
     metres = {
         purpose: float(legs.distance_m[legs.purpose == purpose].sum())
-        for purpose in ("trip", "pickup", "reposition", "charge")
+        for purpose in ("trip", "pickup", "reposition", "charge", "park")
     }
-    empty_m = metres["pickup"] + metres["reposition"] + metres["charge"]
+    empty_m = metres["pickup"] + metres["reposition"] + metres["charge"] + metres["park"]
     revenue = float(served.fare.sum())
     costs = {
         "loaded": money.drive_cost * metres["trip"] / money.unit_m,
@@ -66,6 +66,7 @@ def service_figures(
         "pickup_km": round(metres["pickup"] / 1000, 3),
         "reposition_km": round(metres["reposition"] / 1000, 3),
         **({"charge_km": round(metres["charge"] / 1000, 3), "energy": energy} if energy else {}),
+        **({"park_km": round(metres["park"] / 1000, 3)} if scenario.parking.file or scenario.parking.hold_lots else {}),
         "relocations": int((legs.purpose == "reposition").sum()),
         "utilisation": round(loaded_s / service_s, 5) if service_s else None,
         "revenue": round(revenue, 2),

@@ -21,8 +21,8 @@ from bridge.simulation.record import Legs, Purpose, RunRecord
 from bridge.simulation.sumo.files import DRIVE_PREFIX
 
 _NAME_COLUMNS: tuple[str, ...] = ("request", "sumo_id", "zone", "edge", "from_edge", "to_edge", "from_zone", "to_zone")
-_NAME_COLUMNS += ("name", "start_edge", "site", "column", "group", "source_request")
 _NAME_COLUMNS += ("stop", "from_stop", "to_stop", "traveller", "trip", "route", "feed")
+_NAME_COLUMNS += ("name", "start_edge", "site", "place", "column", "group", "source_request")
 _FINAL = {Status.SERVED, Status.REJECTED, Status.WALKED_AWAY, Status.STRANDED, Status.DECLINED}
 _STATUSES = np.array([status.name.lower() if status in _FINAL else "unfinished" for status in Status], dtype=object)
 _PURPOSES = np.array([purpose.name.lower() for purpose in Purpose], dtype=object)

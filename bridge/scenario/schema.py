@@ -12,6 +12,7 @@ from bridge.scenario.demand_keys import DemandKeys, TimeKeys
 from bridge.scenario.dispatchers import DispatchKeys
 from bridge.scenario.forecast_keys import ForecastKeys
 from bridge.scenario.network_keys import NetworkKeys, ZoneKeys
+from bridge.scenario.parking_keys import ParkingKeys
 from bridge.scenario.plan_keys import PlanKeys
 from bridge.scenario.releases import checked_version
 from bridge.scenario.repositioners import RepositionKeys
@@ -44,6 +45,7 @@ class Scenario(Section):
     dispatch: DispatchKeys = DispatchKeys()
     reposition: RepositionKeys = RepositionKeys()
     charging: ChargingKeys = ChargingKeys()
+    parking: ParkingKeys = ParkingKeys()
     forecast: ForecastKeys = ForecastKeys()
     plan: PlanKeys = PlanKeys()
     economics: EconomicsKeys = EconomicsKeys()

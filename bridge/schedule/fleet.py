@@ -48,7 +48,7 @@ class Fleet(NamedTuple):
     """Where and when it will have done all that it was told, relocation and charging included. `free_s` is never
     before now. Out of service, it is when its hours begin, or else infinite."""
     idle: Bools
-    """It stands in service, with nothing to do."""
+    """It is in service with nothing to do. It stands, unless it is on its way to a parking space."""
     relocating: Bools
     """It is on its way to `free_edge` by a `Move`."""
     aboard: Ints

@@ -35,6 +35,8 @@ class Schedules(Record):
     places: MeetingPlaces
     heading: Ints
     """Where a vehicle is going after its stops, or `NOWHERE`."""
+    park_edge: Ints
+    """Where it was last sent to park, or to look for a space."""
     drive_door: Ints
     drive_end_edge: Ints
     drive_end_s: Floats
@@ -67,6 +69,7 @@ def new_schedules(
         requests=requests,
         places=no_places(),
         heading=np.full(len(fleet.edge), NOWHERE),
+        park_edge=np.full(len(fleet.edge), NOWHERE),
         drive_door=np.full(len(fleet.edge), NOWHERE),
         drive_end_edge=fleet.edge.copy(),
         drive_end_s=fleet.ready_s.copy(),
@@ -166,6 +169,14 @@ def next_door(schedules: Schedules, vehicle: int) -> int:
 
 
 @inner
+def heads_for_parking(schedules: Schedules, vehicle: int) -> bool:
+    """Such a vehicle counts as idle, so that every policy may take it on the way."""
+    heading = schedules.heading[vehicle]
+    has_work = schedules.fleet.stop_count[vehicle] > 0 or schedules.fleet.site[vehicle] >= 0
+    return bool(heading != NOWHERE and heading == schedules.park_edge[vehicle] and not has_work)
+
+
+@inner
 def drive_ends_at(schedules: Schedules, vehicle: int, door: int) -> bool:
     """Whether the vehicle is driving, and need not change its route to get to the door.
 
@@ -216,9 +227,10 @@ def retime(schedules: Schedules, vehicle: int) -> None:
     fleet.driven_s[vehicle] = at.leave_s
     fleet.free_s[vehicle] = max(at.leave_s, fleet.back_s[vehicle])
     is_at_work = fleet.in_service[vehicle] and fleet.site[vehicle] < 0
+    parks = heads_for_parking(schedules, vehicle)
     is_moving = heading != NOWHERE or (count == 1 and fleet.stop_kind[vehicle, 0] == MOVE)
-    fleet.relocating[vehicle] = is_at_work and is_moving
-    fleet.idle[vehicle] = is_at_work and fleet.task[vehicle] == Task.STAND and door == NOWHERE
+    fleet.relocating[vehicle] = is_at_work and is_moving and not parks
+    fleet.idle[vehicle] = is_at_work and (parks or (fleet.task[vehicle] == Task.STAND and door == NOWHERE))
     if fleet.later_count[vehicle]:
         _time_later_stops(schedules, vehicle)
 

@@ -129,7 +129,7 @@ class Engine:
             raise BridgeError(self._who_is_stuck())
         if (self.now_s - period.begin_s) % _SHOW_S == 0:
             fleet = state.schedules.fleet
-            state.backend.show(self.now_s, fleet.edge[fleet.idle])
+            state.backend.show(self.now_s, fleet.edge[fleet.idle & (fleet.task == Task.STAND)])
             share = min((self.now_s - period.begin_s) / (period.end_s - period.begin_s), 1)
             state.progress(f"Simulating {clock(self.now_s - self.now_s % 60)}", share)
         state.vehicles.drives.drive_on(self.now_s)

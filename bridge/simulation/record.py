@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bridge.arrays import Floats, Ints
 from bridge.network.service_stops import ServiceStops
 from bridge.schedule.energy import Sites
+from bridge.schedule.parking import ParkingPlaces
 from bridge.schedule.requests import MeetingPlaces, Requests
 from bridge.schedule.roster import Roster
 from bridge.solver_work import SolverWork
@@ -19,6 +20,7 @@ class Purpose(IntEnum):
     PICKUP = 1
     REPOSITION = 2
     CHARGE = 3
+    PARK = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,15 @@ class EnergyRecord:
 
 
 @dataclass(frozen=True, eq=False)
+class ParkingRecord:
+    """Who was parked where in a run."""
+
+    places: ParkingPlaces
+    stays: Ints
+    """A row of the vehicle, the place, and the times from and to."""
+
+
+@dataclass(frozen=True, eq=False)
 class RunRecord:
     """What a run leaves behind."""
 
@@ -116,6 +127,7 @@ class RunRecord:
     failure: BaseException | None
     """Why the run was cut short, if it was."""
     energy: EnergyRecord | None = None
+    parking: ParkingRecord | None = None
     called_off: int = 0
     """Moves and charges that a booking ended or ruled out."""
 

@@ -11,6 +11,7 @@ from bridge.network.routing import Router
 from bridge.planning.plan import Plan
 from bridge.scenario.schema import Scenario
 from bridge.schedule.energy import Sites
+from bridge.schedule.parking import ParkingPlaces
 from bridge.schedule.roster import Roster
 from bridge.simulation.prediction import LearntTimes
 
@@ -29,6 +30,7 @@ class Setup:
     roster: Roster
     sites: Sites | None = None
     """Only where there are batteries."""
+    parking: ParkingPlaces | None = None
     lot_of: Ints | None = None
     """By edge, the lot that it is a street of, or else itself."""
     has_other_traffic: bool = False

@@ -15,6 +15,7 @@ from bridge.progress import Progress
 from bridge.schedule.energy import Energy
 from bridge.schedule.fleet import new_fleet
 from bridge.schedule.limits import Limits, without_batteries
+from bridge.schedule.parking import Spaces
 from bridge.schedule.requests import blank_requests
 from bridge.schedule.timetable import new_schedules
 from bridge.seeds import stream
@@ -62,7 +63,8 @@ class RunState:
         self.forecast = make_forecast(scenario, setup.demand, setup.network, setup.zones, setup.router, self.day_trips)
         self.energy: Energy | None = None
         self.limits: Limits | None = without_batteries(self.schedules) if setup.roster.has_limits(begin_s) else None
-        """A part may set these two when it is made, and policies then see them."""
+        self.parking: Spaces | None = None
+        """A part may set these three when it is made, and policies then see them."""
         self.lost_before_policy = 0
         """How many of the lost requests the repositioning policy has been shown."""
         self.solver_work = SolverWork()
@@ -77,7 +79,7 @@ class RunState:
         riders = self.riders
         if not self._same_in_every_view:
             self._fleet = guarded(self.schedules.fleet)
-            vehicles = guarded((self.schedules, self.energy, self.limits))
+            vehicles = guarded((self.schedules, self.energy, self.limits, self.parking))
             scenario = self.setup.scenario
             self._same_in_every_view = self.forecast, self._router, *self._places, scenario, self._rng, *vehicles
         waiting = np.array(sorted(riders.waiting), np.int64)

@@ -23,7 +23,7 @@ def line(*places):
     return np.abs(np.subtract.outer(places, places)).astype(float)
 
 
-def solved(drive_steps, requests, standing, reach_steps, move_cost=99.0, rounds=60):
+def solved(drive_steps, requests, standing, reach_steps, move_cost=99.0, rounds=60, parking_share=0.0):
     """The profit and the solution. `requests` is [step from 1, area].
 
     A ride earns 10, takes 1.5 steps, and ends anywhere. A pickup costs 1 a step.
@@ -41,6 +41,8 @@ def solved(drive_steps, requests, standing, reach_steps, move_cost=99.0, rounds=
         move_steps=drive_steps,
         move_cost=move_cost * (1 - np.eye(areas)),
         pickups=pickup_order(drive_steps, drive_steps, reach_steps),
+        parks_in=np.zeros(areas, np.int64),
+        parking_share=parking_share * (np.arange(areas) > 0),
     )
     solution = staying(steps, areas)
     return improve(model, solution, rounds, 0.003), solution
@@ -69,11 +71,13 @@ def test_a_vehicle_is_worth_the_pickups_that_it_shortens_where_nobody_is_lost():
     assert solution.vehicle_value[0] == pytest.approx([0.8 * 0.5, 0], abs=1e-3)
 
 
-def test_the_marginal_values_are_the_derivatives_of_the_profit():
+@pytest.mark.parametrize("parking_share", [0.0, 0.003])
+def test_the_marginal_values_are_the_derivatives_of_the_profit(parking_share):
     requests = np.random.default_rng(0).uniform(0, 3, (8, 3))
     standing = np.array([1.0, 6.0, 3.0])
     (profit, solution), *more = (
-        solved(line(0, 0.7, 1.6), requests, standing + extra, reach_steps=1.2) for extra in (0, *1e-3 * np.eye(3))
+        solved(line(0, 0.7, 1.6), requests, standing + extra, reach_steps=1.2, parking_share=parking_share)
+        for extra in (0, *1e-3 * np.eye(3))
     )
     assert solution.vehicle_value[0] == pytest.approx([(other - profit) / 1e-3 for other, _ in more], rel=1e-2)
 

@@ -10,10 +10,12 @@ import numpy as np
 
 from bridge.arrays import Bools, Ints
 from bridge.compiled import compiled
+from bridge.control.moves import standing_idle
 from bridge.control.orders import Assign, Order, Reject
 from bridge.control.view import View
 from bridge.control.within_limits import can_take, standing_by
 from bridge.scenario.dispatchers import DISPATCHERS
+from bridge.schedule.fleet import Task
 
 
 class Lot:
@@ -27,13 +29,15 @@ class Lot:
         queue = view.waiting
         riders_wait = view.scenario.service.max_wait_s > 0
         parked = standing_by(view) if view.limits else None
+        if parked is not None and view.parking:
+            parked = parked[fleet.task[parked] != Task.DRIVE]
         if riders_wait:  # long queues stand at empty lots, second after second
             is_stocked = np.zeros(len(view.network), dtype=bool)
-            is_stocked[fleet.edge[fleet.idle if parked is None else parked]] = True
+            is_stocked[fleet.edge[standing_idle(view) if parked is None else parked]] = True
             queue = queue[is_stocked[from_edge[queue]]]
         for request in queue.tolist():
             if parked is None:
-                vehicle = _first_parked(fleet.idle, fleet.edge, from_edge.item(request))
+                vehicle = _first_parked(standing_idle(view), fleet.edge, from_edge.item(request))
             else:
                 vehicle = _first_able(view, parked[fleet.edge[parked] == from_edge[request]], request)
             if vehicle >= 0:

@@ -25,6 +25,8 @@ class Nearest:
         if view.limits:
             idle = np.append(idle, starting_soon(view))
         drive_s, drive_m = view.router.matrix(view.fleet.edge[idle], view.requests.from_door[view.waiting])
+        if view.parking:  # one that drives to park first finishes the edge that it is on
+            drive_s += view.fleet.ready_s[idle, None] - view.now_s
         if view.limits:
             drive_s += (view.fleet.start_s[idle, None] - view.now_s).clip(min=0)
             drive_s[~can_take(view, idle[:, None], view.waiting, (view.now_s + drive_s, drive_m))] = np.inf

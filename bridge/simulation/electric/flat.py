@@ -29,7 +29,7 @@ class FlatBatteries:
         """Find the batteries that ran out while their vehicles stood. One at a site can still be plugged in."""
         fleet = self._vehicles.fleet
         is_queueing = (fleet.task == Task.CHARGE) & ~self._charges.is_plugged
-        is_empty = (fleet.idle | is_queueing) & (self._energy.share == 0)
+        is_empty = ((fleet.idle & (fleet.task == Task.STAND)) | is_queueing) & (self._energy.share == 0)
         is_at_site = is_queueing | (self._energy.sites.nearest_m[fleet.edge] == 0)
         self._seen_at_sites.update(np.flatnonzero(is_empty & is_at_site).tolist())
         for vehicle in np.flatnonzero(is_empty & ~is_at_site).tolist():

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bridge.control.policies import Policies
+from bridge.simulation.parking.part import Parking
 from bridge.simulation.part import Part
 from bridge.simulation.parts.bookings import Bookings
 from bridge.simulation.parts.detours import Detours
@@ -30,6 +31,8 @@ def parts_of(state: RunState, policies: Policies) -> Iterator[Part]:
 
         yield Batteries(state, policies.charging)
     yield Repositioning(state, policies.repositioner)
+    if setup.parking:
+        yield Parking(state)
     if state.plans_bookings:
         yield Bookings(state)
     yield Fallback(state)

@@ -32,6 +32,7 @@ COLOURS = {
     Purpose.PICKUP: (0, 158, 115),
     Purpose.REPOSITION: (230, 159, 0),
     Purpose.CHARGE: (123, 50, 148),
+    Purpose.PARK: (140, 109, 49),
 }
 TYPE_IDS = [f"{DRIVE_PREFIX}-{purpose.name.lower()}" for purpose in Purpose]
 TYPE_PARAMETERS = {"has.rerouting.device": "false", "device.rerouting.mode": "8"}

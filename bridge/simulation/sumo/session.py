@@ -37,7 +37,7 @@ class SumoSession:
         requests: Sequence[str] = (),
     ) -> None:
         self._setup, self._transport, self._progress = setup, transport, progress
-        self._window = Window(setup.network, setup.zones, setup.sites) if transport.gui else None
+        self._window = Window(setup.network, setup.zones, setup.sites, bool(setup.parking)) if transport.gui else None
         view_options = self._window.write_files(path) if self._window else {}
         self._folder = SumoFolder(path, setup, background, view_options, () if transport.attach else requests)
         self._findings, self._running = self._folder.around.findings + Findings(), contextlib.ExitStack()

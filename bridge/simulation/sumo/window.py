@@ -14,7 +14,7 @@ from bridge.schedule.energy import Sites
 from bridge.simulation.record import Purpose
 from bridge.simulation.sumo.files import COLOURS, DRIVE_PREFIX, write_xml
 
-_LEGEND = ("with riders", "to a pickup", "repositioning", "to a site; on its plugs", "parked")
+_LEGEND = ("with riders", "to a pickup", "repositioning", "to a site; on its plugs", "to parking", "parked")
 _BLACK = (0, 0, 0)
 # At a region's zoom nothing is a pixel wide, so everything that matters keeps a constant size on the screen.
 _SCHEME = """<scheme name="fleet">
@@ -42,10 +42,11 @@ _SCHEME = """<scheme name="fleet">
 class Window:
     """What sumo-gui shows beside the vehicles: the legend, the lots and the charging sites."""
 
-    def __init__(self, network: Network, zones: Zones, sites: Sites | None = None) -> None:
+    def __init__(self, network: Network, zones: Zones, sites: Sites | None = None, has_parking: bool = False) -> None:
         self._network = network
         self._zones = zones
         self._sites = sites
+        self._has_parking = has_parking
         self._shown = np.full(len(zones), -1)
 
     def write_files(self, folder: Path) -> dict[str, str]:
@@ -83,6 +84,8 @@ class Window:
         legend = dict(zip([*COLOURS.values(), _BLACK], _LEGEND, strict=True))
         if not self._sites:
             del legend[COLOURS[Purpose.CHARGE]]
+        if not self._has_parking:
+            del legend[COLOURS[Purpose.PARK]]
         for row, (colour, label) in enumerate(legend.items()):
             yield _point(f"key{row}", emptiest - (0, row * row_m), colour, label)
         for site, edge in enumerate(self._sites.edge if self._sites else ()):

@@ -5,9 +5,8 @@ import numpy as np
 from bridge.arrays import Bools, Floats
 from bridge.compiled import compiled, entry, inner
 from bridge.network.routing.times import slot_at
-from bridge.schedule.fleet import Fleet
 from bridge.schedule.stops import MOVE
-from bridge.schedule.timetable import NOWHERE, Schedules, is_on_its_way, next_door, retime
+from bridge.schedule.timetable import NOWHERE, Schedules, heads_for_parking, is_on_its_way, next_door, retime
 from bridge.simulation.backend import TrafficBackend
 from bridge.simulation.drive_errors import DriveErrors
 from bridge.simulation.drive_routes import DriveRoutes, lay_route, new_drive_routes, put_right, reckon
@@ -151,7 +150,7 @@ def _set_off(log: LegLog, vehicle: int, pull_over: int) -> tuple[int, int, int]:
     schedules = log.routes.schedules
     from_edge = log.routes.schedules.stands_on[vehicle]
     if _lay(log, vehicle, 0, pull_over):
-        begin_leg(log, vehicle, _purpose(schedules.fleet, vehicle), from_edge, 0)
+        begin_leg(log, vehicle, _purpose(schedules, vehicle), from_edge, 0)
     return log.routes.length[vehicle], log.drive[vehicle], log.purpose[vehicle]
 
 
@@ -172,7 +171,7 @@ def _are_too_slow(routes: DriveRoutes) -> Bools:
 @entry
 def _is_on_route(log: LegLog, vehicle: int) -> bool:
     schedules = log.routes.schedules
-    return is_on_its_way(schedules, vehicle) and log.purpose[vehicle] == _purpose(schedules.fleet, vehicle)
+    return is_on_its_way(schedules, vehicle) and log.purpose[vehicle] == _purpose(schedules, vehicle)
 
 
 @entry
@@ -183,7 +182,7 @@ def _divert(log: LegLog, vehicle: int, kept: int, pull_over: int) -> bool:
         return False
     if pull_over == NOWHERE:
         end_leg(log, vehicle, kept, float(schedules.now_s))
-        begin_leg(log, vehicle, _purpose(schedules.fleet, vehicle), log.routes.edge[vehicle, kept - 1], kept)
+        begin_leg(log, vehicle, _purpose(schedules, vehicle), log.routes.edge[vehicle, kept - 1], kept)
     return True
 
 
@@ -200,10 +199,13 @@ def _arrive(log: LegLog, vehicle: int) -> None:
 
 
 @inner
-def _purpose(fleet: Fleet, vehicle: int) -> int:
+def _purpose(schedules: Schedules, vehicle: int) -> int:
+    fleet = schedules.fleet
     if fleet.aboard[vehicle]:
         return Purpose.TRIP.value
     if fleet.site[vehicle] >= 0 and not fleet.stop_count[vehicle]:
         return Purpose.CHARGE.value
+    if heads_for_parking(schedules, vehicle):
+        return Purpose.PARK.value
     fetches = fleet.stop_count[vehicle] > 0 and fleet.stop_kind[vehicle, 0] != MOVE
     return Purpose.PICKUP.value if fetches else Purpose.REPOSITION.value

@@ -32,6 +32,7 @@ def _value_moves(model: FluidModel, vehicle_value: Floats, step: int, area: int,
     move_cost = model.move_cost[area]
     for target in range(len(move_value)):
         move_value[target] = read(vehicle_value, move_end(step, move_steps[target]), target) - move_cost[target]
+    move_value[area] += model.parking_share[area] * (move_value[model.parks_in[area]] - move_value[area])
 
 
 @inner

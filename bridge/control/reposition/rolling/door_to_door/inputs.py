@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bridge.arrays import Bools, Floats
+from bridge.arrays import Bools, Floats, Ints
 from bridge.control.imbalance import ride_profit
 from bridge.control.reposition.rolling.door_to_door.areas import ServiceAreas
 from bridge.control.reposition.rolling.door_to_door.demand import AreaDemand
@@ -36,6 +36,8 @@ class PeriodInputs:
             later = view.router.skims(areas.door, view.now_s + horizon_s / 2)
             ride_s = view.schedules.overrun * areas.with_inside(later.time_s)
         is_move = 1 - np.eye(len(areas))
+        parks_in = _parking_areas(view, areas, drive_s)
+        stay_s = 0 if view.scenario.parking.hold_lots else view.scenario.parking.after_s
         self.model = FluidModel(
             requests=np.zeros((1 + STEPS, len(areas))),
             coming_free=np.zeros((1 + STEPS + ROWS_BEYOND, len(areas))),
@@ -45,6 +47,8 @@ class PeriodInputs:
             move_steps=is_move * np.maximum(drive_s + _move_delay_s(view, step_s), 0) / step_s,
             move_cost=is_move * drive_cost,
             pickups=pickup_order(drive_s / step_s, drive_cost, _reach_s(view) / step_s),
+            parks_in=parks_in,
+            parking_share=(parks_in != np.arange(len(areas))) * step_s / max(stay_s, step_s),
         )
         self.mean_margin = float(demand.origins @ self.model.margin)
 
@@ -58,7 +62,7 @@ class PeriodInputs:
         free_in_s = (view.fleet.free_s - view.now_s) * view.schedules.overrun
         step = np.where(may_move, 0, (free_in_s / self._step_s + 0.5).clip(1, 1 + STEPS))
         before = step.astype(np.int64)
-        area = area_of_edge[view.fleet.free_edge]
+        area = area_of_edge[np.where(may_move, view.fleet.edge, view.fleet.free_edge)]
         model.coming_free[:] = 0
         np.add.at(model.coming_free, (before, area), 1 - step % 1)
         np.add.at(model.coming_free, (before + 1, area), step % 1)
@@ -69,6 +73,18 @@ def _default_horizon_s(view: View, drive_s: Floats) -> float:
     direct_s = view.requests.direct_s[~view.router.is_unreachable(view.requests.direct_s)]
     ride_s = direct_s.mean() if len(direct_s) else crossing_s
     return max(float(_HORIZON_IN_CYCLES * (crossing_s + ride_s)), STEPS)
+
+
+def _parking_areas(view: View, areas: ServiceAreas, drive_s: Floats) -> Ints:
+    """By area: itself if it has parking spaces or none are free anywhere, and else the nearest with a free one."""
+    own = np.arange(len(areas))
+    if not view.parking or not view.parking.free.any():
+        return own
+    places = view.parking.places
+    area_of_place = areas.of_edge[places.edge]
+    with_room = np.unique(area_of_place[view.parking.free > 0])
+    nearest = with_room[drive_s[:, with_room].argmin(axis=1)]
+    return np.where(np.isin(own, area_of_place[places.spaces > 0]), own, nearest).astype(np.int64)
 
 
 def _empty_cost_per_m(view: View) -> float:

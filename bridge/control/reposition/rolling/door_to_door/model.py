@@ -6,7 +6,7 @@ on. Whatever ends between two steps is split between them, which keeps its mean 
 
 import numpy as np
 
-from bridge.arrays import Floats
+from bridge.arrays import Floats, Ints
 from bridge.compiled import inlined, inner
 from bridge.control.reposition.rolling.door_to_door.pickups import PickupOrder
 from bridge.records import Record
@@ -33,6 +33,9 @@ class FluidModel(Record):
     move_cost: Floats
     """As [from area, to area]."""
     pickups: PickupOrder
+    parks_in: Ints
+    parking_share: Floats
+    """q, by area: the share of the staying vehicles that must drive to the area `parks_in` in a step."""
 
 
 class FluidSolution(Record):
@@ -87,6 +90,12 @@ def flow_forward(model: FluidModel, solution: FluidSolution) -> float:
                 if leaving:
                     _add(arriving, move_end(step, model.move_steps[area, target]), target, leaving)  # (1)
                     profit -= leaving * model.move_cost[area, target]
+            parking = model.parking_share[area] * solution.moving[step, area, area] * stock[area]
+            if parking:
+                target = model.parks_in[area]
+                _add(arriving, move_end(step, 0.0), area, -parking)
+                _add(arriving, move_end(step, model.move_steps[area, target]), target, parking)  # (1)
+                profit -= parking * model.move_cost[area, target]
     for area in range(areas):
         profit += boarding[steps, area] * model.margin[area]
     return profit

@@ -10,11 +10,15 @@ from bridge.control.dispatch.joint import short_term_balancing
 from bridge.control.imbalance import empty_cost_per_m
 from bridge.control.orders import Move
 from bridge.control.view import View
+from bridge.schedule.fleet import Task
+from bridge.schedule.parking import NO_PLACE
 
 
 def free_to_move(view: View) -> Bools:
     """The idle vehicles. Under `joint` only each zone's surplus, since it would send for others to replace the rest."""
     free = view.fleet.idle.copy()
+    if view.parking:  # one that drives to its space counts from there
+        free &= (view.fleet.task == Task.STAND) | (view.parking.place_of == NO_PLACE)
     if view.scenario.dispatch.traits.balances_zones:
         zone = view.zones.of_edge[view.fleet.edge]
         surplus = short_term_balancing(view, OpenState(view)).surplus

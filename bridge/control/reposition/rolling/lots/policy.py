@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from bridge.arrays import Floats, Ints
+from bridge.control.moves import standing_idle
 from bridge.control.orders import Move
 from bridge.control.reposition.rolling.lots.horizon import Horizon, horizon_of
 from bridge.control.reposition.rolling.lots.program import Decision, Estimates, solve_program
@@ -53,7 +54,7 @@ def _moves(view: View, decision: Decision) -> Iterator[Move]:
 
     relocations = decision.relocations
     leaves_now = (relocations.step == 0) & (decision.relocated > 1e-6)
-    idle = np.flatnonzero(view.fleet.idle)
+    idle = np.flatnonzero(standing_idle(view))
     lot_of_idle = view.zones.of_edge[view.fleet.edge[idle]]
     for lot in np.unique(relocations.from_lot[leaves_now]):
         own = np.flatnonzero(leaves_now & (relocations.from_lot == lot))

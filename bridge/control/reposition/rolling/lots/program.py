@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bridge.arrays import Floats, Ints
-from bridge.control.moves import idle_by_zone
+from bridge.control.moves import count_by_zone, standing_idle
 from bridge.control.reposition.rolling.lots.grid import NodeGrid
 from bridge.control.reposition.rolling.lots.horizon import Horizon
 from bridge.control.reposition.rolling.lots.relocations import Relocations, paying_keys, relocations_of
@@ -62,7 +62,9 @@ def solve_program(view: View, horizon: Horizon, last: Estimates) -> Decision:
     known = relocations_of(horizon, last.relocation_keys)
     x = model.variables(cost=-known.cost)
     balance = model.equal(stock.outflow + x.times(known.outflow), _coming_free(view, grid) + returns)
-    only_idle_leave = model.at_most(x.times(known.leaving_now), idle_by_zone(view))
+    only_idle_leave = model.at_most(
+        x.times(known.leaving_now), count_by_zone(view, view.fleet.edge[standing_idle(view)])
+    )
     warm = WarmModel(model, basis=last.basis)
     solution = warm.solve()
 
@@ -121,7 +123,7 @@ def _standing(vehicles: Variables, node: Ints, grid: NodeGrid) -> Sums:
 
 def _coming_free(view: View, grid: NodeGrid) -> Floats:
     fleet = view.fleet
-    free_in_s = np.where(fleet.idle, 0, view.schedules.overrun * (fleet.free_s - view.now_s))
+    free_in_s = np.where(standing_idle(view), 0, view.schedules.overrun * (fleet.free_s - view.now_s))
     return grid.count(view.zones.of_edge[fleet.free_edge], free_in_s)
 
 

@@ -1,0 +1,1 @@
+"""Parking: idle vehicles leave the kerb for a free space."""
