@@ -29,7 +29,7 @@ from bridge.scenario.load import load_scenario
 from bridge.sumo_programs import environment
 
 CARS = 6000
-MOST_ROUNDS = 30
+MOST_ROUNDS = 15
 THEIR_SETTINGS = {
     "Gawron (the default)": [],
     "Gawron, with a memory of the weights": ["--weight-memory"],
@@ -47,7 +47,7 @@ def ours(inputs: Inputs, start: RoutedCars) -> tuple[float, int]:
 
 
 def theirs(inputs: Inputs, start: RoutedCars, flags: list[str]) -> tuple[float, int, float]:
-    """Seconds, rounds and the least gap. The seconds are the share of the whole run that those rounds took."""
+    """Seconds, rounds and the least gap. The seconds are those rounds at the mean time of a round."""
     network = inputs.network
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -73,7 +73,7 @@ def _children_s() -> float:
 
 
 def _judged(inputs: Inputs, start: RoutedCars, round_folder: Path) -> Round:
-    with sumolib.miscutils.openz(str(next(round_folder.glob("*.rou.xml*")))) as file:
+    with sumolib.miscutils.openz(str(next(round_folder.glob("*[0-9].rou.xml.gz")))) as file:
         cars = ElementTree.parse(file).findall("vehicle")
     cars.sort(key=lambda car: int(car.attrib["id"].removeprefix("bridge-car")))
     each = [[inputs.network.edge_of_id[edge] for edge in car[0].attrib["edges"].split()] for car in cars]
