@@ -84,7 +84,8 @@ def against_replay(name: str, scenario: object, settings: dict[str, Any], repeat
     summary, ratios = summary_of(folder), ", ".join(f"{run.wall_s / plain.wall_s:.2f}" for run, plain in pairs)
     print(
         f"{name}: {ours.wall_s:.1f} s and {ours.peak_mb:,.0f} MB; replay {replay.wall_s:.1f} s; "
-        f"ratio {ours.wall_s / replay.wall_s:.2f} (by pair: {ratios}). {summary['requests']:,} requests, "
+        f"ratio {ours.wall_s / replay.wall_s:.2f} (by pair: {ratios}; in processor time {ours.cpu_s:.1f} s and "
+        f"{replay.cpu_s:.1f} s). {summary['requests']:,} requests, "
         f"{summary['served_share']:.1%} served, {summary['on_time_share']:.1%} on time; "
         f"report {(folder / 'report.html').stat().st_size / 1e6:.1f} MB."
     )

@@ -1,13 +1,31 @@
-"""This checkout against a released commit, in turns, so that the machine's drift falls on both."""
+"""This checkout against the last release, in turns, so that the machine's drift falls on both."""
 
 import subprocess
 from pathlib import Path
+from typing import Any
 
-from measure import Cost, bridge_cost, median, warm_up
+from measure import Cost, bridge_cost, median
 
-RELEASE = "3335c4a"
+RELEASE = "37819f4"
 _ROOT = Path(__file__).parents[2]
-_TURNS = {"austin": 5, "manhattan-pool": 5}
+_TURNS = 3
+_AN_HOUR = {"time.start": "08:00", "time.end": "09:00"}
+_ALL_BOOKED = {
+    "service.stops": "doors",
+    "fleet.seats": 4,
+    "dispatch.policy": "insertion",
+    "reposition.policy": "none",
+    "demand.booked_share": 1.0,
+    "sumo.model": "none",
+    "output.report": False,
+}
+CASES: dict[str, tuple[str, dict[str, Any]]] = {
+    "austin": ("austin", {}),
+    "an hour of manhattan-pool": ("manhattan-pool", _AN_HOUR),
+    "an hour of manhattan": ("manhattan", _AN_HOUR),
+    "1,200 bookings": ("demo", _ALL_BOOKED | {"fleet.size": 200, "demand.count": 1200}),
+    "12,000 bookings": ("demo", _ALL_BOOKED | {"fleet.size": 2000, "demand.count": 12_000}),
+}
 
 
 def against_release(folder: Path) -> None:
@@ -23,12 +41,13 @@ def against_release(folder: Path) -> None:
         }
         for code in (_ROOT, old)
     ]
-    out = folder / "run"
-    _compare("a first run of austin", [[bridge_cost("run", "austin", out, env=env) for env in sides]])
-    for env in sides:
-        warm_up("manhattan-pool", {}, out, env)
-    for scenario, turns in _TURNS.items():
-        _compare(scenario, [[bridge_cost("run", scenario, out, env=env) for env in sides] for _ in range(turns)])
+    for name, (scenario, settings) in CASES.items():
+        first, *turns = (
+            [bridge_cost("run", scenario, folder / "run", settings, env) for env in sides] for _ in range(1 + _TURNS)
+        )
+        if name == "austin":
+            _compare("a first run of austin", [first])
+        _compare(name, turns)
 
 
 def _compare(name: str, turns: list[list[Cost]]) -> None:
@@ -36,5 +55,6 @@ def _compare(name: str, turns: list[list[Cost]]) -> None:
     ratios = ", ".join(f"{new.wall_s / old.wall_s:.2f}" for new, old in turns)
     print(
         f"{name}: {ours.wall_s:.1f} s and {ours.peak_mb:,.0f} MB; {RELEASE} {released.wall_s:.1f} s and "
-        f"{released.peak_mb:,.0f} MB; ratio {ours.wall_s / released.wall_s:.2f} (by turn: {ratios})."
+        f"{released.peak_mb:,.0f} MB; ratio {ours.wall_s / released.wall_s:.2f} (by turn: {ratios}; "
+        f"in processor time {ours.cpu_s:.1f} s and {released.cpu_s:.1f} s)."
     )

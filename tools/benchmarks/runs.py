@@ -27,6 +27,8 @@ FLEETPY_CASE = {
     "reposition.policy": "none",
 }
 
+A_MILLION = {"demand.count": 1_000_000, "fleet.size": 3300}
+
 
 def batches(folder: Path) -> None:
     """`trips` against `insertion` on FleetPy's case, in an evening hour too, and with bookings."""
@@ -88,6 +90,7 @@ CASES: dict[str, Callable[[Path], None]] = {
     "austin": partial(against_replay, "austin", "austin", {}, 5),
     "manhattan": partial(against_replay, "manhattan", "manhattan", {}, 1),
     "manhattan-pool": partial(against_replay, "manhattan-pool", "manhattan-pool", {}, 1),
+    "million": partial(against_replay, "a million requests", "manhattan-pool", A_MILLION, 1),
     "traffic": partial(against_replay, "austin-real-traffic", "austin-real-traffic", {}, 1),
     "batches": batches,
     "big": big_city,
