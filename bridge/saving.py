@@ -86,6 +86,8 @@ def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Res
         figures[name] = check.figures
     if scenario.traffic.counts and driven.version and not driven.traffic:
         figures["warnings"].append("traffic.counts is not compared, since an attached SUMO keeps its own records.")
+    if record.stops:
+        others["stops"] = tables.stops_table(record.stops, requests, network, period.start_s + shift_s)
     groups = groups_of(requests, run.day.trips, scenario.demand.groups or [])
     if scenario.demand.groups:
         others["groups"] = groups_table(requests, groups, scenario, period.start_s + shift_s)

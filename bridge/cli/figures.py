@@ -10,6 +10,8 @@ Rows = list[tuple[str, str]]
 
 
 def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
+    from bridge.results.agency import is_an_agencys
+
     def distance(km: float) -> str:
         return f"{km * 1000 / scenario.economics.unit_m:,.0f} {'miles' if scenario.economics.unit == 'mile' else 'km'}"
 
@@ -37,6 +39,9 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         rows.append(("Left out", left_out))
     if summary["served"]:
         rows.append(("Mean wait, ride", f"{summary['mean_wait_s']:,.0f} s, {summary['mean_ride_s'] / 60:.1f} min"))
+    if (walking := summary.get("walking")) and summary["served"]:
+        walks = f"{walking['mean_access_m']:,.0f} m to the stop and {walking['mean_egress_m']:,.0f} m from it"
+        rows.append(("Mean walk", f"{walks}; the whole journey takes {walking['mean_journey_s'] / 60:.1f} min"))
     if summary["pooled_share"] and summary["occupancy"]:
         sharing = f"{summary['pooled_share']:.1%} of the rides; occupancy {summary['occupancy']:.2f}"
         effects = f"detour {summary['mean_detour']:z.1%}, saved distance {summary['saved_share']:z.1%}"
@@ -45,9 +50,12 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
     rows += [
         ("Driven", f"{distance(summary['loaded_km'])} loaded, {distance(summary['empty_km'])} empty"),
         ("Relocations", f"{summary['relocations']:,}"),
-        ("Profit", f"{summary['profit']:,.0f} (revenue {summary['revenue']:,.0f}, cost {cost})"),
     ]
-    if scenario.economics.vehicle_cost_per_hour is not None:
+    if scenario.economics.goal == "service":
+        rows.append(("Cost", f"{cost}; fares {summary['revenue']:,.0f}, subsidy {-summary['profit']:z,.0f}"))
+    else:
+        rows.append(("Profit", f"{summary['profit']:,.0f} (revenue {summary['revenue']:,.0f}, cost {cost})"))
+    if is_an_agencys(scenario.economics):
         rows += _agency_rows(summary["agency"])
     if (solver := summary.get("solver")) and solver["solves"]:
         rows.append(("HiGHS", _solver_text(solver)))
@@ -55,7 +63,7 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         rows.append(("Parking", f"{distance(summary['park_km'])} of the empty driving"))
     if energy := summary.get("energy"):
         rows += _energy_rows(energy, scenario.charging.policy, summary["costs"]["energy"])
-    if summary["hindsight"]:
+    if summary["hindsight"] and scenario.economics.goal == "profit":
         rows.append(("With hindsight", _hindsight_text(summary["hindsight"], summary["hindsight_share"])))
     if (traffic := summary["traffic"]) and (
         traffic["private_trips"] or "baseline" in traffic or _other_classes(traffic)

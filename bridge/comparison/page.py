@@ -12,6 +12,7 @@ from bridge.report.estimates import CONFIDENCE
 from bridge.report.figures import Figure, counted, figures_in
 from bridge.report.page import write_page
 from bridge.report.playback import packed, road_data, unit_data
+from bridge.results.agency import is_an_agencys
 from bridge.scenario.keys import shown
 
 _MOST_GROUPS = 400
@@ -68,13 +69,13 @@ def setting_text(value: object) -> str:
 
 def _figures(found: Differences) -> dict[str, Figure]:
     """Those that have a name for readers, and are not 0 on both sides."""
-    pays_by_the_hour = any(side.scenario.economics.vehicle_cost_per_hour is not None for side in (found.a, found.b))
+    has_agency = any(is_an_agencys(side.scenario.economics) for side in (found.a, found.b))
     return {
         key: figure.fine_enough_for(found.figures[key]["a"], found.figures[key]["b"])
         for key, figure in figures_in(found.a.scenario.economics.unit).items()
         if key in found.figures
         and (found.figures[key]["a"] or found.figures[key]["b"] or key in _HEADLINES)
-        and (pays_by_the_hour or not key.startswith("agency."))
+        and (has_agency or not key.startswith("agency."))
     }
 
 

@@ -92,6 +92,10 @@ def _of_fleet(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(("parking.after_s",), "parking.file names no places")
     if scenario.charging.file:
         yield Unused(("charging.lots",), "charging.file gives the sites")
+    if scenario.service.stops in ("lots", "doors"):
+        walking = ["service.stops_file", "service.stop_choice", "service.max_walk_m"]
+        walking += [] if scenario.transit.file else ["service.walk_kmh"]
+        yield Unused(tuple(walking), 'service.stops is not "stops"')
     if scenario.service.stops == "lots":
         yield Unused(("service.any_side",), 'service.stops is "lots"')
 

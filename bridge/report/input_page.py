@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from bridge.demand.places.trip_ends import TripEnds
 from bridge.errors import InputError
 from bridge.network.graph import Network
 from bridge.network.places import Zones
+from bridge.network.service_stops import StopsInReach
 from bridge.report.charts import BLUE, DARK, GREEN, GREY, ORANGE, PINK, RED, SKY, Json
 from bridge.report.page import write_page
 from bridge.report.playback import on_the_map, packed
@@ -22,19 +24,25 @@ _MOST_BENDS = 400_000
 _GRID = 65_535
 
 
+class Meeting(NamedTuple):
+    """Where riders meet the fleet."""
+
+    at_lots: bool
+    ends_by_edge: Floats
+    reach: StopsInReach | None
+
+
 def write_input_page(
-    path: Path, title: str, network: Network, zones: Zones, ends: TripEnds, found: Json, doors: Doors | None = None
+    path: Path,
+    title: str,
+    network: Network,
+    zones: Zones,
+    ends: TripEnds,
+    found: Json,
+    doors: Doors | None = None,
+    meeting: Meeting | None = None,
 ) -> Path:
     """`found` is what `check` prints."""
-    try:
-        return _write(path, title, network, zones, ends, found, doors)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Name another file after --map.") from error
-
-
-def _write(
-    path: Path, title: str, network: Network, zones: Zones, ends: TripEnds, found: Json, doors: Doors | None
-) -> Path:
     shapes = [*np.split(network.shape_xy, network.shape_start[1:-1]), *network.left_out_shapes]
     points = np.concatenate(shapes)
     corner, size_m = points.min(axis=0), np.ptp(points, axis=0)
@@ -62,6 +70,7 @@ def _write(
         "leftOut": lines(shapes[len(network) :]),
         "size": np.maximum(size_m, 1).tolist(),
         "serviceArea": on_the_map(rings_of([doors.area.outline]) if doors and doors.area else [], corner),
+        "stops": _stops(meeting, network, corner),
         "band": packed(band),
         "lanes": packed(network.open_lanes),
         "colours": {"bands": list(SPEED_BANDS.values()), "leftOut": PINK, "end": DARK, "far": RED},
@@ -75,23 +84,29 @@ def _write(
         "unit": {"name": "km", "metres": 1000},
     }
     road_km = np.bincount(band, network.length_m, len(SPEED_BANDS)) / 1000
-    return write_page(
-        path,
-        "inputs.html",
-        ["charts.js", "roads.js", "map.js", "city.js", "inputs.js"],
-        data,
-        with_charts=False,
-        title=title,
-        settings=[],
-        found=found,
-        is_made_up=network.has_made_up_layout,
-        has_service_area=bool(data["serviceArea"]),
-        tiles=_tiles(network, size_m, ends, found),
-        bands=[(_band_name(at), colour, f"{road_km[at]:,.1f} km") for at, colour in enumerate(SPEED_BANDS.values())],
-        colours=data["colours"],
-        moves=_moves(ends),
-        left_out=[(reason, f"{count:,}") for reason, count in found["inputs"]["left_out"].items() if count],
-    )
+    try:
+        return write_page(
+            path,
+            "inputs.html",
+            ["charts.js", "roads.js", "map.js", "city.js", "inputs.js"],
+            data,
+            with_charts=False,
+            title=title,
+            settings=[],
+            found=found,
+            is_made_up=network.has_made_up_layout,
+            has_service_area=bool(data["serviceArea"]),
+            tiles=[*_tiles(network, size_m, ends, found), *_meeting_tiles(meeting, found)],
+            has_stops=bool(data["stops"]),
+            bands=[
+                (_band_name(at), colour, f"{road_km[at]:,.1f} km") for at, colour in enumerate(SPEED_BANDS.values())
+            ],
+            colours=data["colours"],
+            moves=_moves(ends),
+            left_out=[(reason, f"{count:,}") for reason, count in found["inputs"]["left_out"].items() if count],
+        )
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Name another file after --map.") from error
 
 
 def _band_name(band: int) -> str:
@@ -99,7 +114,8 @@ def _band_name(band: int) -> str:
     return f"Up to {tops[band]} km/h" if band < len(tops) - 1 else f"Over {tops[-2]} km/h"
 
 
-def _distance(metres: float) -> str:
+def _distance(metres: SupportsFloat) -> str:
+    metres = float(metres)
     return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.{int(metres < 100_000)}f} km"
 
 
@@ -120,8 +136,32 @@ def _tiles(network: Network, size_m: Floats, ends: TripEnds, found: Json) -> lis
     if ends.count.sum():
         middle_m = float(np.quantile(ends.moved_m, 0.5, weights=ends.count, method="inverted_cdf"))
         far = ends.count[ends.is_left_out].sum() / ends.count.sum()
-        tiles.append(("Trip end to its stop", _distance(middle_m), f"The median; {far:.1%} are too far"))
+        tiles.append(("Trip end to the roads", _distance(middle_m), f"The median; {far:.1%} are too far"))
     return tiles
+
+
+def _meeting_tiles(meeting: Meeting | None, found: Json) -> list[tuple[str, str, str]]:
+    if meeting and meeting.at_lots:
+        return [("Trip end to its lot", _distance(found["inputs"]["mean_moved_m"]), "The mean, in a straight line")]
+    if not meeting or not (reach := meeting.reach) or not (ends := meeting.ends_by_edge).any():
+        return []
+    walks = (ends > 0) & (reach.count > 0)
+    mean = _distance(np.average(reach.walk_m[reach.first_row[walks]], weights=ends[walks])) if walks.any() else "None"
+    return [
+        ("Stops", f"{len(reach.stops):,}", f"{len(reach.stops.left_out_xy):,} more are left out"),
+        ("Walk to the nearest stop", mean, f"The mean; {1 - ends[walks].sum() / ends.sum():.1%} have none in reach"),
+    ]
+
+
+def _stops(meeting: Meeting | None, network: Network, corner: Floats) -> Json | None:
+    if not meeting or not (reach := meeting.reach):
+        return None
+    places = {
+        "kept": network.end_xy[reach.stops.edge],
+        "leftOut": reach.stops.left_out_xy,
+        "outOfReach": network.end_xy[(meeting.ends_by_edge > 0) & (reach.count == 0)],
+    }
+    return {name: np.unique(np.rint(xy - corner), axis=0).tolist() for name, xy in places.items()}
 
 
 def _whereabouts(network: Network) -> str:

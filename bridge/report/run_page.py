@@ -9,6 +9,7 @@ from bridge.report.groups import MEASURES, group_sections
 from bridge.report.page import write_page
 from bridge.report.playback import PURPOSES, map_data, packed, unit_data
 from bridge.report.timeline import Timeline
+from bridge.results.agency import is_an_agencys
 from bridge.results.by_zone import counted_requests, requests_by_zone
 from bridge.results.run import Result, RunMap
 from bridge.scenario.schema import Scenario
@@ -16,7 +17,7 @@ from bridge.scenario.schema import Scenario
 
 def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Path:
     summary = result.summary
-    if scenario.economics.vehicle_cost_per_hour is None:
+    if not is_an_agencys(scenario.economics):
         summary = {key: value for key, value in summary.items() if key != "agency"}
     timeline = Timeline(**summary["period"])
     figures = figures_in(scenario.economics.unit)

@@ -20,6 +20,7 @@ _DETAILS = {
         "unfinished",
         "mean_wait_s",
         "mean_ride_s",
+        *(f"walking.mean_{key}" for key in ("access_m", "egress_m", "journey_s")),
     ],
     "Promises": [
         "on_time_share",
@@ -57,7 +58,7 @@ _DETAILS = {
         f"traffic.{key}"
         for key in ("private_trips", "fallback_trips", "fleet_share", "fleet_delay_s", "private_delay_s", "time_index")
     ],
-    "Inputs": ["inputs.edges", "inputs.road_km", "inputs.edges_left_out", "inputs.trips_read"],
+    "Inputs": ["inputs.edges", "inputs.road_km", "inputs.edges_left_out", "inputs.mean_moved_m", "inputs.trips_read"],
 }
 _SHOWN_WITH = {
     "Promises": ["wait_s.max", "late_arrival_share"],
@@ -72,7 +73,7 @@ def settings(scenario: Scenario, summary: dict[str, Any], timeline: Timeline) ->
         f"{timeline.name(timeline.start_s)} to {timeline.name(timeline.end_s)}"
         + (f", after a warm-up of {duration(warm_up_s)}" if warm_up_s else ""),
         counted(summary["inputs"]["zones"], "zone"),
-        f"stops at {scenario.service.stops}",
+        "riders walk to stops" if scenario.service.stops == "stops" else f"stops at {scenario.service.stops}",
         f"dispatch: {scenario.dispatch.policy}",
         f"reposition: {scenario.reposition.policy}",
         *([f"charging: {scenario.charging.policy}"] if "energy" in summary else []),
@@ -117,6 +118,9 @@ def tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[tuple[str
 def _feature_tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[tuple[str, str, str]]:
     """One each for bookings, batteries and other traffic, where the run has them."""
     values, served, found = flatten(summary), figures["served_share"], []
+    if (walking := summary.get("walking")) and summary["served"]:
+        journey = f"both ends; a journey takes {figures['walking.mean_journey_s'].text(values)}"
+        found.append(("Mean walk", f"{walking['mean_access_m'] + walking['mean_egress_m']:,.0f} m", journey))
     if "booked" in summary:
         others = f"{served.text(summary['immediate'])} of immediate ones" * bool(summary["immediate"]["requests"])
         found.append(("Bookings served", served.text(summary["booked"]), others))

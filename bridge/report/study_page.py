@@ -89,10 +89,11 @@ class _Page:
         self.study = study
         self.figures = figures_in(study.unit)
         self.hidden = set() if breaks_promises(study.runs) else {"on_time_share"}
+        self.hidden |= {"profit"} if study.has_agency else set()
         self.tabled = [key for key in _TABLED if key not in self.hidden]
         self.tabled += _OF_POOLING if (study.runs["pooled_share"] > 0).any() else []
         self.city = _OF_THE_CITY if study.runs["km_change"].notna().any() else []
-        self.agency = _OF_AN_AGENCY if study.pays_by_the_hour else []
+        self.agency = _OF_AN_AGENCY if study.has_agency else []
         self.tabled += self.agency + self.city
         self.means = {
             key: {combination: estimate(runs[key]) for combination, runs in study.done.items()}

@@ -44,7 +44,7 @@ class StudyTable:
     """`runs.csv`, with its settings as text, and with `combination` and the figures that are derived from it."""
     scenarios: list[str]
     """The names of its scenarios. Version 0.1.0 did not record them."""
-    pays_by_the_hour: bool
+    has_agency: bool
 
     @cached_property
     def combinations(self) -> pd.DataFrame:
@@ -143,7 +143,7 @@ def read_study(folder: Path) -> StudyTable:
             case_keys=about["case_keys"],
             runs=runs,
             scenarios=about.get("scenarios", []),
-            pays_by_the_hour=about.get("pays_by_the_hour", False),
+            has_agency=about.get("has_agency", False),
         )
     except (OSError, ValueError, KeyError) as error:
         raise InputError(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from bridge.results.quality import share_of
+from bridge.scenario.service_keys import EconomicsKeys
 from bridge.units import HOUR_S
 
 
@@ -17,3 +18,8 @@ def agency_figures(service: dict[str, Any], service_s: float) -> dict[str, float
         "subsidy_per_ride": share_of(cost - revenue, rides),
         "farebox_recovery": share_of(revenue, cost),
     }
+
+
+def is_an_agencys(money: EconomicsKeys) -> bool:
+    """Whether the output shows these figures."""
+    return money.goal == "service" or money.vehicle_cost_per_hour is not None

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from bridge.arrays import Ints
+from bridge.results.quality import ready_s
 from bridge.results.run import Result
 
 
@@ -31,4 +32,4 @@ def requests_by_zone(result: Result) -> pd.DataFrame:
 
 def waits_of(requests: pd.DataFrame) -> pd.Series:
     """NaN for a rider who was not picked up."""
-    return requests["pickup_s"] - requests["time"]
+    return requests["pickup_s"] - ready_s(requests)

@@ -10,7 +10,7 @@ from bridge.demand.trips import Period
 from bridge.planning.hindsight import Hindsight
 from bridge.planning.plan import Plan
 from bridge.results.energy import Usage
-from bridge.results.quality import mean_of, quality_figures
+from bridge.results.quality import mean_of, quality_figures, ready_s
 from bridge.scenario.keys import cost_rate
 from bridge.scenario.schema import Scenario
 from bridge.units import DAY_S
@@ -35,7 +35,7 @@ def service_figures(
     requests, legs = requests[requests.time >= start_s], legs[legs.depart_s >= start_s]
     is_served = requests.status == "served"
     served = requests[is_served]
-    wait_s = served.pickup_s - served.time
+    wait_s = served.pickup_s - ready_s(served)
     metres = {
         purpose: float(legs.distance_m[legs.purpose == purpose].sum())
         for purpose in ("trip", "pickup", "reposition", "charge", "park")

@@ -101,16 +101,11 @@ def _companions(scenario: Scenario, key: str, path: Path) -> list[Path]:
         return [file for file in network_files(scenario.network) if not nodes or file != locate(nodes)]
     if key == "demand.file" and path.suffix.lower() != ".toml":
         return demand_files(scenario)
-    if key.startswith("transit.file"):
-        return _timetable_files(path)
+    if key.startswith(("transit.file", "service.stops_file")) and path.is_dir():  # GTFS
+        return [file for file in path.rglob("*") if file.is_file()]
     if key == "traffic.background":
         return with_includes([path])
-    return zone_files(path) if key in ("zones.taz", "network.area", "service.area") else []
-
-
-def _timetable_files(path: Path) -> list[Path]:
-    """The tables of a GTFS folder."""
-    return [file for file in path.rglob("*") if file.is_file()] if path.is_dir() else []
+    return zone_files(path) if key in ("zones.taz", "network.area", "service.area", "service.stops_file") else []
 
 
 def _option_files(scenario: Scenario) -> list[Path]:

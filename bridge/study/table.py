@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from bridge.results.agency import is_an_agencys
 from bridge.scenario.keys import flatten, settings_of, shown
 from bridge.scenario.shipped import SCENARIOS
 from bridge.study.definition import Study
@@ -25,7 +26,7 @@ def about(study: Study, runs: list[StudyRun]) -> dict[str, Any]:
         "case_keys": case_keys,
         "cases": [case.label for case in study.cases if case.label],
         "seeds": sorted({run.scenario.seed for run in runs}),
-        "pays_by_the_hour": any(run.scenario.economics.vehicle_cost_per_hour is not None for run in runs),
+        "has_agency": any(is_an_agencys(run.scenario.economics) for run in runs),
         "unit": runs[0].scenario.economics.unit,
     }
 

@@ -74,3 +74,6 @@ def test_an_agency_pays_for_the_hours_of_service_and_sees_what_a_ride_costs(tmp_
     by_day = load_scenario(result.folder / "scenario.toml", {PER_DAY: 48})
     assert (by_day.economics.vehicle_cost, by_day.economics.vehicle_cost_per_hour) == (2, None)
     assert "A ride" not in dict(run_rows(result.summary, by_day))
+    for_service = dict(run_rows(result.summary, load_scenario(scenario, {PER_DAY: 48, "economics.goal": "service"})))
+    assert for_service["Cost"] == "60, of which vehicles 60; fares 15, subsidy 45"
+    assert "A ride" in for_service and "Profit" not in for_service

@@ -93,6 +93,18 @@ function drawLots(context, map) {
   }
 }
 
+function drawStops(context, map) {
+  const { kept, leftOut, outOfReach } = DATA.stops;
+  const size = Math.min(16, Math.max(6, 300 * Math.sqrt(map.zoom / kept.length)));
+  const inside = (value, length) => (map.zoom === 1 ? Math.min(Math.max(value, 8), length - 8) : value);
+  Object.assign(context, { font: `${size}px ${FONT}`, textAlign: "center", textBaseline: "middle" });
+  for (const [places, mark, colour] of [[outOfReach, "◯", DATA.colours.far], [kept, "▲", "black"], [leftOut, "△", DATA.colours.far]]) {
+    context.fillStyle = colour;
+    for (const [x, y] of places.map((place) => map.toScreen(...place))) context.fillText(mark, inside(x, map.width), inside(y, map.height));
+  }
+  Object.assign(context, { font: `12px ${FONT}`, textBaseline: "alphabetic" });
+}
+
 const inputMap = new RoadMap(document.getElementById("input-map"), roads, grid, {
   roadColour: "transparent",
   borderColour: "white",
@@ -101,6 +113,7 @@ const inputMap = new RoadMap(document.getElementById("input-map"), roads, grid, 
     drawServiceArea(context, map);
     if (isShown("ends")) drawEnds(context, map);
     if (isShown("lots")) drawLots(context, map);
+    if (DATA.stops && isShown("stops")) drawStops(context, map);
     if (isShown("ends")) nameEndsOffTheMap(context, map);
   },
   describe: (zone) => `Zone ${DATA.zones.ids[zone]}`,
