@@ -3,6 +3,7 @@
 import numpy as np
 
 from bridge.arrays import Floats
+from bridge.control.move_prices import service_value
 from bridge.control.view import View
 
 
@@ -16,10 +17,17 @@ def ride_profit(view: View, direct_m: Floats) -> Floats:
     return rates.base_fare + (rates.fare - rates.drive_cost) * direct_m / rates.unit_m
 
 
+def ride_value(view: View, direct_m: Floats) -> Floats:
+    """What a future ride counts for: its profit, unless the goal is service."""
+    if view.scenario.economics.goal == "service":
+        return np.full(np.shape(direct_m), service_value(view))
+    return ride_profit(view, direct_m)
+
+
 def future_request_worth(view: View) -> float:
     """ξ + P^avg, with the mean profit of the requests so far."""
     direct_m = view.requests.direct_m
-    mean_profit = float(ride_profit(view, direct_m.mean())) if len(direct_m) else 0.0
+    mean_profit = float(ride_value(view, direct_m.mean())) if len(direct_m) else 0.0
     return view.scenario.dispatch.batch.reward + mean_profit
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bridge.arrays import Floats
 from bridge.control.charging.ways import electric, parked_at_sites
-from bridge.control.imbalance import ride_profit
+from bridge.control.imbalance import ride_value
 from bridge.control.view import View
 from bridge.schedule.fleet import Task
 from bridge.units import HOUR_S
@@ -92,7 +92,7 @@ class FleetForecaster:
         rides = np.count_nonzero(made.vehicle >= 0)
         time_h = (self._driven_h + _PRIOR_RIDES * _FIRST_OVERHEAD * direct_h) / (rides + _PRIOR_RIDES)
         kwh = energy.kwh_per_km.mean() * max(direct_m, 1.0) / 1000 * time_h / direct_h
-        return MeanRide(float(time_h), float(kwh), max(float(ride_profit(view, np.array(direct_m))), 0.0))
+        return MeanRide(float(time_h), float(kwh), max(float(ride_value(view, np.array(direct_m))), 0.0))
 
 
 def _step_times_s(view: View) -> Floats:

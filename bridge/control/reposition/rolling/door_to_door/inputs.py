@@ -3,7 +3,8 @@
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
-from bridge.control.imbalance import ride_profit
+from bridge.control.imbalance import ride_value
+from bridge.control.move_prices import move_cost_per_m
 from bridge.control.reposition.rolling.door_to_door.areas import ServiceAreas
 from bridge.control.reposition.rolling.door_to_door.demand import AreaDemand
 from bridge.control.reposition.rolling.door_to_door.model import ROWS_BEYOND, FluidModel
@@ -15,8 +16,6 @@ _HORIZON_IN_CYCLES = 3
 """A cycle is a mean drive across the region and a mean ride. A long move needs several to pay for itself."""
 _HEAD_START_SHARE_OF_WAIT = 1 / 3
 """Where riders may take a moving vehicle, it is of use for this much of the longest wait before it arrives."""
-_LEAST_COST_SHARE_OF_FARE = 0.01
-"""Were empty drives free, the model would have no reason to leave a vehicle where it is."""
 
 
 class PeriodInputs:
@@ -27,7 +26,7 @@ class PeriodInputs:
         skims = view.router.skims(areas.door)
         drive_s = view.schedules.overrun * areas.with_inside(skims.time_s)
         drive_m = areas.with_inside(skims.distance_m)
-        drive_cost = _empty_cost_per_m(view) * drive_m
+        drive_cost = move_cost_per_m(view) * drive_m
         horizon_s = view.scenario.reposition.rolling.horizon_s or _default_horizon_s(view, drive_s)
         step_s = self._step_s = horizon_s / STEPS
         demand = self.demand = AreaDemand(view, areas, horizon_s, step_s)
@@ -41,7 +40,7 @@ class PeriodInputs:
         self.model = FluidModel(
             requests=np.zeros((1 + STEPS, len(areas))),
             coming_free=np.zeros((1 + STEPS + ROWS_BEYOND, len(areas))),
-            margin=demand.requests_a_vehicle * (demand.destinations * ride_profit(view, drive_m)).sum(axis=1),
+            margin=demand.requests_a_vehicle * (demand.destinations * ride_value(view, drive_m)).sum(axis=1),
             destinations=demand.destinations,
             ride_steps=np.maximum((ride_s + 2 * view.scenario.service.boarding_s) / step_s, 1),
             move_steps=is_move * np.maximum(drive_s + _move_delay_s(view, step_s), 0) / step_s,
@@ -85,12 +84,6 @@ def _parking_areas(view: View, areas: ServiceAreas, drive_s: Floats) -> Ints:
     with_room = np.unique(area_of_place[view.parking.free > 0])
     nearest = with_room[drive_s[:, with_room].argmin(axis=1)]
     return np.where(np.isin(own, area_of_place[places.spaces > 0]), own, nearest).astype(np.int64)
-
-
-def _empty_cost_per_m(view: View) -> float:
-    economics = view.scenario.economics
-    least_cost = _LEAST_COST_SHARE_OF_FARE * (economics.fare or economics.base_fare)
-    return max(economics.empty_cost, least_cost) / economics.unit_m
 
 
 def _reach_s(view: View) -> float:

@@ -8,6 +8,8 @@ from scipy import sparse
 
 from bridge.arrays import Floats
 from bridge.control.horizon import coming
+from bridge.control.imbalance import ride_value
+from bridge.control.move_prices import move_cost_per_m
 from bridge.control.reposition.rolling.lots.grid import NodeGrid
 from bridge.control.view import View
 from bridge.units import HOUR_S
@@ -19,8 +21,6 @@ _HORIZON_IN_PAYBACKS = 10
 _HORIZON_RANGE_S = HOUR_S, 6 * HOUR_S
 _ORDER_COST_IN_RIDES = 0.005
 """A drive that can wait is better decided later, when more is known. So one that leaves now costs a little more."""
-_LEAST_COST_SHARE_OF_FARE = 0.01
-"""Were empty drives free, the program would have no reason to leave a vehicle where it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +44,11 @@ class Horizon:
 
 
 def horizon_of(view: View) -> Horizon:
-    economics = view.scenario.economics
     keys = view.scenario.reposition
-    least_cost = _LEAST_COST_SHARE_OF_FARE * (economics.fare or economics.base_fare)
-    cost_per_m = max(economics.empty_cost, least_cost) / economics.unit_m
+    cost_per_m = move_cost_per_m(view)
     distance_m = view.skims.distance_m.astype(float, order="C")
     drive_s = view.schedules.overrun * view.skims.time_s.astype(float, order="C")
-    margin = economics.base_fare + (economics.fare - economics.drive_cost) / economics.unit_m * distance_m
+    margin = ride_value(view, distance_m)
 
     next_hour = view.forecast.flows(*coming(view, HOUR_S))
     horizon_s = keys.rolling.horizon_s or default_horizon_s(drive_s, cost_per_m * distance_m, margin, next_hour)
