@@ -171,3 +171,27 @@ def test_no_place_holds_more_than_its_spaces_with_batteries_bookings_and_shifts(
     assert all(most_parked(result, edge) <= count for edge, count in spaces.items())
     assert fleet_faults(result) == [] and not result.summary["late_share"] and not result.summary["energy"]["flat"]
     assert (rows_of(result, "kerbs").standing_h >= 0).all()
+
+
+def test_a_vehicle_returns_from_the_overflow_when_its_lot_has_room(tmp_path):
+    """Each lot has one space, and the third vehicle finds both taken. The rider of 600 s frees one."""
+    chosen = {"service.stops": "lots", "zones.count": 2, "fleet.size": 3, "sumo.model": "none"}
+    city = grid_city(tmp_path, [(600, "b1a1", "d1e1"), (1790, "d1e1", "b1a1")], chosen)
+    (tmp_path / "overflow.csv").write_text("place,edge,spaces\nwest,a1a2,5\n")
+    held = {"plan.spaces": 1, "parking.hold_lots": True, "parking.file": tmp_path / "overflow.csv"}
+    result = bridge.run(city, held, out=tmp_path / "run")
+    back = result.legs.query("purpose == 'park' and from_edge == 'a1a2'")
+    assert back.to_edge.tolist() == [result.requests.from_edge[0]]
+    assert 600 <= back.depart_s.item() <= 660
+    assert rows_of(result, "parking").peak.tolist() == [1, 1, 1]
+
+
+def test_a_fork_parks_as_its_parent_does(tmp_path):
+    whole = run_town(tmp_path, random_trips(12), ["a0b0"] * 4, "p,b0c0,1\nq,d2e2,1", {"reposition.policy": "rolling"})
+    with bridge.Simulation(tmp_path / "scenario.toml", out=tmp_path / "parent") as parent:
+        parent.advance(700)
+        fork = parent.fork()
+        fork.advance(np.inf)
+        parent.advance(np.inf)
+    assert whole.summary["park_km"] > 0
+    assert fork.result.legs.equals(whole.legs) and parent.result.legs.equals(whole.legs)
