@@ -10,6 +10,7 @@ import numpy as np
 
 from bridge.concurrency import interruption_held
 from bridge.control.own_class import find_own_policies
+from bridge.demand.at_stops import reach_of
 from bridge.errors import SolverError
 from bridge.network.load import load_network
 from bridge.planning.hindsight import Hindsight
@@ -24,7 +25,7 @@ from bridge.preparation.own_policies import OwnPolicies, declared
 from bridge.preparation.prepared import Prepared, checked_inputs, prepared
 from bridge.preparation.unused_keys import unused_key_warnings
 from bridge.progress import Progress, silent
-from bridge.report.input_page import write_input_page
+from bridge.report.input_page import Meeting, write_input_page
 from bridge.results.folder import new_folder, opened
 from bridge.results.run import Result
 from bridge.saving import save_plan, save_run
@@ -141,7 +142,9 @@ def check(scenario: Scenario, progress: Progress = silent, page: Path | None = N
         "warnings": inputs.findings.warnings + unused_key_warnings(inputs, needs_plan(inputs.scenario)),
     }
     if page:
-        write_input_page(page, name, inputs.network, inputs.zones, inputs.source.trip_ends, found)
+        source = inputs.source
+        meeting = Meeting(inputs.scenario.service.stops == "lots", source.ends_by_edge, reach_of(inputs.demand))
+        write_input_page(page, name, inputs.network, inputs.zones, source.trip_ends, found, source.doors, meeting)
     return found
 
 

@@ -9,7 +9,7 @@ from bridge.arrays import Bools, Floats, Ints, apportion
 from bridge.planning.grid import RideArcs, TimeSpaceGrid
 from bridge.planning.pricing import paying_moves, raised
 from bridge.planning.schedule import Schedule
-from bridge.planning.stopping import StoppingRule, gap_between
+from bridge.planning.stopping import GapOrDeadline, gap_between
 from bridge.progress import Progress, silent
 from bridge.scenario.plan_keys import SMALL_MODEL_NODES
 from bridge.solver import Model, Solution, Sums, Variables, WarmModel
@@ -32,7 +32,7 @@ class DayModel:
         self,
         grid: TimeSpaceGrid,
         rides: RideArcs,
-        stop: StoppingRule,
+        stop: GapOrDeadline,
         *,
         spaces: int | None = None,
         most_served: int | None = None,

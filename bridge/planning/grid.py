@@ -76,7 +76,7 @@ class TimeSpaceGrid:
         economics = self.scenario.economics
         ends = trips.from_zone, trips.to_zone
         ride_s, ride_m = measure(trips) if measure else _between(self.skims, *ends)
-        fetches = measure and scenario.service.stops == "doors"
+        fetches = measure and scenario.service.stops != "lots"
         pickup_s, pickup_m = (side[trips.from_zone] for side in within_zones(self.skims)) if fetches else (0.0, 0.0)
         ride_s = ride_s.astype(float)
         ride_m = ride_m.astype(float)

@@ -17,7 +17,7 @@ from bridge.planning.placement import OneDay, Placement, Placer
 from bridge.planning.plan import Plan, TrialOutcome
 from bridge.planning.sizing import SizeTrials, by_simulation, confirmed, smallest_in_model
 from bridge.planning.stochastic import ManyDays
-from bridge.planning.stopping import StoppingRule
+from bridge.planning.stopping import GapOrDeadline
 from bridge.progress import Progress, silent
 from bridge.scenario.schema import Scenario
 from bridge.scenario.service_keys import MAX_FLEET
@@ -55,7 +55,7 @@ def make_plan(
         priced = scenario.model_copy(update={"economics": scenario.economics.model_copy(update={"fare": fare})})
         demand = demand_for(priced)
         grid = TimeSpaceGrid.of(priced, skims, demand.period)
-        stop = stop or StoppingRule.of(keys, nodes * grid.steps)
+        stop = stop or GapOrDeadline.of(keys, nodes * grid.steps)
         planner = _Planner(grid, demand, measure, stop, progress)
         plan = plans[fare] = planner.plan(operate, in_sumo if fare == own_fare else None, in_full=fare == own_fare)
         profit = plan.details.get("operated_profit", plan.profit)
@@ -108,7 +108,7 @@ class _Planner:
     grid: TimeSpaceGrid
     demand: Demand
     measure: Measure | None
-    stop: StoppingRule
+    stop: GapOrDeadline
     progress: Progress
 
     def plan(self, operate: Operate, in_sumo: OperateInSumo | None, in_full: bool) -> Plan:
@@ -261,6 +261,11 @@ class _Planner:
         if placement.gap > self.stop.gap + 1e-4:
             cause = "at plan.time_limit_s" if self.stop.out_of_time else "short of its gap"
             warnings.append(f"Planning stopped {cause}. A better plan may exist, by up to {placement.gap:.2%}.")
+        if scenario.economics.goal == "service" and scenario.fleet.size is None and scenario.plan.served_share is None:
+            warnings.append(
+                'economics.goal = "service", but the plan sized the fleet for profit, which drops riders who do not '
+                "pay their way. Set plan.served_share or fleet.size."
+            )
         if scenario.fleet.size is None and not placement.size:
             if not requests:
                 cause = "the day that it was made for has no requests"

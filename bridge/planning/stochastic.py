@@ -10,7 +10,7 @@ from bridge.arrays import Floats, Ints
 from bridge.planning.day_model import DayModel
 from bridge.planning.placement import Placement
 from bridge.planning.schedule import Schedule
-from bridge.planning.stopping import StoppingRule, gap_between
+from bridge.planning.stopping import GapOrDeadline, gap_between
 from bridge.progress import Progress
 from bridge.solver import Model, Solution, Sums, Variables
 
@@ -20,7 +20,7 @@ MAX_ROUNDS = 200
 class ManyDays:
     """A `Placer` that chooses one start for all the days."""
 
-    def __init__(self, days: list[DayModel], stop: StoppingRule, progress: Progress) -> None:
+    def __init__(self, days: list[DayModel], stop: GapOrDeadline, progress: Progress) -> None:
         self._days = days
         self._stop = stop
         self._progress = progress

@@ -16,7 +16,7 @@ def gap_between(found: float, bound: float) -> float:
 
 
 @dataclass(frozen=True)
-class StoppingRule:
+class GapOrDeadline:
     """A search ends when it is within `gap` of its bound, or at the deadline."""
 
     gap: float
@@ -24,7 +24,7 @@ class StoppingRule:
     """On the monotonic clock."""
 
     @classmethod
-    def of(cls, keys: PlanKeys, nodes: int) -> "StoppingRule":
+    def of(cls, keys: PlanKeys, nodes: int) -> "GapOrDeadline":
         by_size = 0.0 if nodes <= SMALL_MODEL_NODES else LARGE_MODEL_GAP
         limit_s = math.inf if keys.time_limit_s is None else keys.time_limit_s
         return cls(by_size if keys.gap is None else keys.gap, time.monotonic() + limit_s)

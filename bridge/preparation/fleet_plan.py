@@ -8,7 +8,7 @@ import pandas as pd
 
 from bridge.arrays import Floats
 from bridge.cache import cached_value
-from bridge.demand.trips import Demand, Trips
+from bridge.demand.trips import Trips
 from bridge.network.places import Skims
 from bridge.planning.plan import Plan
 from bridge.planning.planner import make_plan
@@ -116,9 +116,6 @@ def fleet_plan(inputs: Inputs, skims: Skims, policies: OwnPolicies, progress: Pr
     scenario = inputs.readable
     by_trials = scenario.plan.fleet_by == "simulation"
 
-    def demand_for(variant: Scenario) -> Demand:
-        return inputs.source.on_zones(variant, inputs.zones)
-
     def measure(trips: Trips) -> tuple[Floats, Floats]:
         if by_trials:
             planning_skims(inputs)  # a trial has left the router at other times
@@ -127,11 +124,11 @@ def fleet_plan(inputs: Inputs, skims: Skims, policies: OwnPolicies, progress: Pr
 
     def solve() -> Plan:
         progress("Planning the fleet", None)
-        has_own_times = scenario.service.stops == "doors" or inputs.learnt
+        has_own_times = scenario.service.stops != "lots" or inputs.learnt
         trials = Trials(inputs, policies, progress)
         in_sumo = None if scenario.sumo.model == "none" else trials.in_sumo
         own_times = measure if has_own_times else None
-        plan = make_plan(scenario, skims, demand_for, trials.without_sumo, progress, own_times, in_sumo)
+        plan = make_plan(scenario, skims, inputs.demand_at, trials.without_sumo, progress, own_times, in_sumo)
         if by_trials:
             planning_skims(inputs)
         return plan

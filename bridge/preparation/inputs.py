@@ -1,12 +1,13 @@
 """From a scenario to its network, zones and demand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.cache import digest
+from bridge.demand.at_stops import DemandAtStops, reach_of
 from bridge.demand.load import demand_around, demand_files, read_demand, within_service_area
 from bridge.demand.network_demand import NetworkDemand
 from bridge.demand.trips import Day, Demand
@@ -25,6 +26,7 @@ from bridge.preparation.equipment import Equipment, EquipmentFiles
 from bridge.preparation.parking_places import parking_places
 from bridge.preparation.road_times import signal_findings, timed_roads
 from bridge.preparation.row_places import RowPlaces
+from bridge.preparation.stops import free_distance_m, free_distance_notes, with_stops
 from bridge.progress import Progress
 from bridge.scenario.files import input_files, locate
 from bridge.scenario.load import changed
@@ -57,6 +59,8 @@ class Inputs:
     has_other_traffic: bool
     equipment: Equipment
     lot_of: Ints | None
+    mean_moved_m: float
+    """How far a trip's end lies from where its rider is taken to be at no cost."""
     parking: ParkingPlaces | None = None
     learnt: LearntTimes | None = None
 
@@ -98,6 +102,11 @@ class Inputs:
             learnt=self.learnt,
         )
 
+    def demand_at(self, variant: Scenario) -> Demand:
+        """The demand of the same scenario at another fare."""
+        demand = self.source.on_zones(variant, self.zones)
+        return replace(self.demand, at_doors=demand) if isinstance(self.demand, DemandAtStops) else demand
+
     def new_router(self) -> Router:
         """One that shares no state with `router`."""
         return _router(self.scenario, self.network, self.zones)
@@ -115,6 +124,8 @@ class Inputs:
             "trips_read": int(trips_read) if trips_read.is_integer() else round(trips_read, 4),
             "left_out": {reason: int(count) for reason, count in day.left_out.items()},
             "added": {reason: int(count) for reason, count in day.added.items()},
+            "mean_moved_m": round(self.mean_moved_m, 1),
+            **({"stops": len(reach.stops)} if (reach := reach_of(self.demand)) else {}),
             **({"generated_trips": True} if self.source.timetable.is_generated else {}),
             **({"made_up_layout": True} if self.network.has_made_up_layout else {}),
         }
@@ -151,14 +162,16 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     } | ({} if share is None else {"demand.share": share})
     scenario, readable = changed(scenario, settled | files.size()), changed(readable, settled | files.size())
     readable = changed(readable, {"fleet.seats": files.most_seats(scenario.fleet.seats)})  # for the largest party
-    demand = source.on_zones(readable, zones)
+    places = RowPlaces(network, tazs, zones, scenario.demand.max_snap_m)
+    demand = with_stops(source.on_zones(readable, zones), scenario, source, whole_city[0], places, findings)
+    moved_m = free_distance_m(source, network, zones, scenario.service.stops == "lots")
+    findings.notes += free_distance_notes(moved_m, scenario)
     lot_of = busy_lots(network, zones, demand, findings) if scenario.service.stops == "lots" else None
     is_shared = has_cars or shares_roads or network.has_signals
     update_s, predict = _readings(scenario, has_cars, is_shared, lot_of is not None)
     settled = {"traffic.update_s": update_s, "traffic.predict": predict}
     scenario, readable = changed(scenario, settled), changed(readable, settled)
     router = _router(scenario, network, zones)
-    places = RowPlaces(network, tazs, zones, scenario.demand.max_snap_m)
     equipment = files.placed(scenario, places, zones, demand, router)
     parking, of_parking = parking_places(scenario, places, zones)
     findings += of_parking
@@ -180,6 +193,7 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
         equipment=equipment,
         parking=parking,
         lot_of=lot_of,
+        mean_moved_m=moved_m,
         has_other_traffic=has_cars or shares_roads,
     )
 
@@ -191,12 +205,12 @@ def _readings(scenario: Scenario, has_cars: bool, is_shared: bool, has_busy_lot:
     if traffic.update_s is not None:
         return traffic.update_s, predict
     if is_shared:
-        return _OFTEN_S if predict and scenario.service.stops == "doors" else _UPDATE_S, predict
+        return _OFTEN_S if predict and scenario.service.stops != "lots" else _UPDATE_S, predict
     return _OFTEN_S * has_busy_lot, predict
 
 
 def _router(scenario: Scenario, network: Network, zones: Zones) -> Router:
-    at_doors = scenario.service.stops == "doors"
+    at_doors = scenario.service.stops != "lots"
     return Router(
         network,
         door_group=junction_groups(network) if at_doors and scenario.service.any_side else None,

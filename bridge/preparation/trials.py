@@ -85,7 +85,7 @@ class Trials:
 
     def _setup(self, variant: Scenario, plan: Plan, seed: int) -> Setup:
         inputs = self.inputs
-        demand = inputs.source.on_zones(variant, inputs.zones)
+        demand = inputs.demand_at(variant)
         variant = variant.model_copy(update={"seed": seed})
         start_edge = placed(variant, inputs.zones, demand, plan.vehicles)
         inputs.router.set_edge_times(inputs.network.empty_road_s())

@@ -249,7 +249,7 @@ def _dial(host: str, port: int) -> Any:
     import traci.main  # which a plain `import traci` skips where LIBSUMO_AS_TRACI is set
 
     try:
-        return traci.main.connection.SumoConnection(host, port, None, None, False)
+        return traci.main.connection.Connection(host, port, None, None, False)
     except OSError:
         return None
 

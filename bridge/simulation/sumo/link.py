@@ -24,7 +24,7 @@ from bridge.simulation.sumo.window import Window
 from bridge.units import clock
 
 _LENGTHS_COMPARED = 300
-_MOST_SHARED_ROUTES = {"lots": 20_000, "doors": 0}
+_MOST_SHARED_ROUTES = {"lots": 20_000, "doors": 0, "stops": 0}
 """Past these, a route is removed as soon as its vehicle has it. Between doors, hardly any is driven twice."""
 
 
