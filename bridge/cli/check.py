@@ -9,6 +9,7 @@ from bridge.cli.figures import left_out_text, reasons_text, title_of
 from bridge.cli.options import AsJson, ScenarioName, Sets
 from bridge.cli.run import load
 from bridge.cli.terminal import print_json, print_rows, working
+from bridge.cli.transit_rows import timetable_rows
 from bridge.errors import InputError
 from bridge.units import clock
 
@@ -43,11 +44,12 @@ def check(
             f"{inputs['edges']:,} edges, {inputs['road_km']:,.1f} km{inside}; {inputs['edges_left_out']:,} left out",
         ),
         ("Zones", f"{inputs['zones']:,}, and {inputs['taz']:,} TAZs"),
+        *timetable_rows(inputs),
         ("Period", f"{clock(period['start_s'])} to {clock(period['end_s'])}"),
         ("Trips read", f"{inputs['trips_read']:,}"),
         *([("Added", reasons_text(inputs["added"]))] if inputs["added"] else []),
         ("Left out", left_out_text(inputs) or "none"),
-        ("Requests", f"{found['requests']:,}"),
+        ("Travellers" if "transit" in inputs else "Requests", f"{found['requests']:,}"),
         ("SUMO network", found["sumo_network"]),
         *([("Map", str(page))] if page else []),
     ]

@@ -14,6 +14,7 @@ from bridge.demand.network_demand import NetworkDemand
 from bridge.demand.od_matrix.loading import LocatedTable, locate_table, table_source
 from bridge.demand.places.doors import Doors
 from bridge.demand.places.matching import Locator
+from bridge.demand.places.transit_reach import TransitReach
 from bridge.demand.trip_records.loading import LONGEST_RIDE_S, LocatedTrips, locate_trips, trip_source
 from bridge.errors import InputError
 from bridge.formats.demand.land_use import LandUse
@@ -149,6 +150,7 @@ class _Loader:
         stated = scenario.service.area
         area = ServiceArea.on(network, locate(stated) if isinstance(stated, str) else stated) if stated else None
         self.doors = Doors.of(network, tazs, area)
+        self.transit = TransitReach.of(scenario.transit, network)
         first_bytes(self.path)  # refuses what is unreadable or too large, before it is hashed
         self.key = digest(
             [
@@ -160,7 +162,7 @@ class _Loader:
             [network.edge_ids, network.end_xy, network.can_stop, network.to_junction, network.turn_from],
             [network.free_flow_s, network.projection, repr(network.outside_xy), tazs.ids, self.doors.start],
             [network.capacity_per_hour, network.has_made_up_layout, network.has_made_up_junction_ids],
-            [tazs.xy, tazs.moved_m, tazs.are_junctions, self.doors.edges, area and area.outline.wkb],
+            [tazs.xy, tazs.moved_m, tazs.are_junctions, self.doors.edges, area and area.outline.wkb, self.transit],
         )
 
     def source(self, time: TimeKeys) -> NetworkDemand:
@@ -190,9 +192,9 @@ class _Loader:
         return _read_file(self.scenario, self.network)
 
     def _locate(self, time: TimeKeys) -> LocatedTable | LocatedTrips:
-        locator = Locator(
-            self.path, self.scenario.demand, self.network, self.tazs, bool(self.scenario.zones.taz), self.doors.area
-        )
+        has_taz_file = bool(self.scenario.zones.taz)
+        keys = self.scenario.demand
+        locator = Locator(self.path, keys, self.network, self.tazs, has_taz_file, self.doors.area, self.transit)
         if isinstance(self._file, LandUse):
             from bridge.demand.od_matrix.generated import generate_table
 

@@ -34,6 +34,9 @@ class Trips:
     """As [trip, name], in the order of `demand.groups`. A trip that is in no group has ""."""
     source_ids: Texts | None = None
     """Where the simulated day has trips that are drawn from a trip file: each trip's id in that file."""
+    beyond_xy: Floats | None = None
+    """With transit, as [trip, end, axis]: where an end lies that is beyond the roads, or else NaN. Its edge is then
+    only the nearest one."""
 
     def __len__(self) -> int:
         return len(self.time_s)

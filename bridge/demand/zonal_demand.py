@@ -115,6 +115,10 @@ class ZonalDemand:
             "party_too_large": rides.passengers > mapping.seats,
             "priced_out": is_priced_out,
         }
+        if mapping.has_transit:  # which may carry those whom the fleet cannot
+            del faults["outside_area"], faults["party_too_large"]
+        if rides.beyond_xy is not None:
+            faults["same_zone" if mapping.at_lots else "same_edge"] &= np.isnan(rides.beyond_xy).all(axis=(1, 2))
         is_kept, reasons = np.ones(len(rides), dtype=bool), {}
         for reason, has_fault in faults.items():
             reasons[reason] = int((has_fault & is_kept).sum())
@@ -125,7 +129,7 @@ class ZonalDemand:
         trips = replace(
             trips, lead_s=rides.lead_s, arrive_by_s=arrive_by_s, groups=rides.groups, source_ids=rides.source_ids
         )
-        trips = self.habits.given_to(trips, rng.spawn(1)[0])
+        trips = self.habits.given_to(replace(trips, beyond_xy=rides.beyond_xy), rng.spawn(1)[0])
         cars = (
             None if self.share is None else cars_of(rides, doors, platoon_sizes(rank, drivers, self.platoon), is_kept)
         )

@@ -33,6 +33,7 @@ class Rides:
     """Those that the file gives, as [ride, name]."""
     source_ids: Texts | None = None
     """For drawn rides, the id of the recorded one that each was drawn from."""
+    beyond_xy: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.time_s)

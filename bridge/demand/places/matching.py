@@ -9,6 +9,7 @@ import numpy as np
 from bridge.arrays import Bools, Floats, Ints, Texts
 from bridge.demand.places.junctions import junction_xy
 from bridge.demand.places.stops import StopFinder, bounded, some_of
+from bridge.demand.places.transit_reach import TransitReach
 from bridge.demand.places.trip_ends import TripEnds
 from bridge.demand.places.zone_meaning import judge_zone_ids
 from bridge.errors import InputError
@@ -47,22 +48,35 @@ class Locator:
         tazs: Tazs,
         has_taz_file: bool,
         area: ServiceArea | None = None,
+        transit: TransitReach | None = None,
     ) -> None:
         self.name, self.keys, self.network, self.tazs = path.name, keys, network, tazs
         self.findings, self.ends = Findings(), TripEnds()
         self.stops, self._has_taz_file = StopFinder(network), has_taz_file
         self._area = area
+        self._transit = transit
 
-    def places(self, rows: TripRows) -> tuple[Ints, Ints, Bools]:
-        """The place of each end of each trip, or one of `FAULTS`; and, as [trip, end], where an edge gave it."""
+    def places(self, rows: TripRows) -> tuple[Ints, Ints, Bools, Floats | None]:
+        """The place of each end of each trip, or one of `FAULTS`; as [trip, end], where an edge gave it; and the trips'
+        `beyond_xy`."""
         origin, destination = vars(rows.origin), vars(rows.destination)
         ends = Ends(**{way: np.concatenate([own, destination[way]]) for way, own in origin.items() if own is not None})
-        places = self.of_ends(ends, rows.crs, rows.zone_system)
+        beyond_xy = np.full((2 * len(rows.is_unreadable), 2), np.nan) if self._transit else None
+        places = self.of_ends(ends, rows.crs, rows.zone_system, beyond_xy)
         names_edge = np.zeros(len(places), dtype=bool) if ends.edge is None else ends.edge != ""
-        return places[: len(places) // 2], places[len(places) // 2 :], names_edge.reshape(2, -1).T
+        by_trip = None
+        if beyond_xy is not None and (spared := np.isfinite(beyond_xy[:, 0]).sum()):
+            self.findings.notes.append(f"Trip ends beyond the roads, within a walk of a transit stop: {spared:,}.")
+            by_trip = beyond_xy.reshape(2, -1, 2).swapaxes(0, 1)
+        return places[: len(places) // 2], places[len(places) // 2 :], names_edge.reshape(2, -1).T, by_trip
 
-    def of_ends(self, ends: Ends, crs: str | None = None, zone_system: str | None = None) -> Ints:
-        """An edge in `ends` is blanked where the coordinates beside it count."""
+    def of_ends(
+        self, ends: Ends, crs: str | None = None, zone_system: str | None = None, beyond_xy: Floats | None = None
+    ) -> Ints:
+        """An edge in `ends` is blanked where the coordinates beside it count.
+
+        `beyond_xy` gets the points that only transit can reach, which are then no fault.
+        """
         ways: dict[str, Callable[[Any], Ints]] = {
             "edge": self._of_edges,
             "junction": self._of_junctions,
@@ -80,9 +94,27 @@ class Locator:
         places = np.full(len(first), blank)
         for way, values in given.items():
             is_filled = ~np.isnan(values).any(axis=1) if values.ndim == 2 else values != ""
+            if (
+                beyond_xy is not None
+                and values.ndim == 2
+                and len(rows := np.flatnonzero(is_filled & (places == blank)))
+            ):
+                self._spare((reading if way == "xy" else self._project)(values[rows]), rows, places, beyond_xy)
             if (open_rows := is_filled & (places == blank)).any():
                 places[open_rows] = ways[way](values[open_rows])
         return places
+
+    def _spare(self, xy: Floats, rows: Ints, places: Ints, beyond_xy: Floats) -> None:
+        """Fill in the `rows` whose points are too far from the roads, but within a walk of a transit stop."""
+        assert self._transit
+        distance_m, edge = self.stops.nearest(xy)
+        is_lost = np.zeros(len(xy), dtype=bool)
+        if self._area:
+            distance_m, edge, is_lost = self._on_own_side(bounded(xy), distance_m, edge, self._area)
+        is_spared = (is_lost | (distance_m > self.keys.max_snap_m)) & self._transit.covers(bounded(xy))
+        places[rows[is_spared]] = edge[is_spared]
+        beyond_xy[rows[is_spared]] = xy = xy[is_spared]
+        self.ends += TripEnds(xy, xy, np.zeros(len(xy)), np.zeros(len(xy), dtype=bool), np.ones(len(xy))).thinned()
 
     def of_network_points(self, xy: Floats) -> Ints:
         return self._of_points(xy, lambda points: points, "coordinates")

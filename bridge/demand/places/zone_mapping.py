@@ -15,6 +15,7 @@ class ZoneMapping:
     def __init__(self, scenario: Scenario, zones: Zones, doors: Doors) -> None:
         self.zones, self.doors = zones, doors
         self.at_lots = scenario.service.stops == "lots"
+        self.has_transit = bool(scenario.transit.file)
         self.seats = scenario.fleet.seats
         self.matrices: dict[object, sparse.csr_array] = {}
         self.weights: dict[object, Floats] = {}

@@ -54,7 +54,7 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
     if len(cut.time_s) > MAX_TRIPS:
         raise InputError(f"{path} has more than the limit of {MAX_TRIPS:,} trips in the period. Shorten it.")
     rows = file.rows(cut.keep)
-    from_place, to_place, names_edge = locator.places(rows)
+    from_place, to_place, names_edge, beyond_xy = locator.places(rows)
     fault = np.where(rows.is_unreadable, 0, np.minimum(from_place, to_place))
     left_out = Counter(file.left_out | cut.left_out | {"unreadable": int((rows.is_unreadable & cut.is_counted).sum())})
     left_out.update({reason: int(((fault == code) & cut.is_counted).sum()) for code, reason in FAULTS.items()})
@@ -68,6 +68,7 @@ def locate_trips(path: Path, file: TripFile, time: TimeKeys, keys: DemandKeys, l
     allowed_s = rows.allowed_s if rows.allowed_s is not None and np.isfinite(rows.allowed_s).any() else None
     groups = np.column_stack(list(rows.groups.values())) if rows.groups else None
     rides = Rides(cut.time_s, from_place, to_place, passengers, ids, names_edge, rows.lead_s, allowed_s, groups)
+    rides = replace(rides, beyond_xy=beyond_xy)
     duration_s = rows.duration_s[usable]
     timed = usable[(duration_s > 0) & (duration_s <= LONGEST_RIDE_S)]
     if 0 < len(timed) < len(usable):

@@ -28,7 +28,7 @@ class RowLimit:
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class RowBatch:
     """Some rows of the wanted columns, with no empty row and no repeated header among them."""
 
     columns: list[pa.Array]
@@ -39,7 +39,7 @@ class Batch:
     @classmethod
     def of_rows(
         cls, rows: list[list[str]], lines: list[int], positions: Sequence[int], broken: list[tuple[int, str]]
-    ) -> "Batch":
+    ) -> "RowBatch":
         columns = [pa.array([row[at] if at < len(row) else "" for row in rows], pa.string()) for at in positions]
         return cls(columns, np.array(lines, dtype=np.int32), broken)
 
@@ -51,4 +51,4 @@ class Storage(Protocol):
     """What a place in the file is called: a line or a row."""
     separator: str
 
-    def batches(self, positions: Sequence[int]) -> Iterator[Batch]: ...
+    def batches(self, positions: Sequence[int]) -> Iterator[RowBatch]: ...

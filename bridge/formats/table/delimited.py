@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.batch import MAX_ROWS, Batch
+from bridge.formats.table.batch import MAX_ROWS, RowBatch
 from bridge.formats.table.header import HEADER_SEARCH_ROWS, filled_cells, find_header, known_cells
 from bridge.formats.table.spelling import Spelling
 from bridge.formats.text_file import encoding_of, first_bytes, lines_of, open_text
@@ -54,7 +54,7 @@ class DelimitedText:
         if has_header and any(map(filled_cells, rows[:top])):
             self.findings.notes.append(f"The header of {path.name} is on line {ends[top]}, under a title.")
 
-    def batches(self, positions: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, positions: Sequence[int]) -> Iterator[RowBatch]:
         with open_text(self._path, self._encoding) as file:
             for _ in range(self._lines_above):
                 file.readline()
@@ -68,7 +68,7 @@ class DelimitedText:
                     continue
                 lines = list(io.StringIO(block))
                 if (columns := self._regular(block, lines, positions)) is not None:
-                    yield Batch(columns, np.arange(line + 1, line + 1 + len(lines), dtype=np.int32))
+                    yield RowBatch(columns, np.arange(line + 1, line + 1 + len(lines), dtype=np.int32))
                     line += len(lines)
                 else:
                     batch, line, has_short_rows = self._irregular(lines, file, line, positions, has_short_rows)
@@ -98,7 +98,7 @@ class DelimitedText:
 
     def _irregular(
         self, lines: list[str], rest: IO[str], lines_above: int, positions: Sequence[int], has_short_rows: bool
-    ) -> tuple[Batch, int, bool]:
+    ) -> tuple[RowBatch, int, bool]:
         """Also returns the last line read, which lies past the block where a quoted cell runs on."""
         rows, numbers, broken = [], [], []
         last_line, ran_out = "", False
@@ -131,7 +131,7 @@ class DelimitedText:
                 has_short_rows |= len(row) < width
                 rows.append(row)
                 numbers.append(line)
-        return Batch.of_rows(rows, numbers, positions, broken), lines_above + reader.line_num, has_short_rows
+        return RowBatch.of_rows(rows, numbers, positions, broken), lines_above + reader.line_num, has_short_rows
 
     def _is_header(self, row: list[str]) -> bool:
         return row[0].strip() == self._header[0] and [cell.strip() for cell in row] == self._header

@@ -10,7 +10,7 @@ from pyarrow import parquet
 
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.batch import Batch
+from bridge.formats.table.batch import RowBatch
 
 BATCH_ROWS = 262_144
 
@@ -27,13 +27,13 @@ class ParquetTable:
         self.names = tuple(name.strip() for name in self._stored_names)
         self.findings = Findings([f"{path.name} is a Parquet table."])
 
-    def batches(self, positions: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, positions: Sequence[int]) -> Iterator[RowBatch]:
         wanted = [self._stored_names[position] for position in positions]
         done = 0
         with self._open() as file:
             for batch in file.iter_batches(BATCH_ROWS, columns=wanted, use_threads=False):
                 columns = [self._flat(batch[name], name) for name in wanted]
-                yield Batch(columns, np.arange(done + 1, done + 1 + len(batch), dtype=np.int32))
+                yield RowBatch(columns, np.arange(done + 1, done + 1 + len(batch), dtype=np.int32))
                 done += len(batch)
 
     def _flat(self, column: pa.Array, name: str) -> pa.Array:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.batch import Batch
+from bridge.formats.table.batch import RowBatch
 from bridge.formats.table.rows import Table
 from bridge.formats.table.spelling import Spelling
 
@@ -42,9 +42,9 @@ class Records:
         lines = np.array(self.lines, dtype=np.int64)
         return Table(self.path, self.names, self, Spelling(decimal="."), cells, lines, {}, Findings())
 
-    def batches(self, positions: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, positions: Sequence[int]) -> Iterator[RowBatch]:
         table = self.table()
-        yield Batch([table.cells[position].combine_chunks() for position in positions], table.lines)
+        yield RowBatch([table.cells[position].combine_chunks() for position in positions], table.lines)
 
     def _store(self) -> None:
         stored = len(self.lines) - len(self._waiting)

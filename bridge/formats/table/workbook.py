@@ -10,7 +10,7 @@ from typing import Any
 
 from bridge.errors import InputError
 from bridge.findings import Findings
-from bridge.formats.table.batch import Batch, RowLimit
+from bridge.formats.table.batch import RowBatch, RowLimit
 from bridge.formats.table.header import HEADER_SEARCH_ROWS, filled_cells, find_header, known_cells, plain
 from bridge.formats.table.spelling import Spelling
 
@@ -41,14 +41,14 @@ class Workbook:
             cure = spelling.cure("sheet", "the one to read", "Keep only the one to read.")
             self.findings.warnings.append(f'{path.name}: "{title}" was read, and not {", ".join(others)}. {cure}')
 
-    def batches(self, positions: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, positions: Sequence[int]) -> Iterator[RowBatch]:
         header = self._rows[self._rows_above - 1] if self._rows_above else None
         numbers = [
             number
             for number, row in enumerate(self._rows, 1)
             if number > self._rows_above and filled_cells(row) and row != header
         ]
-        yield Batch.of_rows([self._rows[number - 1] for number in numbers], numbers, positions, [])
+        yield RowBatch.of_rows([self._rows[number - 1] for number in numbers], numbers, positions, [])
 
 
 def _read_sheet(

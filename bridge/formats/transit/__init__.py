@@ -1,0 +1,1 @@
+"""Timetables of rail and bus: GTFS, and MATSim's schedules."""
