@@ -1,140 +1,151 @@
-"""The exact search for a request's cheapest insertion.
+"""The exact search for a request's cheapest insertion, over its places and the vehicles.
 
-Each vehicle, each gap of its plan for the pickup, and each for the drop-off is first given a lower bound. It is passed
-over if that breaks a promise, or if a cheaper insertion is known. Only the few that are left go to the evaluator.
+Lower bounds rule most vehicles out. Where the rider can walk to several places, the first pair is searched in full.
+Then each origin is searched once, for the pickups that might do better, and only those are tried with each destination.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from bridge.compiled import entry, inlined, inner
-from bridge.control.dispatch.insertion.cost import Gaps, InsertionSearch, cost_s, planned_work_s
-from bridge.network.routing.bounds import Bounds, least_from_door_s, least_from_edge_s, least_onwards_s, point_to
-from bridge.schedule.evaluator import ROUNDING_S, latest_with_margin_s, waits_at
-from bridge.schedule.fleet import Fleet
+from bridge.control.dispatch.insertion.cost import Gaps, InsertionSearch
+from bridge.control.dispatch.insertion.gaps import (
+    ANY_DESTINATION,
+    BestInsertion,
+    PickupBounds,
+    RideTrial,
+    first_gap,
+    least_arrival_s,
+    least_leg_s,
+    own_cost_s,
+    try_dropoffs,
+    try_pickups,
+)
+from bridge.network.routing.bounds import least_from_door_s, least_onwards_s, point_to
+from bridge.schedule.evaluator import ROUNDING_S, latest_with_margin_s
 from bridge.schedule.places import are_one_place, ends_between, has_choice
-from bridge.schedule.stops import DROPOFF, MOVE, PICKUP, RideEnds, Stop, dropoff_stop, ends_of, pickup_stop
-from bridge.schedule.timetable import UNREACHABLE, Position, Schedules, all_stops, position_before, present_position
+from bridge.schedule.stops import RideEnds, dropoff_stop, ends_of, pickup_stop
+from bridge.schedule.timetable import all_stops, position_before, present_position
 
-_SPARE_S = 0.5
-"""A bound must pass the best cost by this much, so that rounding and ties are left to the exact costs."""
 _NEAR_SHARE_OF_WAIT = 0.15
-
-
-class _Ride(NamedTuple):
-    """A request between one pair of its places."""
-
-    pickup: Stop
-    dropoff: Stop
-    latest_pickup_s: float
-    least_ride_s: float
-    walk_cost_s: float
-    turn_s: float
-    """A drive from rest skips its first turn, so it can take this much less than a bound."""
-    saving_s: float
-    """The most that a stop on the way can save by that, less its dwell."""
-
-
-class _PickupBounds(NamedTuple):
-    """Lower bounds for one gap for the pickup."""
-
-    vehicle: int
-    pickup_at: int
-    riding: int
-    boards_s: float
-    fetch_s: float
-    """The work up to the pickup."""
-    added_s: float
-    delay_s: float
-    """What the pickup alone adds to the work, and how much later it makes the next stop."""
-
-
-class _Best(NamedTuple):
-    """The cheapest insertion so far."""
-
-    cost_s: float
-    gaps: Gaps
 
 
 @entry
 def cheapest_insertion(search: InsertionSearch, request: int) -> tuple[int, int, int, int, int]:
-    """Its `Gaps`, with -1 for no vehicle, and its origin and destination. Of equal costs the first wins."""
-    requests = search.schedules.requests
-    best = _Best(np.inf, Gaps(-1, 0, 0))
-    places = 0, 0
-    is_open = has_choice(requests, request)
-    for origin in range(requests.origin_count[request] if is_open else 1):
-        for destination in range(requests.destination_count[request] if is_open else 1):
-            if is_open and are_one_place(search.schedules, request, origin, destination):
-                continue
-            ends = (
-                ends_between(search.schedules, request, origin, destination) if is_open else ends_of(requests, request)
-            )
-            found = _try_vehicles(search, _ride(search, request, ends), best)
-            if found.cost_s != best.cost_s:
-                best = found
-                places = origin, destination
-    return best.gaps.vehicle, best.gaps.pickup_at, best.gaps.dropoff_at, places[0], places[1]
+    """Its `Gaps`, with -1 for no vehicle, and its origin and destination. Of equal costs the first vehicle wins."""
+    schedules = search.schedules
+    best = BestInsertion(np.inf, Gaps(-1, 0, 0), 0, 0)
+    kept = [PickupBounds(0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0)][:0]
+    is_open = has_choice(schedules.requests, request)
+    if not (is_open and are_one_place(schedules, request, 0, 0)):
+        ends = ends_of(schedules.requests, request)
+        point_to(search.to_origin, ends.from_door)
+        point_to(search.to_destination, ends.to_door)
+        best = _try_vehicles(search, _ride(search, request, 0, 0, ends), best, kept)
+    if is_open:
+        for origin in range(schedules.requests.origin_count[request]):
+            _keep_pickups(search, request, origin, best, kept)
+        for destination in range(schedules.requests.destination_count[request] if kept else 0):
+            best = _try_destination(search, request, destination, best, kept)
+    return best.gaps.vehicle, best.gaps.pickup_at, best.gaps.dropoff_at, best.origin, best.destination
 
 
 @inner
-def _ride(search: InsertionSearch, request: int, ends: RideEnds) -> _Ride:
+def _ride(search: InsertionSearch, request: int, origin: int, destination: int, ends: RideEnds) -> RideTrial:
+    """`to_destination` must point to it."""
+    drive_s = least_from_door_s(search.to_destination, ends.from_door)
+    return _ride_of(search, request, (origin + 0, destination + 0), ends, drive_s, float(ends.egress_s))
+
+
+@inner
+def _ride_of(
+    search: InsertionSearch, request: int, places: tuple[int, int], ends: RideEnds, drive_s: float, egress_s: float
+) -> RideTrial:
     schedules = search.schedules
-    point_to(search.to_origin, ends.from_door)
-    point_to(search.to_destination, ends.to_door)
     pickup = pickup_stop(schedules, request, ends)
     turn_s = schedules.roads.times.pace * schedules.roads.forks.longest_turn_s + ROUNDING_S
-    return _Ride(
+    return RideTrial(
+        places[0],
+        places[1],
         pickup,
         dropoff_stop(schedules, request, ends),
         latest_with_margin_s(schedules, pickup) + ROUNDING_S,
-        _least_leg_s(schedules, turn_s, least_from_door_s(search.to_destination, ends.from_door)),
-        search.rider_weight * (ends.access_s + ends.egress_s),
+        least_leg_s(schedules, turn_s, drive_s),
+        search.rider_weight * (ends.access_s + egress_s),
         turn_s,
         max(turn_s * (1 + schedules.in_time.is_used) - schedules.boarding_s, 0.0),  # a foreseen drive can skip two
     )
 
 
-@inlined
-def _least_leg_s(schedules: Schedules, turn_s: float, drive_s: float) -> float:
-    """From one stop to the next, given a bound on the drive. Stops at one door share their dwell."""
-    return float(schedules.boarding_s + drive_s - turn_s) if drive_s else 0.0
-
-
-@inlined
-def _least_arrival_s(search: InsertionSearch, ride: _Ride, at: Position) -> float:
-    drive_s = least_from_edge_s(search.to_origin, at.edge)
-    return (at.leave_s + drive_s if drive_s else at.reached_s) - ride.turn_s
-
-
-@inlined
-def _own_cost_s(search: InsertionSearch, ride: _Ride, alights_s: float) -> float:
-    return search.rider_weight * (alights_s - ride.pickup.earliest_s) + ride.walk_cost_s - _SPARE_S
+@inner
+def _keep_pickups(
+    search: InsertionSearch, request: int, origin: int, best: BestInsertion, kept: list[PickupBounds]
+) -> None:
+    """Keep the gaps in which a pickup at this origin might beat `best`, on a ride that no destination can undercut."""
+    requests = search.schedules.requests
+    places = search.schedules.places
+    start = requests.first_origin[request] + origin
+    point_to(search.to_origin, places.door[start])
+    drive_s = with_walk_s = np.inf
+    for destination in range(requests.destination_count[request]):
+        if not are_one_place(search.schedules, request, origin, destination):
+            end = requests.first_destination[request] + destination
+            onwards_s = least_onwards_s(search.to_origin, places.door[end])
+            drive_s = min(drive_s, onwards_s)
+            with_walk_s = min(with_walk_s, onwards_s + places.walk_s[end])
+    if drive_s < np.inf:
+        ends = RideEnds(places.door[start], places.door[start], places.walk_s[start], 0, 0.0)
+        egress_s = with_walk_s - drive_s if drive_s else 0.0
+        _try_vehicles(
+            search, _ride_of(search, request, (origin + 0, ANY_DESTINATION + 0), ends, drive_s, egress_s), best, kept
+        )
 
 
 @inner
-def _try_vehicles(search: InsertionSearch, ride: _Ride, best: _Best) -> _Best:
+def _try_destination(
+    search: InsertionSearch, request: int, destination: int, best: BestInsertion, kept: list[PickupBounds]
+) -> BestInsertion:
+    """With each of the gaps that were kept, which are in order of origin."""
+    schedules = search.schedules
+    point_to(search.to_destination, schedules.places.door[schedules.requests.first_destination[request] + destination])
+    row = 0
+    while row < len(kept):
+        origin = kept[row].origin
+        ride = _ride(search, request, origin, destination, ends_between(schedules, request, origin, destination))
+        is_ride = not are_one_place(schedules, request, origin, destination)
+        while row < len(kept) and kept[row].origin == origin:
+            pickup = kept[row]
+            savings_s = (all_stops(schedules.fleet, pickup.vehicle) - pickup.pickup_at) * ride.saving_s
+            own_s = own_cost_s(search, ride, pickup.boards_s + ride.least_ride_s - savings_s)
+            if is_ride and own_s + pickup.added_s < best.cost_s:
+                best = try_dropoffs(search, ride, pickup, best)
+            row += 1
+    return best
+
+
+@inner
+def _try_vehicles(
+    search: InsertionSearch, ride: RideTrial, best: BestInsertion, kept: list[PickupBounds]
+) -> BestInsertion:
     in_reach = search.in_reach[: _find_in_reach(search, ride)]
     near_s = search.schedules.now_s + _NEAR_SHARE_OF_WAIT * (ride.pickup.latest_s - ride.pickup.earliest_s)
     for is_near in (True, False):  # the near ones soon give a cost that rules most others out
         for vehicle in in_reach:
             if (search.arrives_s[vehicle] <= near_s) == is_near and _least_cost_s(search, ride, vehicle) < best.cost_s:
-                best = _try_pickups(search, ride, vehicle, best)
+                best = try_pickups(search, ride, vehicle, best, kept)
     return best
 
 
 @inner
-def _find_in_reach(search: InsertionSearch, ride: _Ride) -> int:
+def _find_in_reach(search: InsertionSearch, ride: RideTrial) -> int:
     """Lists the vehicles that might make the pickup in time, and returns how many they are."""
     schedules = search.schedules
     fleet = schedules.fleet
     is_ahead = ride.pickup.earliest_s > schedules.now_s
     found = 0
     for vehicle in range(len(fleet.edge)):  # for an immediate request without a branch, which could not be predicted
-        first = _first_gap(fleet, ride, vehicle) if is_ahead else 0
+        first = first_gap(fleet, ride, vehicle) if is_ahead else 0
         at = position_before(schedules, vehicle, first) if is_ahead else present_position(schedules, vehicle)
-        arrives_s = _least_arrival_s(search, ride, at) - (all_stops(fleet, vehicle) - first) * ride.saving_s
+        arrives_s = least_arrival_s(search, ride, at) - (all_stops(fleet, vehicle) - first) * ride.saving_s
         search.arrives_s[vehicle] = arrives_s
         search.in_reach[found] = vehicle
         found += arrives_s <= ride.latest_pickup_s
@@ -147,164 +158,9 @@ def _find_in_reach(search: InsertionSearch, ride: _Ride) -> int:
 
 
 @inlined
-def _first_gap(fleet: Fleet, ride: _Ride, vehicle: int) -> int:
-    """The pickup comes after every stop that cannot wait until its rider is ready."""
-    first = all_stops(fleet, vehicle)
-    while first and _allowed_s(fleet, vehicle, first - 1) >= ride.pickup.earliest_s:
-        first -= 1
-    return first
-
-
-@inlined
-def _least_cost_s(search: InsertionSearch, ride: _Ride, vehicle: int) -> float:
+def _least_cost_s(search: InsertionSearch, ride: RideTrial, vehicle: int) -> float:
     count = all_stops(search.schedules.fleet, vehicle)
     arrives_s = search.arrives_s[vehicle]
     longer_s = max(arrives_s + ride.least_ride_s - position_before(search.schedules, vehicle, count).leave_s, 0.0)
     boards_s = max(arrives_s, ride.pickup.earliest_s - count * ride.saving_s)
-    return float(longer_s + _own_cost_s(search, ride, boards_s + ride.least_ride_s))
-
-
-@inlined
-def fixed_stops(fleet: Fleet, vehicle: int) -> int:
-    """How many stops no dispatcher changes: those up to a locked move, or all before a charge."""
-    count = int(fleet.stop_count[vehicle])
-    if fleet.dispatchable[vehicle]:
-        while count and fleet.stop_kind[vehicle, count - 1] != MOVE:
-            count -= 1
-    return count
-
-
-@inlined
-def _is_blocked(schedules: Schedules, vehicle: int) -> bool:
-    """Whether its plan runs into a closed road, or it will have to cut its charge short for a booking."""
-    fleet = schedules.fleet
-    count = all_stops(fleet, vehicle)
-    if count and fleet.stop_s[vehicle, count - 1] == UNREACHABLE:
-        return True
-    is_away = fleet.later_count[vehicle] > 0 and not fleet.dispatchable[vehicle]
-    return bool(is_away and not waits_at(schedules, vehicle, fleet.stop_count[vehicle]))
-
-
-@inlined
-def _allowed_s(fleet: Fleet, vehicle: int, index: int) -> float:
-    """No stop can be put off beyond this, unless it is a drop-off whose pickup is put off too."""
-    return float(max(fleet.stop_latest_s[vehicle, index], fleet.stop_s[vehicle, index]) + ROUNDING_S)
-
-
-@inner
-def _try_pickups(search: InsertionSearch, ride: _Ride, vehicle: int, best: _Best) -> _Best:
-    schedules = search.schedules
-    fleet = schedules.fleet
-    count = all_stops(fleet, vehicle)
-    first = max(fixed_stops(fleet, vehicle), _first_gap(fleet, ride, vehicle))
-    riding = ride.pickup.boarders - fleet.stop_boarders[vehicle, first:count].sum()  # a plan ends with nobody aboard
-    for index in range(first, count + 1):
-        riding += fleet.stop_boarders[vehicle, index - 1] if index > first else 0
-        at = position_before(schedules, vehicle, index)
-        arrives_s = _least_arrival_s(search, ride, at)
-        boards_s = max(arrives_s, ride.pickup.earliest_s)
-        savings_s = (count - index) * ride.saving_s
-        own_s = _own_cost_s(search, ride, boards_s + ride.least_ride_s - savings_s)
-        if own_s >= best.cost_s or max(arrives_s - savings_s, at.reached_s) > ride.latest_pickup_s:
-            break  # a later gap is no earlier
-        if riding > fleet.seats[vehicle] or arrives_s > ride.latest_pickup_s:
-            continue
-        fetch_s = _least_leg_s(schedules, ride.turn_s, least_from_edge_s(search.to_origin, at.edge))
-        added_s = fetch_s + ride.least_ride_s
-        delay_s = 0.0
-        gaps = Gaps(vehicle, index, index)
-        if index < count:
-            spare_s = planned_work_s(schedules, vehicle, index) + ride.saving_s
-            held_s = _cost_of_delay_s(search, gaps, boards_s - fleet.stop_s[vehicle, index])
-            if own_s + max(fetch_s - spare_s, 0.0) + held_s >= best.cost_s:
-                continue
-            onwards_s = _least_onwards_s(search, ride, search.to_origin, gaps)
-            added_s = max(fetch_s + onwards_s - spare_s, 0.0)
-            delay_s = max(boards_s + onwards_s - ride.saving_s - fleet.stop_s[vehicle, index], 0.0)
-        if own_s + added_s + _cost_of_delay_s(search, gaps, delay_s) < best.cost_s:
-            if _is_blocked(schedules, vehicle):
-                break
-            bounds = _PickupBounds(vehicle, index, riding, boards_s, fetch_s, added_s, delay_s)
-            best = _try_dropoffs(search, ride, bounds, best)
-    return best
-
-
-@inner
-def _try_dropoffs(search: InsertionSearch, ride: _Ride, pickup: _PickupBounds, best: _Best) -> _Best:
-    schedules = search.schedules
-    fleet = schedules.fleet
-    vehicle = pickup.vehicle
-    count = all_stops(fleet, vehicle)
-    latest_s = min(ride.dropoff.latest_s, ride.latest_pickup_s + ride.dropoff.max_ride_s) + ROUNDING_S
-    riding = pickup.riding
-    carried_s = pickup.delay_s
-    for index in range(pickup.pickup_at, count + 1):
-        gaps = Gaps(vehicle, pickup.pickup_at, index)
-        alights_s = pickup.boards_s + ride.least_ride_s - (index - pickup.pickup_at) * ride.saving_s
-        added_s = 0.0
-        leg_s = pickup.fetch_s + ride.least_ride_s
-        if index > pickup.pickup_at:
-            riding += fleet.stop_boarders[vehicle, index - 1]
-            if riding > fleet.seats[vehicle] or fleet.stop_s[vehicle, index - 1] > latest_s:
-                break
-            drive_s = least_from_door_s(search.to_destination, fleet.stop_door[vehicle, index - 1])
-            added_s = pickup.added_s
-            leg_s = _least_leg_s(schedules, ride.turn_s, drive_s)
-            alights_s = max(alights_s, fleet.stop_s[vehicle, index - 1] + carried_s + leg_s)
-            carried_s = 0.0 if index < count and waits_at(schedules, vehicle, index) else carried_s
-        least_s = _own_cost_s(search, ride, alights_s) + added_s
-        if alights_s > latest_s:
-            continue
-        if index < count:
-            leg_s -= planned_work_s(schedules, vehicle, index)
-            delay_s = alights_s - fleet.stop_s[vehicle, index]
-            if least_s + max(leg_s, 0.0) + _cost_of_delay_s(search, gaps, max(delay_s, carried_s)) >= best.cost_s:
-                continue
-            onwards_s = _least_onwards_s(search, ride, search.to_destination, gaps)
-            leg_s += onwards_s
-            least_s += _cost_of_delay_s(search, gaps, max(delay_s + onwards_s, carried_s))
-        if least_s + max(leg_s, 0.0) < best.cost_s:
-            best = _better(best, _Best(cost_s(search, ride.pickup, ride.dropoff, gaps) + ride.walk_cost_s, gaps))
-    return best
-
-
-@inlined
-def _least_onwards_s(search: InsertionSearch, ride: _Ride, door: Bounds, gaps: Gaps) -> float:
-    """From this door to the stop `gaps.dropoff_at`."""
-    drive_s = least_onwards_s(door, search.schedules.fleet.stop_door[gaps.vehicle, gaps.dropoff_at])
-    return _least_leg_s(search.schedules, ride.turn_s, drive_s)
-
-
-@inner
-def _cost_of_delay_s(search: InsertionSearch, gaps: Gaps, delay_s: float) -> float:
-    """What it costs the riders at the least if the stop `gaps.dropoff_at` is this much later, or infinity.
-
-    The stops after it are as much later, up to one at which the vehicle was to wait.
-    """
-    fleet = search.schedules.fleet
-    vehicle = gaps.vehicle
-    drop_offs = 0
-    for index in range(gaps.dropoff_at, all_stops(fleet, vehicle) if delay_s > 0 else 0):
-        if index > gaps.dropoff_at and waits_at(search.schedules, vehicle, index):
-            break
-        is_late = fleet.stop_s[vehicle, index] + delay_s > _allowed_s(fleet, vehicle, index)
-        if is_late and not _boards_after_pickup(fleet, gaps, index):
-            return np.inf
-        drop_offs += fleet.stop_kind[vehicle, index] == DROPOFF
-    return search.rider_weight * drop_offs * delay_s if drop_offs else 0.0
-
-
-@inlined
-def _boards_after_pickup(fleet: Fleet, gaps: Gaps, index: int) -> bool:
-    if fleet.stop_kind[gaps.vehicle, index] != PICKUP:
-        for earlier in range(gaps.pickup_at, index):
-            if fleet.stop_request[gaps.vehicle, earlier] == fleet.stop_request[gaps.vehicle, index]:
-                return True
-    return False
-
-
-@inlined
-def _better(best: _Best, other: _Best) -> _Best:
-    is_tie = abs(other.cost_s - best.cost_s) <= ROUNDING_S
-    is_better = other.gaps.vehicle < best.gaps.vehicle if is_tie else other.cost_s < best.cost_s
-    return other if is_better else best
+    return float(longer_s + own_cost_s(search, ride, boards_s + ride.least_ride_s))

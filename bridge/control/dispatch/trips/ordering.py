@@ -11,7 +11,7 @@ import numpy as np
 from bridge.arrays import Floats, Ints
 from bridge.compiled import inlined, inner
 from bridge.control.dispatch.insertion.cost import InsertionSearch
-from bridge.control.dispatch.insertion.search import fixed_stops
+from bridge.control.dispatch.insertion.gaps import fixed_stops
 from bridge.records import Record
 from bridge.schedule.evaluator import ROUNDING_S, UNPLANNED_S, deadline_s
 from bridge.schedule.limits import Limits, drive_kwh, kwh_at_end

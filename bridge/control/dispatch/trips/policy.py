@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from bridge.arrays import Ints
+from bridge.control.dispatch.insertion.gaps import fixed_stops
 from bridge.control.dispatch.insertion.policy import insert_each, search_for
-from bridge.control.dispatch.insertion.search import fixed_stops
 from bridge.control.dispatch.trips.assignment import Options, choose
 from bridge.control.dispatch.trips.groups import RequestGroups, build_groups
 from bridge.control.dispatch.trips.ordering import new_copies

@@ -4,7 +4,7 @@ import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints
 from bridge.compiled import compiled, inlined, inner
-from bridge.control.dispatch.insertion.search import fixed_stops
+from bridge.control.dispatch.insertion.gaps import fixed_stops
 from bridge.control.dispatch.trips.ordering import PlanCopies, Shape, best_order, copy_plan
 from bridge.network.routing.bounds import least_from_edge_s, point_to
 from bridge.records import Record
