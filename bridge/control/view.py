@@ -19,7 +19,7 @@ from bridge.schedule.fleet import Fleet
 from bridge.schedule.limits import Limits
 from bridge.schedule.margin import margin_s
 from bridge.schedule.parking import Spaces
-from bridge.schedule.requests import Requests
+from bridge.schedule.requests import MeetingPlaces, Requests
 from bridge.schedule.stops import MOVE, PICKUP
 from bridge.schedule.timetable import Schedules
 
@@ -95,6 +95,19 @@ class View(NamedTuple):
         """What may be planned of the time from now until then."""
         left_s: Floats = until_s - np.float64(self.now_s)
         return left_s - margin_s(share, left_s) if (share := self.schedules.margin_share) else left_s
+
+    def places_of(self, request: int) -> tuple[MeetingPlaces, MeetingPlaces]:
+        """The origins and the destinations that a rider can walk to, nearest first. Both are empty where nobody walks.
+
+        A `Pickup` or a `Dropoff` chooses one by its index.
+        """
+        made = self.requests
+
+        def rows(first: int, count: int) -> MeetingPlaces:
+            return MeetingPlaces._make(part[first : first + count * (first >= 0)] for part in self.schedules.places)
+
+        origins = rows(made.first_origin.item(request), made.origin_count.item(request))
+        return origins, rows(made.first_destination.item(request), made.destination_count.item(request))
 
     def stops_of(self, vehicle: int) -> list[Pickup | Dropoff]:
         """All of a vehicle's pickups and drop-offs, booked ones included, as a `SetPlan` takes them."""

@@ -30,7 +30,10 @@ _ROLES = {
     "lon": Role("lon longitude lng long stop_lon"),
     "lat": Role("lat latitude stop_lat"),
     "location_type": Role("location_type"),
+    "bay": Role("bay has_bay"),
 }
+_YES = ("yes", "y", "true", "1", "x")
+_NO = ("no", "n", "false", "0", "")
 
 
 def read_stops(path: Path) -> tuple[Rows, str | None]:
@@ -56,7 +59,9 @@ def read_stops(path: Path) -> tuple[Rows, str | None]:
 def _read_table(path: Path) -> Rows:
     """Of a GTFS feed's rows, the stations, entrances and the like are no stops."""
     columns = Columns(path, _ROLES, "stop", _STOPS)
-    rows = columns.rows({"label": columns.texts("label")}, {}, {})
+    bay = np.array([text.lower() for text in columns.texts("bay")], dtype=object)
+    rows = columns.rows({"label": columns.texts("label")}, {"bay": np.isin(bay, _YES).astype(float)}, {})
+    rows.refuse(~np.isin(bay, _YES + _NO), lambda row: f'bay = "{bay[row][:40]}" cannot be read. Write yes or no.')
     is_stop = np.isin(columns.texts("location_type"), ("", "0"))
     if not is_stop.any():
         raise InputError(f"{path.name} has no row whose location_type is 0 or blank. Add the stops themselves.")
@@ -136,7 +141,7 @@ def _read_sumo(path: Path) -> Rows | None:
         if element.tag == "busStop":
             edge = element.get("lane").rpartition("_")[0]
             texts = {"name": element.get("id"), "label": element.get("name"), "edge": edge}
-            found.add(element.path, element.line, texts, {})
+            found.add(element.path, element.line, texts, {"bay": element.number("parkingLength", 0)})
 
     for file in files_of(path):
         read_elements(file, take)

@@ -18,6 +18,8 @@ class ServiceStops:
     edge: Ints
     names_edge: Bools
     """Whether the file gave that very edge. At any other stop, every street that ends at its junction serves."""
+    has_bay: Bools
+    """Whether a vehicle stands beside the lane there."""
     left_out_xy: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     """Where the file's other stops are, which lie off the network or outside the service area."""
 

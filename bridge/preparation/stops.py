@@ -35,7 +35,7 @@ def with_stops(
     findings: Findings,
 ) -> Demand:
     """The demand as `service.stops` serves it. What a reader should know of the stops is added to `findings`."""
-    if scenario.service.stops in ("lots", "doors"):
+    if scenario.service.stops != "stops":
         return demand
     reach = _stops_in_reach(scenario, whole_city, source.doors.area, places, findings)
     ends = source.ends_by_edge * (source.doors.area.has_edge if source.doors.area else 1)
@@ -60,7 +60,8 @@ def _stops_in_reach(
     else:
         ids = whole_city.edge_ids[finder.edges]
         blank = np.full(len(ids), "", dtype=object)
-        stops = ServiceStops(ids=ids, names=blank, edge=finder.edges, names_edge=np.zeros(len(ids), dtype=bool))
+        none = np.zeros(len(ids), dtype=bool)
+        stops = ServiceStops(ids=ids, names=blank, edge=finder.edges, names_edge=none, has_bay=none)
     reach = StopsInReach.of(stops, whole_city, service.max_walk_m, service.walk_kmh)
     if doubles := len(stops) - len(np.unique(reach.stop)):
         findings.notes.append(f"Stops at the same place as an earlier one, which takes their riders: {doubles:,}.")
@@ -108,6 +109,7 @@ def _placed(
         names=rows.texts["label"][is_kept],
         edge=edge[is_kept],
         names_edge=names_edge[is_kept],
+        has_bay=rows.numbers["bay"][is_kept] > 0,
         left_out_xy=xy[~is_kept & np.isfinite(xy).all(axis=1)],
     )
 

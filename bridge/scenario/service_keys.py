@@ -45,7 +45,7 @@ class FleetKeys(Section):
 class ServiceKeys(Section):
     """Where riders are served, and what they are promised."""
 
-    stops: Literal["lots", "doors"] = "lots"
+    stops: Literal["lots", "doors", "stops"] = "lots"
     """`lots`: one parking edge a zone. `doors`: each request's own edges. `stops`: riders walk to and from stops."""
     any_side: bool = True
     """At doors and stops, a vehicle may stop on any street that ends at the junction, unless a file names the edge.

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from bridge.control.dispatch.insertion.cost import new_search
@@ -214,12 +214,17 @@ class Case:
                 over_s[rider, "ride"] = time_s - since_s - (1 + service.max_detour) * alone_s - service.max_detour_s
         return over_s
 
+    def use_places(self, origin, destination):
+        made = self.requests
+        made.from_door[0], made.access_s[0] = origin
+        made.to_door[0], made.egress_s[0] = destination
+        made.direct_s[0] = self.router.pairs(origin[0], destination[0], made.time_s[0])[0][0]
+
     def plain_costs_s(self, weight):
         """Every feasible insertion, found by writing out the whole new timetable."""
-        made, costs_s = self.requests, {}
+        costs_s = {}
         for (o, origin), (d, destination) in itertools.product(*map(enumerate, self.places)):
-            (made.from_door[0], made.access_s[0]), (made.to_door[0], made.egress_s[0]) = origin, destination
-            made.direct_s[0] = self.router.pairs(origin[0], destination[0], made.time_s[0])[0][0]
+            self.use_places(origin, destination)
             for vehicle, plan in enumerate(self.plans if origin[0] != destination[0] else ()):
                 first = int(bool(plan) and plan[0][1] < 0)
                 for i, j in itertools.combinations_with_replacement(range(first, len(plan) + 1), 2):
@@ -246,7 +251,7 @@ class Case:
         return cost_s + leg_s
 
 
-@settings(max_examples=300)
+@settings(max_examples=300, phases=[Phase.generate])  # a seed does not shrink
 @given(
     seed=st.integers(0, 10**6),
     service=st.builds(
@@ -274,7 +279,7 @@ def test_fast_insertion_agrees_with_the_plain_one(
         network.free_flow_s * np.random.default_rng(seed).uniform(1, 2, (slots, len(network))), NOW_S, 90
     )
     case = Case(router, seed, service, seats, extras)
-    case.requests.direct_s[0] = router.pairs(case.places[0][0][0], case.places[1][0][0], case.requests.time_s[0])[0][0]
+    case.use_places(case.places[0][0], case.places[1][0])
     found = cheapest_insertion(new_search(case.schedules, rider_weight, case.limits), 0)
     if costs_s := case.plain_costs_s(rider_weight):
         assert costs_s[found] == pytest.approx(min(costs_s.values()), abs=10 * ROUNDING_S)
