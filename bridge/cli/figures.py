@@ -69,6 +69,8 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         traffic["private_trips"] or "baseline" in traffic or _other_classes(traffic)
     ):
         rows += _traffic_rows(traffic, distance)
+    if emissions := summary.get("emissions"):
+        rows += _emission_rows(emissions, summary["traffic"].get("baseline", {}).get("emissions"))
     if counts := summary.get("counts"):
         rows.append(("Counts", _counts_text(counts)))
     if (times := summary.get("ride_times")) and times["rides"] and times["recorded_median_s"]:
@@ -121,6 +123,18 @@ def _other_classes(traffic: dict[str, Any]) -> dict[str, int]:
 
     by_class = traffic.get("by_class", {})
     return {name: figures["trips"] for name, figures in by_class.items() if name not in ("fleet", *CAR_CLASSES)}
+
+
+def _emission_rows(emissions: dict[str, float], baseline: dict[str, float] | None) -> Rows:
+    def amounts(day: dict[str, float]) -> str:
+        return (
+            f"{day['co2_kg']:,.1f} kg of CO2, {1000 * day['nox_kg']:,.0f} g of NOx, {1000 * day['pm_kg']:,.1f} g of PM"
+        )
+
+    fleet = f"{emissions['fleet_co2_kg']:,.1f} kg from tailpipes"
+    fleet += f", and {emissions['grid_co2_kg']:,.1f} kg from the grid" if "grid_co2_kg" in emissions else ""
+    without = f"; with no fleet {amounts(baseline)}" if baseline else ""
+    return [("Emissions", amounts(emissions) + without), ("The fleet's CO2", fleet)]
 
 
 def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str]) -> Rows:

@@ -13,7 +13,7 @@ from bridge.formats.sumo_config import option_kinds
 from bridge.formats.sumo_includes import with_includes
 from bridge.preparation.inputs import Inputs
 from bridge.scenario.files import locate
-from bridge.simulation.sumo.files import DRIVE_PREFIX, TYPE_IDS
+from bridge.simulation.sumo.fleet_types import DRIVE_PREFIX, TYPE_IDS
 from bridge.simulation.sumo.options import FILE_LISTS, our_options, users_options
 from bridge.simulation.sumo.staging.elements import read_whole
 from bridge.simulation.sumo.staging.options import sorted_options, whole_scenario
@@ -25,7 +25,8 @@ from bridge.units import clock, clock_shift_s
 MAX_CARS = 5_000_000
 _FLEET_IDS = "|".join([rf"{DRIVE_PREFIX}\d+", *TYPE_IDS])
 _CAR_IDS = r"bridge-(car|platoon|asker)\d*"
-_NO_JAMS = {"meso-edgelength": "100000", "meso-junction-control": "false", "time-to-teleport": "1"}
+_NO_JAMS = {"mesosim": "true", "step-length": "1", "lateral-resolution": "", "lanechange.duration": ""}
+_NO_JAMS |= {"meso-edgelength": "100000", "meso-junction-control": "false", "time-to-teleport": "1"}
 """The trial is there for SUMO's errors, so it need not spend time on queues."""
 _CODE = ("preparation/background.py", "simulation/sumo/staging/*.py")
 
@@ -59,7 +60,7 @@ def try_background_in_sumo(inputs: Inputs) -> None:
         for name, files in zip(FILE_LISTS, own, strict=True)
     )
     lists = [*network.sumo_additional, *additional], [background, *routes]
-    stated = (sorted_options(config).kept if config else {}) | of_user
+    stated = (sorted_options(config, scenario).kept if config else {}) | of_user
     options = {name: value for name, value in stated.items() if not _names_a_file(name)}
     hours = {"begin": str(period.begin_s), "end": str(period.end_s + scenario.time.clear_s)}
     options = our_options(scenario, network) | options | hours | _NO_JAMS | {"seed": "0"}

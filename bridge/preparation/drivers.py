@@ -22,7 +22,12 @@ from bridge.simulation.sumo.no_fleet import drive_baseline
 from bridge.units import DAY_S
 
 _CODE = (*NO_FLEET_CODE, "preparation/drivers.py", "preparation/rounds.py")
-_ONLY_THE_ROADS = {"traffic.predict": False, "traffic.baseline": False, "traffic.counts": None}
+_ONLY_THE_ROADS = {
+    "traffic.predict": False,
+    "traffic.baseline": False,
+    "traffic.counts": None,
+    "traffic.emissions": False,
+}
 
 
 def draws_cars(inputs: Inputs) -> bool:

@@ -34,6 +34,7 @@ _NEVER_SHAPE_A_PLAN = (
     "traffic.max_iterations",
     "traffic.fallback",
     "traffic.baseline",
+    "traffic.emissions",
     "fleet.start",
 )
 _SHAPE_TRIALS_IN_SUMO = ("sumo.", "traffic.")
@@ -69,7 +70,7 @@ def plan_settings(scenario: Scenario) -> dict[str, Any]:
     ignored = (*_NEVER_SHAPE_A_PLAN, *file_keys(), *(() if by_trials else _SHAPE_ONLY_TRIALS))
     if by_trials:
         ignored = tuple(key for key in ignored if not key.startswith(_SHAPE_TRIALS_IN_SUMO))
-        ignored += ("traffic.baseline", "traffic.counts")
+        ignored += ("traffic.baseline", "traffic.counts", "traffic.emissions")
     return {key: value for key, value in settings_of(scenario).items() if not key.startswith(ignored)}
 
 

@@ -21,7 +21,7 @@ from bridge.simulation.engine import Engine
 from bridge.simulation.sumo.connection import Transport
 from bridge.simulation.sumo.session import SumoSession
 
-_NO_COMPARISONS = {"traffic.baseline": False, "traffic.counts": None}
+_NO_COMPARISONS = {"traffic.baseline": False, "traffic.counts": None, "traffic.emissions": False}
 _NEVER_SHAPE_A_ROUND = ("description", "output.", "written_by", *_NO_COMPARISONS)
 
 
@@ -57,7 +57,7 @@ def _key(run: Prepared) -> object:
     settings = {
         key: value for key, value in settings_of(inputs.scenario).items() if not key.startswith(_NEVER_SHAPE_A_ROUND)
     }
-    roads = no_fleet_key(inputs, run.setup())
+    roads = no_fleet_key(inputs, replace(run.setup(), scenario=changed(inputs.scenario, _NO_COMPARISONS)))
     return settings, inputs.fingerprint(), roads, run.start_edge, importlib.metadata.version("highspy")
 
 

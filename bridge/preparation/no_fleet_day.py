@@ -13,7 +13,7 @@ from bridge.formats.sumo_includes import with_includes
 from bridge.preparation.inputs import Inputs
 from bridge.scenario.files import locate
 from bridge.simulation.setup import Setup
-from bridge.simulation.sumo.options import FILE_LISTS, users_options
+from bridge.simulation.sumo.options import FILE_LISTS, our_options, users_options
 
 NO_FLEET_CODE = (
     "simulation/sumo/**/*.py",
@@ -47,7 +47,7 @@ def no_fleet_key(inputs: Inputs, setup: Setup) -> object:
     if is_sumo_config(config := locate(inputs.readable.network.file)):
         own += read_sumo_config(config).files()
     roads = network.sumo_file, network.sumo_additional, network.vehicle_class, network.empty_road_s(), setup.pace
-    settings = scenario.seed, scenario.sumo, scenario.time.clear_s, setup.demand.period
+    settings = our_options(scenario, network), scenario.sumo, scenario.time.clear_s, setup.demand.period
     return (
         own,
         setup.cars and (setup.cars.files, setup.cars.gaps),

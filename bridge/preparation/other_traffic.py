@@ -17,6 +17,7 @@ def with_learnt_times(inputs: Inputs, progress: Progress) -> Inputs:
         return inputs
     cars = another_days_cars(inputs, progress)
     settings = {"seed": inputs.scenario.plan.seed, "traffic.baseline": False, "traffic.update_s": LEARNT_SLOT_S}
+    settings["traffic.emissions"] = False
     setup = without_fleet(replace(inputs, scenario=changed(inputs.scenario, settings)), cars)
     learnt = cached_value(
         "road-times",

@@ -25,6 +25,7 @@ from bridge.preparation.other_traffic import baseline_of, with_learnt_times
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import over_streets, start_edges
 from bridge.preparation.same_ground import on_same_ground, traveller_findings
+from bridge.preparation.street_checks import check_street_keys, street_findings
 from bridge.progress import Progress
 from bridge.results.folder import RunFolder
 from bridge.results.gis import check_gis
@@ -96,13 +97,14 @@ def checked_inputs(
     """What can be refused is refused here, before the long work and before an earlier run is replaced."""
     check_combination(scenario)
     check_options(scenario.sumo.options)
+    check_street_keys(scenario)
     (transport or Transport()).check(scenario)
     if out:
         RunFolder(out).check(input_files(scenario).values())
     inputs = read_inputs(scenario, progress, shares_roads=bool(transport and transport.attach))
     inputs.findings.warnings += background_warnings(inputs)
     of_scenario = scenario_findings(inputs.readable, inputs.demand.period, bool(transport and transport.attach))
-    of_scenario += traveller_findings(inputs)
+    of_scenario += traveller_findings(inputs) + street_findings(scenario, inputs.network)
     inputs.findings.notes += of_scenario.notes
     inputs.findings.warnings += of_scenario.warnings
     if scenario.traffic.counts:

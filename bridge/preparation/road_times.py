@@ -29,6 +29,12 @@ _CODE = ("demand/trip_records/calibration.py", "network/**/*.py")
 _SIGNAL_CODE = ("preparation/road_times.py", "preparation/signal_delay.py", "simulation/sumo/probes.py", *_CODE)
 
 
+def needs_probes(scenario: Scenario, network: Network) -> bool:
+    """Whether a lone vehicle of the fleet takes longer than the speed limits say."""
+    is_slow = scenario.fleet.vtype.keys() & {"maxSpeed", "desiredMaxSpeed", "speedFactor"}
+    return network.has_signals or scenario.sumo.model == "micro" or bool(is_slow)
+
+
 def timed_roads(
     scenario: Scenario,
     network: Network,
@@ -39,7 +45,7 @@ def timed_roads(
 ) -> tuple[Network, Floats | None]:
     """The network with its `signal_delay`, and the pace that fits any recorded `rides`. The router gets those times."""
     roads = network.sumo_file, network.sumo_additional, network.vehicle_class
-    if not (network.has_signals and scenario.traffic.signal_delay):
+    if not (needs_probes(scenario, network) and scenario.traffic.signal_delay):
         return network, rides and cached_value("pace", (rides, roads), lambda: quarter_hour_pace(rides, router), _CODE)
     files = SignalFiles.of(scenario, network)
     horizon_s = max(scenario.service.max_wait_s, _SHORTEST_PROMISE_S)
@@ -54,7 +60,7 @@ def timed_roads(
         edge_s = survey.edge_s if rides else survey.edge_s * survey.scale_for(passes)
         return SignalDelay(edge_s, margin_share(passes, edge_s, horizon_s, scenario.traffic.certainty)), pace
 
-    signals = with_includes(files.additional), files.options, importlib.metadata.version("eclipse-sumo")
+    signals = with_includes(files.additional), files[1:], importlib.metadata.version("eclipse-sumo")
     key = roads, signals, period.begin_s, horizon_s, scenario.traffic.certainty, rides and (rides, period)
     delay, pace = cached_value("signals", key, measure, _SIGNAL_CODE)
     network = replace(network, signal_delay=delay)
@@ -66,8 +72,9 @@ def signal_findings(network: Network, pace: Floats | None, period: Period) -> Fi
     if not network.signal_delay or not network.signal_delay.edge_s.any():
         return Findings()
     delays_s = network.signal_delay.edge_s[network.signal_delay.edge_s > 0]
+    cause = "signals" if network.has_signals else "what a lone vehicle loses in SUMO"
     findings = Findings(
-        [f"Travel times allow for signals: {delays_s.mean():.0f} s on average at each of {len(delays_s):,} approaches."]
+        [f"Travel times allow for {cause}: a mean of {delays_s.mean():.0f} s on {len(delays_s):,} edges."]
     )
     if (fitted := mean_pace(pace, period)) < _SUSPECT_PACE:
         findings.warnings.append(

@@ -11,7 +11,8 @@ from bridge.network.graph import Network
 from bridge.network.routing import Router
 from bridge.schedule.margin import BASE_S
 from bridge.seeds import stream
-from bridge.simulation.sumo.probes import ProbeDrives, SignalFiles, exit_times_s
+from bridge.simulation.sumo.options import is_true
+from bridge.simulation.sumo.probes import ProbeDrives, SignalFiles, exit_times_s, speed_factor
 from bridge.units import clock_shift_s
 
 _DRIVES_A_SIGNAL = 20
@@ -50,10 +51,13 @@ class SignalSurvey:
     def learn(self, pace: float) -> None:
         """Speeds matter, since they decide at which moment of its cycle a vehicle meets the next signal."""
         passes = self.drive(self.random_probes(pace))
-        counted = self._ends_at_signal[passes.edge]
+        counted = self._may_delay[passes.edge]
         count = np.bincount(passes.edge[counted], minlength=len(self._network))
         lost_s = np.bincount(passes.edge[counted], passes.lost_s[counted], len(count))
-        prior_s = self.edge_s if self.edge_s.any() else self._ends_at_signal * lost_s.sum() / max(count.sum(), 1)
+        prior_s = self.edge_s
+        if not prior_s.any():
+            slower_s = self._slower_s(pace)
+            prior_s = slower_s + self._may_delay * (lost_s.sum() - count @ slower_s) / max(count.sum(), 1)
         mean_s = (lost_s + _PRIOR_PASSES * prior_s) / (count + _PRIOR_PASSES)
         self.edge_s = np.where(mean_s < _ROUNDING_S, 0.0, mean_s)
 
@@ -63,7 +67,7 @@ class SignalSurvey:
         Routes seek out the edges whose estimates are too low by chance, so fresh probes lose more than was expected.
         """
         expected_s = self.edge_s[passes.edge]
-        return max(passes.lost_s[expected_s > 0].sum(), 0) / expected_s.sum() if expected_s.any() else 1.0
+        return max(passes.lost_s.sum(), 0) / expected_s.sum() if expected_s.any() else 1.0
 
     def random_probes(self, pace: float) -> ProbeDrives:
         """Between random stops, so that they depend on no demand."""
@@ -99,6 +103,19 @@ class SignalSurvey:
         lost_s[drives.start[1:] - 1] = np.nan
         known = ~np.isnan(lost_s)
         return Passes(drives.edges[known], free_s[known], lost_s[known])
+
+    def _slower_s(self, pace: float) -> Floats:
+        """By edge, what the fleet's own top speed and speed factor cost."""
+        own = self._files.vehicle_type
+        top_mps = min(float(own.get(name, np.inf)) for name in ("maxSpeed", "desiredMaxSpeed"))
+        free_s = pace * self._network.free_flow_s
+        return np.asarray((np.maximum(free_s / speed_factor(own), self._network.length_m / top_mps) - free_s).clip(0))
+
+    @cached_property
+    def _may_delay(self) -> Bools:
+        """By edge. In micro, a vehicle also brakes for turns and for right of way."""
+        is_micro = not is_true(self._files.options["mesosim"])
+        return self._ends_at_signal | (self._slower_s(1.0) > 0) | is_micro
 
     @cached_property
     def _ends_at_signal(self) -> Bools:

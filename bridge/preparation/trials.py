@@ -33,6 +33,8 @@ from bridge.simulation.sumo.options import FILE_LISTS, users_options
 from bridge.simulation.sumo.session import SumoSession
 from bridge.simulation.sumo.staging.options import whole_scenario
 
+_NOTHING_MEASURED = {"traffic.baseline": False, "traffic.counts": None, "traffic.emissions": False}
+
 
 def traffic_files(inputs: Inputs) -> list[Path]:
     """The user's files that a trial in SUMO reads, beside the network and the demand."""
@@ -58,7 +60,7 @@ class Trials:
     def in_sumo(self, variant: Scenario, plan: Plan, number: int) -> TrialOutcome:
         """On the trial day of this `number`, among that day's own traffic."""
         seed = int(stream("trial traffic", variant.plan.seed, number).integers(2**31))
-        setup = self._setup(changed(variant, {"traffic.baseline": False, "traffic.counts": None}), plan, seed)
+        setup = self._setup(changed(variant, _NOTHING_MEASURED), plan, seed)
         if number not in self._days:
             self._days[number] = self._day(setup, number)
         day, cars = self._days[number]

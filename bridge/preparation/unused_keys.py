@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bridge.formats.text_file import first_bytes
 from bridge.preparation.inputs import Inputs
+from bridge.preparation.road_times import needs_probes
 from bridge.scenario.files import locate
 from bridge.scenario.keys import all_keys, default_of, settings_of, shown
 from bridge.scenario.releases import keeps_older_behaviour
@@ -127,7 +128,11 @@ def _of_traffic(inputs: Inputs) -> Iterator[Unused]:
     scenario = inputs.scenario
     traffic = scenario.traffic
     if scenario.sumo.model == "none":
-        yield Unused(("sumo.options", "sumo.segment_m", "traffic.counts"), 'sumo.model is "none"')
+        yield Unused(("sumo.options", "sumo.segment_m", "traffic.counts", "fleet.vtype"), 'sumo.model is "none"')
+    if scenario.sumo.model == "micro":
+        yield Unused(("sumo.segment_m",), "the microscopic model has no segments")
+    if not traffic.emissions:
+        yield Unused(("charging.co2_kg_per_kwh",), "traffic.emissions is off")
     draws_background = isinstance(traffic.background, int) and traffic.background > 0
     if not draws_background and (scenario.demand.share is None or inputs.drives_in_scenario):
         of_drawn_cars = ("traffic.platoon", "traffic.routes", "traffic.gap", "traffic.max_iterations")
@@ -136,7 +141,7 @@ def _of_traffic(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(("traffic.max_iterations",), 'traffic.routes is "static"')
     if scenario.demand.share is None:
         yield Unused(("traffic.fallback",), "without demand.share nobody has a car")
-    if not inputs.network.has_signals:
+    if not needs_probes(scenario, inputs.network):
         yield Unused(("traffic.signal_delay",), "the network has no signals")
         if not traffic.predict:
             yield Unused(("traffic.certainty",), "the controller does not predict (traffic.predict)")

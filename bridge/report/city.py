@@ -14,6 +14,7 @@ from bridge.results.tables import read_csv
 SLOW_ROADS = [("Under 70% of the speed limit", "#f4c7b8"), ("Under 40%", "#e2735f"), ("Under 15%", "#8c1515")]
 _SLOW_PERCENT = (70, 40, 15)
 _COMPARED = ("total_km", "total_h", "delay_h", "time_index", "private_trips", "private_delay_s")
+_COMPARED_EMISSIONS = ("co2_kg", "nox_kg", "pm_kg")
 
 
 def speeds(run_map: RunMap) -> Json | None:
@@ -35,9 +36,13 @@ def road_changes(result: Result, run_map: RunMap) -> Json | None:
 
 def comparison(summary: dict[str, Any], figures: dict[str, Figure]) -> list[list[str]]:
     """Name, without the fleet, with it, and the change."""
+    if not (baseline := _baseline(summary)):
+        return []
+    pairs = [(figures[f"traffic.{key}"], baseline[key], summary["traffic"][key]) for key in _COMPARED]
+    for key in _COMPARED_EMISSIONS if "emissions" in baseline else ():
+        pairs.append((figures[f"emissions.{key}"], baseline["emissions"][key], summary["emissions"][key]))
     rows = []
-    for key in _COMPARED if (baseline := _baseline(summary)) else ():
-        figure, before, after = figures[f"traffic.{key}"], baseline[key], summary["traffic"][key]
+    for figure, before, after in pairs:
         figure = figure.fine_enough_for(before, after)
         change = f"{after / before - 1:+z,.1%}".replace("-", "−") if before and after is not None else NO_VALUE
         rows.append([figure.title, figure.number(before), figure.number(after), change])

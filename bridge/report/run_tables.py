@@ -49,6 +49,7 @@ _DETAILS = {
         ),
         "costs.energy",
     ],
+    "Emissions": [f"emissions.{key}" for key in ("co2_kg", "nox_kg", "pm_kg", "fleet_co2_kg", "grid_co2_kg")],
     "Money": ["revenue", "cost", "profit", "margin", "hindsight_profit", "hindsight_share", "lost_fares"],
     "Agency": [
         f"agency.{key}"

@@ -12,6 +12,7 @@ from bridge.planning.hindsight import Hindsight
 from bridge.planning.plan import Plan
 from bridge.planning.target import target_warnings
 from bridge.results.agency import agency_figures
+from bridge.results.emissions import add_emissions
 from bridge.results.energy import usage_of
 from bridge.results.equilibrium import equilibrium_warnings
 from bridge.results.figures import hindsight_figures, plan_figures, service_figures
@@ -59,7 +60,7 @@ def run_figures(
     service = service_figures(requests, legs, len(record.start_edge), scenario, shifted, usage)
     missed_target = [] if record.failure else target_warnings(scenario, service["on_time_share"], service["requests"])
     traffic = traffic_summary(run, baseline, requests.time.to_numpy(), shifted)
-    return {
+    figures = {
         "complete": record.failure is None,
         "error": record.failure and _cause(record.failure),
         "period": times_s,
@@ -80,6 +81,8 @@ def run_figures(
         "timing_s": {"sumo": round(run.sumo_s, 2)},
         "versions": {"sumo": run.version},
     }
+    add_emissions(figures, run, baseline, scenario, requests.time.to_numpy(), shifted)
+    return figures
 
 
 def _booking_notes(record: RunRecord, scenario: Scenario) -> list[str]:

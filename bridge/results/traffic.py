@@ -12,7 +12,7 @@ from bridge.results.equilibrium import equilibrium_figures
 from bridge.results.quality import share_of
 from bridge.simulation.session import Driven, Traffic
 from bridge.simulation.sumo.no_fleet import Baseline
-from bridge.simulation.sumo.staging.vehicle_types import NO_MOTOR_TRAFFIC
+from bridge.simulation.sumo.staging.vehicle_types import AT_KERB, NO_MOTOR_TRAFFIC
 from bridge.units import HOUR_S
 
 _FLEET = "fleet"
@@ -20,7 +20,7 @@ _OTHER_GROUND_SHARE = 0.1
 """Cars that avoid jams drive a few per cent farther than a direct ride, so only a larger difference is suspect."""
 
 
-class _Sums(NamedTuple):
+class _TripTotals(NamedTuple):
     """Totals over trips, in which a platoon counts as its cars."""
 
     cars: float
@@ -30,8 +30,10 @@ class _Sums(NamedTuple):
     delay_s: float
 
     @staticmethod
-    def of(trips: pd.DataFrame) -> "_Sums":
-        return _Sums(float(trips.cars.sum()), *(float((trips.cars * trips[name]).sum()) for name in _Sums._fields[1:]))
+    def of(trips: pd.DataFrame) -> "_TripTotals":
+        return _TripTotals(
+            float(trips.cars.sum()), *(float((trips.cars * trips[name]).sum()) for name in _TripTotals._fields[1:])
+        )
 
 
 def traffic_summary(run: Driven, baseline: Baseline | None, asked_s: Ints, period: Period) -> dict[str, Any] | None:
@@ -47,22 +49,29 @@ def traffic_summary(run: Driven, baseline: Baseline | None, asked_s: Ints, perio
     return figures
 
 
-def _figures(traffic: Traffic, asked_s: Ints, period: Period) -> dict[str, Any]:
-    """The fleet's drives from the start on, and the cars of those who wanted to leave in the period.
-
-    The totals count motor vehicles on roads. Delay is the time lost against the speed limits, and the wait to enter.
-    """
-    trips = traffic.trips.assign(delay_s=traffic.trips.time_loss_s + traffic.trips.entry_delay_s)
+def counted_trips(traffic: Traffic, asked_s: Ints, period: Period) -> pd.DataFrame:
+    """The fleet's vehicles from the start on, and the others that were due to leave in the period."""
+    trips = traffic.trips
     due_s = trips.depart_s - trips.entry_delay_s
     has_asked = trips.asker >= 0
     due_s[has_asked] = asked_s[trips.asker[has_asked]]
-    trips = trips[(due_s >= period.start_s) & ((trips.drive >= 0) | (due_s <= period.end_s))]
-    kind = trips.vehicle_class.mask(trips.drive >= 0, _FLEET)
-    by_kind = {str(name): _Sums.of(own) for name, own in trips.groupby(kind)}
+    is_fleet = (trips.drive >= 0) | (trips.vehicle_class == AT_KERB)
+    return trips.assign(is_fleet=is_fleet)[(due_s >= period.start_s) & (is_fleet | (due_s <= period.end_s))]
+
+
+def _figures(traffic: Traffic, asked_s: Ints, period: Period) -> dict[str, Any]:
+    """The totals count motor vehicles on roads.
+
+    Delay is the time lost against the speed limits, and the wait to enter the road.
+    """
+    trips = counted_trips(traffic, asked_s, period)
+    trips = trips.assign(delay_s=trips.time_loss_s + trips.entry_delay_s)[trips.vehicle_class != AT_KERB]
+    kind = trips.vehicle_class.mask(trips.is_fleet, _FLEET)
+    by_kind = {str(name): _TripTotals.of(own) for name, own in trips.groupby(kind)}
     cars = trips[kind.isin(CAR_CLASSES)]
-    fleet = _Sums.of(trips[kind == _FLEET])
-    private = _Sums.of(cars)
-    everyone = _Sums.of(trips[~kind.isin(NO_MOTOR_TRAFFIC)])
+    fleet = _TripTotals.of(trips[kind == _FLEET])
+    private = _TripTotals.of(cars)
+    everyone = _TripTotals.of(trips[~kind.isin(NO_MOTOR_TRAFFIC)])
     return {
         "fleet_share": share_of(fleet.length_m, everyone.length_m),
         "fleet_delay_s": round(fleet.delay_s / fleet.cars, 2) if fleet.cars else None,

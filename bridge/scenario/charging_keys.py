@@ -70,6 +70,8 @@ class ChargingKeys(PolicySection):
     """The power of a plug that states none. Default: 50 at the lots."""
     price: Annotated[float | list[float], AfterValidator(_prices)] = 0.12
     """For a kWh: one number, or a list for equal parts of the day from midnight. A site's own price replaces it."""
+    co2_kg_per_kwh: float | None = Field(None, ge=0, le=10)
+    """What the grid emits for a kWh. With `traffic.emissions`, the summary then gives the fleet's `grid_co2_kg`."""
     curve: Annotated[list[list[float]], AfterValidator(_curve)] = Field(default_factory=lambda: _CURVE)
     """Pairs of a battery's charge and the share of a plug's power that it then takes, joined by straight lines."""
     reserve: float = Field(0.1, ge=0, lt=1)

@@ -40,6 +40,8 @@ class FleetKeys(Section):
     """What a vehicle in service takes from its battery while it stands or loses time in a jam."""
     start_charge: float = Field(0.8, ge=0, le=1)
     """The share of a battery that is full at the start."""
+    vtype: dict[str, bool | int | float | str] = Field(default_factory=dict)
+    """Attributes of the fleet's type of SUMO vehicle, as in `{length = 6, tau = 0.8}`: see street.md."""
 
 
 class ServiceKeys(Section):
@@ -73,6 +75,9 @@ class ServiceKeys(Section):
     area: BoxOrPolygons = None
     """Where the fleet takes riders and may stop: `[west, south, east, north]`, or a file of polygons. A trip with an
     end outside is left out and counted. Default: the whole network."""
+    kerb: Literal["free", "lane"] = "free"
+    """`free`: boarding blocks nothing. `lane`: each pickup and drop-off is a stop on the lane, which holds up the
+    traffic behind it. That needs `sumo.model = "micro"`."""
 
 
 class EconomicsKeys(Section):
@@ -123,9 +128,9 @@ class SumoKeys(Section):
 
     options: list[str] = Field(default_factory=list)
     """Passed on to SUMO, as in `["--time-to-teleport", "600"]`. They replace our own choices of the same options."""
-    model: Literal["queue", "ltm", "none"] = "queue"
-    """`ltm` is the link transmission model that Huang's paper names. `none` is for quick trials without SUMO: every
-    drive takes just as long as the controller expects."""
+    model: Literal["queue", "ltm", "micro", "none"] = "queue"
+    """`queue` is SUMO's mesoscopic model, `ltm` the link transmission model that Huang's paper names, and `micro` the
+    microscopic one. `none` is for quick trials without SUMO: every drive takes as long as the controller expects."""
     segment_m: float = Field(500.0, ge=10)
     """The length of a mesoscopic segment. Shorter segments place queues more finely and run slower."""
 

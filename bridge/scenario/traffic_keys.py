@@ -35,6 +35,8 @@ class TrafficKeys(Section):
     """With `predict`, a promise leaves a margin that this share of the recent drives kept to."""
     signal_delay: bool = True
     """Where there are signals, measure their delay in SUMO, and allow for it in promises, plans and calibration."""
+    emissions: bool = False
+    """Give the CO2, NOx and particles of all the vehicles, by SUMO's models, for the run and its baseline."""
     counts: InputFile | None = None
     """Observed traffic counts, to which the run compares its flows: SUMO `edgeData`, or a table of `edge, count` with
     optional `start, end`. With a baseline, the baseline is compared."""

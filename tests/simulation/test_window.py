@@ -12,7 +12,7 @@ from PIL import ImageGrab
 
 import bridge
 from bridge.simulation.record import Purpose
-from bridge.simulation.sumo.files import COLOURS
+from bridge.simulation.sumo.fleet_types import COLOURS
 from tests.support.commands import bridge_command, finish, start_bridge, wait_until
 
 QUICK = {"sumo.options": ["--delay", "0"], "time.end": "07:20"}

@@ -96,7 +96,10 @@ def _against_sumo(legs, tripinfo):
         trip = recorded[drive.Index]
         if (arrival_s := float(trip.get("arrival"))) < 0:  # teleported past its last edge
             continue
-        if drive.arrive_s != arrival_s or abs(drive.metres - float(trip.get("routeLength"))) > 1:
+        # A drive that stops on the lane has arrived when it stands. SUMO's vehicle leaves a moment after the dwell.
+        stop_s = float(trip.get("stopTime"))
+        moving_off_s = arrival_s - stop_s - drive.arrive_s
+        if not 0 <= moving_off_s < (30 if stop_s else 1) or abs(drive.metres - float(trip.get("routeLength"))) > 1:
             yield "a drive's arrival or length is not SUMO's"
         if drive.end.removeprefix("'") != trip.get("arrivalLane").rpartition("_")[0].removeprefix("'"):
             yield "a drive ends on another edge than in SUMO"

@@ -52,12 +52,14 @@ class Transport:
             "traffic.calibrate": scenario.traffic.calibrate,
             "sumo.options": scenario.sumo.options,
             "sumo.model": scenario.sumo.model != "queue",
+            "traffic.emissions": scenario.traffic.emissions,
+            "fleet.vtype": scenario.fleet.vtype,
         }
         if scenario.sumo.model == "none":
             needs = (
                 {"--gui, --traci or --attach": self.socket}
                 | settings
-                | {"sumo.model": False, "traffic.calibrate": False}
+                | {"sumo.model": False, "traffic.calibrate": False, "fleet.vtype": False}
             )
             if used := [key for key, is_used in needs.items() if is_used]:
                 raise InputError(f'{used[0]} needs SUMO, and sumo.model is "none". Leave out one of the two.')

@@ -14,30 +14,21 @@ from bridge.arrays import Floats, Ints, gather
 from bridge.demand.private_cars.equilibrium.road_times import SLOT_S
 from bridge.demand.private_cars.sumo_routes import ASKER, car_lines
 from bridge.network.graph import Network
-from bridge.simulation.record import Legs, Purpose
+from bridge.simulation.record import Legs
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.count_sites import count_meters
+from bridge.simulation.sumo.fleet_types import DRIVE_PREFIX, FleetTypes, as_attributes
+from bridge.simulation.sumo.lane_stops import LaneStopLog
 from bridge.simulation.sumo.options import FILE_LISTS, our_options
 from bridge.simulation.sumo.own_modes import replay_lines
 from bridge.simulation.sumo.road_counts import counters
 from bridge.simulation.sumo.road_meter import ROAD_TIMES, RoadMeter, meter_element
 from bridge.simulation.sumo.staging.stage import copy_file
 from bridge.simulation.sumo.staging.surroundings import staged
+from bridge.simulation.sumo.staging.vehicle_types import AT_KERB
 from bridge.simulation.traffic import pace_at
 from bridge.units import QUARTER_HOUR_S, clock_shift_s
 
-DRIVE_PREFIX = "sav"
-COLOURS = {
-    Purpose.TRIP: (0, 114, 178),
-    Purpose.PICKUP: (0, 158, 115),
-    Purpose.REPOSITION: (230, 159, 0),
-    Purpose.CHARGE: (123, 50, 148),
-    Purpose.PARK: (140, 109, 49),
-}
-TYPE_IDS = [f"{DRIVE_PREFIX}-{purpose.name.lower()}" for purpose in Purpose]
-TYPE_PARAMETERS = {"has.rerouting.device": "false", "device.rerouting.mode": "8"}
-"""Mode 8 makes a route over a closed lane no error: the vehicle waits."""
-DEPARTURE = {"departLane": "best", "departPos": "0", "departSpeed": "max"}
 _ESCAPES = {'"': "&quot;"}
 _CAR_TIMES = "car-times.xml"
 _DRIVES_AT_ONCE = 20_000
@@ -68,7 +59,8 @@ class SumoFolder:
         network, scenario, period = setup.network, setup.scenario, setup.demand.period
         self.shift_s = clock_shift_s(period.begin_s)
         path.mkdir(exist_ok=True)
-        additional = [write_xml(path / "fleet.add.xml", "additional", _vehicle_types(network.vehicle_class))]
+        self.types = FleetTypes(scenario, setup.roster.battery_kwh > 0)
+        additional = [write_xml(path / "fleet.add.xml", "additional", self.types.lines())]
         additional += [copy_file(file, path, f"network-{k}.add.xml") for k, file in enumerate(network.sumo_additional)]
         if setup.pace is not None:
             times_s = range(period.begin_s // QUARTER_HOUR_S * QUARTER_HOUR_S, period.end_s + scenario.time.clear_s)
@@ -87,6 +79,7 @@ class SumoFolder:
                 meter = meter_element(period.begin_s + self.shift_s, SLOT_S, _CAR_TIMES)
                 additional.append(write_xml(path / "car-times.add.xml", "additional", [meter]))
         self.around = around = staged(path, setup, background, requests, has_fleet)
+        around.class_of_type.update(dict.fromkeys(self.types.kerb_types(), AT_KERB))
         if scenario.traffic.baseline:
             meters = counters(period.start_s + self.shift_s, around.class_of_type)
             additional.append(write_xml(path / "roads.add.xml", "additional", meters))
@@ -116,8 +109,11 @@ class SumoFolder:
     def has_other_traffic(self) -> bool:
         return bool(self._options["route-files"]) or self.around.has_traffic
 
-    def write_replay(self, legs: Legs, own_cars: Ints, ended_s: int) -> None:
-        drives = write_xml(self.path / "replay.rou.xml", "routes", self._drives(legs))
+    def write_replay(self, legs: Legs, own_cars: Ints, ended_s: int, stops: LaneStopLog) -> None:
+        drives = write_xml(self.path / "replay.rou.xml", "routes", self._drives(legs, stops.of_drive))
+        if stops.vehicles:
+            lines = (line for _, line in sorted(stops.vehicles))
+            drives += "," + write_xml(self.path / "replay-kerbs.rou.xml", "routes", lines)
         if len(own_cars):
             drives += "," + write_xml(self.path / "replay-cars.rou.xml", "routes", self._unserved(own_cars))
         replay = {"route-files": drives, "output-prefix": "replay-"}
@@ -136,10 +132,10 @@ class SumoFolder:
             else:
                 yield from car_lines(self._network, [f"{ASKER}{request}"], np.array([depart_s]), routes)
 
-    def _drives(self, legs: Legs) -> Iterator[str]:
+    def _drives(self, legs: Legs, stops: dict[str, str]) -> Iterator[str]:
         """Many lines at a time. Drives are numbered in order of departure, and the legs of one follow each other."""
         names = pa.array([escape(edge_id, _ESCAPES) for edge_id in self._network.edge_ids], pa.string())
-        departure = " ".join(f'{name}="{value}"' for name, value in DEPARTURE.items())
+        departure = as_attributes(self.types.departure)
         by_drive = np.argsort(legs.drive, kind="stable")
         bounds = np.append(np.flatnonzero(np.diff(legs.drive[by_drive], prepend=-1)), len(by_drive))
         edge_count = np.diff(legs.route_start)
@@ -148,13 +144,14 @@ class SumoFolder:
             all_legs, first_legs = by_drive[starts[0] : starts[-1]], by_drive[starts[:-1]]
             edges, leg_start = gather(legs.route_edges, legs.route_start[all_legs], edge_count[all_legs])
             routes = pa.LargeListArray.from_arrays(leg_start[starts - starts[0]], names.take(edges))
-            columns = (legs.drive[first_legs], legs.purpose[first_legs], legs.depart_s[first_legs] + self.shift_s)
+            types = map(self.types.of_drive, legs.vehicle[first_legs].tolist(), legs.purpose[first_legs].tolist())
+            columns = legs.drive[first_legs].tolist(), types, (legs.depart_s[first_legs] + self.shift_s).tolist()
             yield "\n    ".join(
                 [
-                    f'<vehicle id="{DRIVE_PREFIX}{drive}" type="{TYPE_IDS[purpose]}" depart="{depart_s}" {departure}>'
-                    f'<route edges="{route}"/></vehicle>'
-                    for drive, purpose, depart_s, route in zip(
-                        *(column.tolist() for column in columns), pc.binary_join(routes, " ").to_pylist(), strict=True
+                    f'<vehicle id="{DRIVE_PREFIX}{drive}" type="{type_id}" depart="{depart_s}" {departure}>'
+                    f'<route edges="{route}"/>{stops.get(f"{DRIVE_PREFIX}{drive}", "") if stops else ""}</vehicle>'
+                    for drive, type_id, depart_s, route in zip(
+                        *columns, pc.binary_join(routes, " ").to_pylist(), strict=True
                     )
                 ]
             )
@@ -177,17 +174,6 @@ def _copy_cars(source: Path, folder: Path, without: Collection[int]) -> str:
 def _merged(options: dict[str, str], more: dict[str, str]) -> dict[str, str]:
     lists = {name: ",".join(filter(None, [options.get(name), more.get(name)])) for name in FILE_LISTS}
     return options | more | lists
-
-
-def _vehicle_types(vehicle_class: str) -> Iterator[str]:
-    # With SUMO's spread of speeds, or its own rerouting, no promised wait would hold.
-    parameters = "".join(f'<param key="{key}" value="{value}"/>' for key, value in TYPE_PARAMETERS.items())
-    for purpose, colour in COLOURS.items():
-        yield (
-            f'<vType id="{TYPE_IDS[purpose]}" vClass="{vehicle_class}" '
-            f'speedFactor="1" speedDev="0" color="{",".join(map(str, colour))}">'
-            f"{parameters}</vType>"
-        )
 
 
 def _speed_signs(network: Network, pace: Floats, times_s: range, shift_s: int) -> Iterator[str]:

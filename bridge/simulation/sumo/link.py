@@ -3,27 +3,30 @@
 import math
 import time
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from bridge.arrays import Floats, Ints
 from bridge.demand.private_cars.sumo_routes import ASKER, CAR, CAR_DEPARTURE
 from bridge.errors import BridgeError, InputError
-from bridge.formats.demand.sumo.index import OwnMode
-from bridge.network.graph import Network
 from bridge.scenario.schema import Scenario
-from bridge.simulation.closures import Closures
 from bridge.simulation.drive_routes import DriveRoutes
+from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import SumoConnection
-from bridge.simulation.sumo.files import COLOURS, DEPARTURE, DRIVE_PREFIX, TYPE_IDS, TYPE_PARAMETERS
+from bridge.simulation.sumo.files import SumoFolder
+from bridge.simulation.sumo.fleet_types import COLOURS, DRIVE_PREFIX, NO_TAILPIPE, TYPE_PARAMETERS
+from bridge.simulation.sumo.lane_stops import LaneStops
 from bridge.simulation.sumo.options import users_options
 from bridge.simulation.sumo.own_modes import send_on_own_mode
-from bridge.simulation.sumo.road_meter import RoadMeter
 from bridge.simulation.sumo.signals import Signals
 from bridge.simulation.sumo.window import Window
 from bridge.units import clock
 
 _LENGTHS_COMPARED = 300
+_LANE_CHANGE_S = 4.0
+"""In micro, a vehicle that is nearer than this to a junction can no longer get into the lane for another turn."""
+_MOST_LEAVING_S = 600
 _MOST_SHARED_ROUTES = {"lots": 20_000, "doors": 0, "stops": 0}
 """Past these, a route is removed as soon as its vehicle has it. Between doors, hardly any is driven twice."""
 
@@ -37,17 +40,20 @@ def _most_shared_routes(scenario: Scenario) -> float:
 class SumoLink:
     """A `TrafficBackend`. SUMO's clock is ours plus `shift_s`."""
 
-    def __init__(
-        self, connection: SumoConnection, network: Network, scenario: Scenario, shift_s: int, window: Window | None
-    ) -> None:
+    def __init__(self, connection: SumoConnection, setup: Setup, folder: SumoFolder, window: Window | None) -> None:
+        scenario = setup.scenario
+        network = setup.network
         self._connection = connection
         self._network = network
-        self._shift_s = shift_s
+        self._shift_s = folder.shift_s
+        self._types = folder.types
+        self._is_micro = scenario.sumo.model == "micro"
         self._window = window
         self._api = connection.api
         self._errors = connection.errors
         self._edge_ids = network.edge_ids.tolist()
-        self._departure = ("now", *DEPARTURE.values())
+        self._departure = ("now", *folder.types.departure.values())
+        self.lane_stops = LaneStops(connection, network, folder.types, ()) if scenario.service.kerb == "lane" else None
         self._id_of_vehicle: dict[int, str] = {}
         self._vehicle_of_id: dict[str, int] = {}
         self._edges_forgotten: dict[int, int] = {}
@@ -57,9 +63,9 @@ class SumoLink:
         self._reading: tuple[float, Floats] = math.nan, np.zeros(0)
         self.stepping_s = 0.0
         """The wall time spent in SUMO's steps."""
-        self.closures = Closures()
-        self.meter: RoadMeter | None = None
-        self.own_modes: dict[int, OwnMode] = {}
+        self.closures = folder.around.closures
+        self.meter = folder.meter
+        self._own_modes = folder.around.own_modes
         """By request, for travellers who have no car."""
         self.left_with_no_way = 0
         """Those of them who were not served, and for whom SUMO found no way."""
@@ -91,12 +97,14 @@ class SumoLink:
                 f"That SUMO is at {clock(its_time_s)} already. Start it with --begin {begin_s} or earlier."
             )
         present = api.vehicletype.getIDList()
-        for type_id, colour in zip(TYPE_IDS, COLOURS.values(), strict=True):
+        for type_id, colour, has_battery in self._types.each():
             if type_id not in present:
                 api.vehicletype.copy("DEFAULT_VEHTYPE", type_id)
                 api.vehicletype.setSpeedFactor(type_id, 1)
                 api.vehicletype.setSpeedDeviation(type_id, 0)
                 api.vehicletype.setColor(type_id, colour)
+                if has_battery:
+                    api.vehicletype.setEmissionClass(type_id, NO_TAILPIPE)
                 for key, value in TYPE_PARAMETERS.items():
                     api.vehicletype.setParameter(type_id, key, value)
         self._route_ids = {} if api.rerouter.getIDList() else None
@@ -120,26 +128,37 @@ class SumoLink:
         self._vehicle_of_id[sumo_id] = vehicle
         self._edges_forgotten[vehicle] = 0
         try:
-            route_id = self._shared_routes.get(edges.tobytes()) if self._shared_routes else None
-            if route_id:
-                self._api.vehicle.add(sumo_id, route_id, TYPE_IDS[purpose], *self._departure)
-                return
-            self._api.route.add(sumo_id, self._named(edges))  # a route may have a vehicle's name
-            self._api.vehicle.add(sumo_id, sumo_id, TYPE_IDS[purpose], *self._departure)
-            if len(self._shared_routes) < self._most_shared_routes:
-                self._shared_routes[edges.tobytes()] = sumo_id
-            else:
-                self._api.route.remove(sumo_id)
+            self._add(sumo_id, self._types.of_drive(vehicle, purpose), edges)
+            if self.lane_stops:
+                self.lane_stops.plan(sumo_id, purpose, edges.item(-1))
         except self._errors as error:
             raise self._connection.explain(error) from error
+
+    def _add(self, sumo_id: str, type_id: str, edges: Ints) -> None:
+        if route_id := self._shared_routes.get(edges.tobytes()) if self._shared_routes else None:
+            self._api.vehicle.add(sumo_id, route_id, type_id, *self._departure)
+            return
+        self._api.route.add(sumo_id, self._named(edges))  # a route may have a vehicle's name
+        self._api.vehicle.add(sumo_id, sumo_id, type_id, *self._departure)
+        if len(self._shared_routes) < self._most_shared_routes:
+            self._shared_routes[edges.tobytes()] = sumo_id
+        else:
+            self._api.route.remove(sumo_id)
 
     def _named(self, edges: Ints) -> list[str]:
         return list(map(self._edge_ids.__getitem__, edges.tolist()))
 
     def diversion_place(self, vehicle: int, routes: DriveRoutes) -> int:
+        sumo_id = self._id_of_vehicle[vehicle]
         try:
-            in_junction = self._api.vehicle.getRoadID(self._id_of_vehicle[vehicle]).startswith(":")
-            return int(self._place(vehicle) + in_junction)
+            place = self._place(vehicle)
+            is_committed = self._api.vehicle.getRoadID(sumo_id).startswith(":")
+            if self._is_micro and not is_committed and place + 1 < routes.length[vehicle]:
+                left_m = self._network.length_m[routes.edge[vehicle, place]] - self._api.vehicle.getLanePosition(
+                    sumo_id
+                )
+                is_committed = left_m < _LANE_CHANGE_S * self._api.vehicle.getSpeed(sumo_id)
+            return int(place + is_committed)
         except self._errors as error:
             raise self._connection.explain(error) from error
 
@@ -148,7 +167,11 @@ class SumoLink:
         try:
             place = self._place(vehicle)
             edges = routes.edge[vehicle, place : routes.length[vehicle]]
+            if self.lane_stops:
+                self.lane_stops.cancel(sumo_id)
             self._api.vehicle.setRoute(sumo_id, self._named(edges))
+            if self.lane_stops:
+                self.lane_stops.plan(sumo_id, purpose, edges.item(-1))
             self._edges_forgotten[vehicle] += place - self._place(vehicle)
             if self._window:
                 self._api.vehicle.setColor(sumo_id, list(COLOURS.values())[purpose])
@@ -166,8 +189,9 @@ class SumoLink:
     def step(self, now_s: int, routes: DriveRoutes) -> list[int]:
         began = time.perf_counter()
         try:
-            self._api.simulationStep(float(now_s + self._shift_s + 1))
-            arrived = self._api.simulation.getArrivedIDList()
+            if self.lane_stops:
+                self.lane_stops.before_step(now_s + self._shift_s, routes.schedules)
+            arrived = self._step(now_s)
         except self._errors as error:
             raise self._connection.explain(error) from error
         self.stepping_s += time.perf_counter() - began
@@ -175,10 +199,29 @@ class SumoLink:
         vehicles = sorted([ours.pop(sumo_id) for sumo_id in arrived if sumo_id in ours])
         if self._route_ids is not None:
             with self._connection.explained():
-                self._route_ids = {sumo_id: self._keep_on_course(sumo_id, routes) for sumo_id in ours}
+                self._route_ids = {sumo_id: self._keep_on_route(sumo_id, routes) for sumo_id in ours}
         return vehicles
 
-    def _keep_on_course(self, sumo_id: str, routes: DriveRoutes) -> str:
+    def _step(self, now_s: int) -> Sequence[str]:
+        """Returns the ids that arrived in this second, with the drives that have come to stand at their stops."""
+        self._api.simulationStep(float(now_s + self._shift_s + 1))
+        arrived: Sequence[str] = self._api.simulation.getArrivedIDList()
+        if not self.lane_stops:
+            return arrived
+        return [*arrived, *self.lane_stops.after_step(now_s + self._shift_s, arrived, self._vehicle_of_id)]
+
+    def leave_the_lanes(self, now_s: int) -> int:
+        """Let the last vehicles that stand on a lane move off, so that SUMO records them. Returns the time reached."""
+        last_s = now_s + _MOST_LEAVING_S
+        with self._connection.explained():
+            if self.lane_stops:
+                self.lane_stops.release_all(now_s + self._shift_s)
+            while self.lane_stops and self.lane_stops.in_sumo and now_s < last_s:
+                self._step(now_s)
+                now_s += 1
+        return now_s
+
+    def _keep_on_route(self, sumo_id: str, routes: DriveRoutes) -> str:
         """Undo what a rerouter of an attached SUMO did in the last second. Returns the id of the route."""
         assert self._route_ids is not None
         api = self._api.vehicle
@@ -186,15 +229,15 @@ class SumoLink:
         if (route_id := api.getRouteID(sumo_id)) == self._route_ids.get(sumo_id):
             return str(route_id)
         first = self._edges_forgotten[vehicle]
-        course = self._named(routes.edge[vehicle, first : routes.length[vehicle]])
+        route = self._named(routes.edge[vehicle, first : routes.length[vehicle]])
         ahead = list(api.getRoute(sumo_id)[max(api.getRouteIndex(sumo_id), 0) :])
-        if ahead[0] not in course:
+        if ahead[0] not in route:
             raise BridgeError(
                 f"A rerouter sent the drive {sumo_id} off its route, onto {ahead[0]}. "
                 "Give the rerouter vTypes that leave out the fleet's, or set network.file to the .sumocfg."
             )
-        if ahead != course[(place := course.index(ahead[0])) :]:
-            api.setRoute(sumo_id, course[place:])
+        if ahead != route[(place := route.index(ahead[0])) :]:
+            api.setRoute(sumo_id, route[place:])
         self._edges_forgotten[vehicle] = first + place - max(api.getRouteIndex(sumo_id), 0)
         return str(api.getRouteID(sumo_id))
 
@@ -227,7 +270,7 @@ class SumoLink:
     def send_own_car(self, request: int, edges: Ints) -> None:
         sumo_id = f"{ASKER}{request}"
         with self._connection.explained():
-            if own := self.own_modes.get(request):
+            if own := self._own_modes.get(request):
                 self.left_with_no_way += not send_on_own_mode(self._api, own, request, self._named(edges))
                 return
             self._api.route.add(sumo_id, self._named(edges))

@@ -76,6 +76,4 @@ def drive_baseline(setup: Setup, background: Path | None, progress: Progress, re
 @contextlib.contextmanager
 def _running(folder: SumoFolder, setup: Setup) -> Iterator[SumoLink]:
     with connect(Transport(), folder.configuration, Findings()) as connection:
-        link = SumoLink(connection, setup.network, setup.scenario, folder.shift_s, None)
-        link.meter = folder.meter
-        yield link
+        yield SumoLink(connection, setup, folder, None)

@@ -11,6 +11,7 @@ from bridge.scenario.schema import Scenario
 from bridge.sumo_programs import run_program
 
 FILE_LISTS = ("additional-files", "route-files")
+_STEPS_S = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05)
 
 _LOSES_VEHICLES = "it would take vehicles and riders off the road"
 _CHANGES_THE_RECORD = "the run is checked against SUMO's tripinfo.xml as it is"
@@ -74,7 +75,17 @@ def is_true(value: str) -> bool:
 
 
 def is_microscopic(scenario: Scenario) -> bool:
-    return scenario.sumo.model != "none" and not is_true(users_options(scenario.sumo.options).get("mesosim", "true"))
+    """By `sumo.model`, unless `sumo.options` say otherwise."""
+    stated = users_options(scenario.sumo.options).get("mesosim", str(scenario.sumo.model != "micro"))
+    return scenario.sumo.model != "none" and not is_true(stated)
+
+
+def step_s(scenario: Scenario, longest_s: float = 1.0) -> float:
+    """A whole part of a second. In micro, vehicles collide if a step is longer than their headway `tau`."""
+    if scenario.sumo.model != "micro":
+        return 1.0
+    longest_s = min(longest_s, float(scenario.fleet.vtype.get("tau", 1)))
+    return next((own_s for own_s in _STEPS_S if own_s <= longest_s), _STEPS_S[-1])
 
 
 def check_options(words: list[str]) -> None:
@@ -104,6 +115,10 @@ def our_options(scenario: Scenario, network: Network) -> dict[str, str]:
     }
     if scenario.sumo.model == "ltm":
         options["meso-ltm"] = "true"
-    if network.has_signals:
+    if scenario.sumo.model == "micro":
+        options |= {"mesosim": "false", "meso-edgelength": "", "step-length": f"{step_s(scenario):g}"}
+    elif network.has_signals:
         options["meso-junction-control"] = "true"
+    if scenario.traffic.emissions:
+        options["device.emissions.probability"] = "1"
     return options

@@ -1,5 +1,6 @@
 """Lone vehicles that drive through SUMO's empty network, to time its signals."""
 
+import re
 import tempfile
 from collections.abc import Iterator
 from itertools import pairwise
@@ -13,7 +14,8 @@ from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.xml_file import Attributes, quoted, read_xml
 from bridge.network.graph import Network
 from bridge.scenario.schema import Scenario
-from bridge.simulation.sumo.files import DEPARTURE, write_xml
+from bridge.simulation.sumo.files import write_xml
+from bridge.simulation.sumo.fleet_types import DEPARTURE, as_attributes, type_attributes
 from bridge.simulation.sumo.options import our_options, users_options
 from bridge.simulation.sumo.staging.options import sorted_options, whole_scenario
 from bridge.simulation.sumo.staging.stage import Stage, Write, copy_file
@@ -29,6 +31,8 @@ class SignalFiles(NamedTuple):
 
     additional: list[Path]
     options: dict[str, str]
+    vehicle_type: dict[str, str]
+    """The attributes of the fleet's."""
 
     @staticmethod
     def of(scenario: Scenario, network: Network) -> "SignalFiles":
@@ -36,9 +40,10 @@ class SignalFiles(NamedTuple):
         of_user = users_options(scenario.sumo.options)
         additional = list(config.additional_files) if config else []
         additional += map(Path, filter(None, of_user.get("additional-files", "").split(",")))
-        stated = (sorted_options(config).kept if config else {}) | of_user
+        stated = (sorted_options(config, scenario).kept if config else {}) | of_user
         options = {name: value for name, value in stated.items() if name.startswith(_SIGNAL_OPTIONS)}
-        return SignalFiles(additional, our_options(scenario, network) | options | {"seed": "0"})
+        ours = our_options(scenario, network) | {"seed": "0", "device.emissions.probability": ""}
+        return SignalFiles(additional, ours | options, type_attributes(scenario))
 
 
 class ProbeDrives(NamedTuple):
@@ -73,7 +78,9 @@ def exit_times_s(network: Network, files: SignalFiles, drives: ProbeDrives) -> F
         options = files.options | {
             "net-file": copy_file(network.sumo_file, folder, "network.net.xml"),
             "additional-files": ",".join(additional),
-            "route-files": write_xml(folder / "probes.rou.xml", "routes", _route_lines(network, drives)),
+            "route-files": write_xml(
+                folder / "probes.rou.xml", "routes", _route_lines(network, files.vehicle_type, drives)
+            ),
             "begin": str(drives.depart_s[0]),
             "vehroute-output": "probes.xml",
             "vehroute-output.exit-times": "true",
@@ -81,6 +88,12 @@ def exit_times_s(network: Network, files: SignalFiles, drives: ProbeDrives) -> F
         run_program("sumo", [f"--{name}={value}" for name, value in options.items() if value], folder)
         read_xml(folder / "probes.xml", take)
     return np.where(exits_s < 0, np.nan, exits_s)
+
+
+def speed_factor(vehicle_type: dict[str, str]) -> float:
+    """The mean, where it is a distribution such as `normc(1,0.1,0.2,2)`."""
+    found = re.search(r"[\d.]+", vehicle_type["speedFactor"])
+    return float(found[0]) if found else 1.0
 
 
 class _OnlySignals:
@@ -97,9 +110,10 @@ class _OnlySignals:
         pass
 
 
-def _route_lines(network: Network, drives: ProbeDrives) -> Iterator[str]:
-    yield f'<vType id="probe" vClass="{network.vehicle_class}" speedFactor="{1 / drives.pace:.4f}" speedDev="0"/>'
-    departure = " ".join(f'{name}="{value}"' for name, value in DEPARTURE.items())
+def _route_lines(network: Network, vehicle_type: dict[str, str], drives: ProbeDrives) -> Iterator[str]:
+    factor = speed_factor(vehicle_type) / drives.pace
+    yield f"<vType {as_attributes(vehicle_type | {'id': 'probe', 'speedFactor': f'{factor:.4f}'})}/>"
+    departure = as_attributes(DEPARTURE)
     for drive, (first, end) in enumerate(pairwise(drives.start.tolist())):
         route = f"<route edges={quoted(' '.join(network.edge_ids[drives.edges[first:end]]))}/>"
         yield f'<vehicle id="{drive}" type="probe" depart="{drives.depart_s[drive]}" {departure}>{route}</vehicle>'

@@ -18,6 +18,7 @@ from bridge.simulation.session import Driven
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import Transport, connect
 from bridge.simulation.sumo.files import SumoFolder
+from bridge.simulation.sumo.lane_stops import LaneStopLog
 from bridge.simulation.sumo.link import SumoLink
 from bridge.simulation.sumo.traffic_record import Unfinished, traffic_record
 from bridge.simulation.sumo.tripinfo import as_driven, check_whole, ended_elsewhere, read_tripinfo, with_lengths
@@ -53,10 +54,9 @@ class SumoSession:
             connection = self._running.enter_context(
                 connect(self._transport, self._folder.configuration, self._findings)
             )
-        self.link = SumoLink(connection, setup.network, setup.scenario, self._folder.shift_s, self._window)
-        self.link.closures = self._folder.around.closures
-        self.link.own_modes = self._folder.around.own_modes
-        self.link.meter = None if self._transport.attach else self._folder.meter
+        self.link = SumoLink(connection, setup, self._folder, self._window)
+        if self._transport.attach:
+            self.link.meter = None
         self._version, self._is_socket = connection.version(), connection.is_socket
         if self._transport.attach:
             with connection.explained():
@@ -67,10 +67,12 @@ class SumoSession:
     def stop(self, record: RunRecord) -> RunRecord:
         self._ended_s = record.ended_s
         try:
+            if not record.failure:
+                self._ended_s = self.link.leave_the_lanes(record.ended_s)
             if self._folder.has_other_traffic and not record.failure and not self._transport.attach:
                 self._progress("Letting the private cars finish", None)
                 last_s = self._setup.demand.period.end_s + self._setup.scenario.time.clear_s
-                self._ended_s = self.link.let_others_finish(record.ended_s, self._folder.around.last_onward_s, last_s)
+                self._ended_s = self.link.let_others_finish(self._ended_s, self._folder.around.last_onward_s, last_s)
         except (BridgeError, KeyboardInterrupt) as failure:
             record = replace(record, failure=failure)
         if not (self._is_socket and isinstance(record.failure, KeyboardInterrupt)):  # a message may be half sent
@@ -84,9 +86,15 @@ class SumoSession:
         """Write the replay, and hold the record against SUMO's own."""
         path, traffic = self._folder.tripinfo, None
         has_records = not self._transport.attach and (path.exists() or not record.failure)
+        stops = self.link.lane_stops.log if self.link.lane_stops else LaneStopLog()
+        if stops.missed:
+            self._findings.warnings.append(
+                f"Boardings that held up nobody, since the vehicle stood at the kerb already and the lane had no gap "
+                f"for it: {stops.missed:,}."
+            )
         with ThreadPoolExecutor(1) as other_core:
             reading = other_core.submit(read_tripinfo, path) if has_records else None
-            self._folder.write_replay(record.legs, record.own_cars, self._ended_s)
+            self._folder.write_replay(record.legs, record.own_cars, self._ended_s, stops)
         if reading:
             trips, removed = reading.result()
             trips["entry_delay_s"] += trips.drive.map(self.link.red_light_s).fillna(0)

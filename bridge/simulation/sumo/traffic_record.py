@@ -12,6 +12,7 @@ from bridge.simulation.session import Traffic
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.car_times import drivers_record
 from bridge.simulation.sumo.count_sites import simulated_counts
+from bridge.simulation.sumo.emissions import read_emissions
 from bridge.simulation.sumo.files import SumoFolder
 from bridge.simulation.sumo.link import SumoLink
 from bridge.simulation.sumo.road_counts import read_counts
@@ -48,6 +49,8 @@ def traffic_record(
         [class_of(name, folder.around.class_of_type) for name in trips.type.cat.categories], dtype=object
     )
     trips = trips.assign(cars=np.where(is_platoon, keys.platoon, 1), vehicle_class=classes[trips.type.cat.codes])
+    if keys.emissions:
+        trips = trips.join(read_emissions(folder.tripinfo, len(trips)))
     if left is None:
         return Traffic(trips, None, None, stopped_s=ended_s)
     cars = left.cars
@@ -63,5 +66,5 @@ def traffic_record(
         unfinished_others=left.other_vehicles | ({"person": left.persons} if left.persons else {}),
         stopped_s=ended_s,
         earlier_gaps=setup.cars.gaps if setup.cars else (),
-        drivers=folder.car_times and drivers_record(setup, folder.car_times, trips),
+        drivers=drivers_record(setup, folder.car_times, trips) if folder.car_times else None,
     )

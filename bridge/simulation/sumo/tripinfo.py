@@ -14,7 +14,7 @@ from bridge.arrays import Floats, Texts
 from bridge.demand.private_cars.sumo_routes import ASKER, PLATOON
 from bridge.errors import BridgeError
 from bridge.simulation.record import Legs
-from bridge.simulation.sumo.files import DRIVE_PREFIX
+from bridge.simulation.sumo.fleet_types import DRIVE_PREFIX
 
 _FIELDS = {"depart": "depart_s", "departDelay": "entry_delay_s", "routeLength": "length_m", "timeLoss": "time_loss_s"}
 _FIELDS["duration"] = "duration_s"

@@ -12,7 +12,8 @@ from bridge.network.graph import Network
 from bridge.network.places import Zones
 from bridge.schedule.energy import Sites
 from bridge.simulation.record import Purpose
-from bridge.simulation.sumo.files import COLOURS, DRIVE_PREFIX, write_xml
+from bridge.simulation.sumo.files import write_xml
+from bridge.simulation.sumo.fleet_types import COLOURS, DRIVE_PREFIX
 
 _LEGEND = ("with riders", "to a pickup", "repositioning", "to a site; on its plugs", "to parking", "parked")
 _BLACK = (0, 0, 0)

@@ -13,27 +13,25 @@ from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import SumoConfig
 from bridge.formats.sumo_includes import mentions, with_includes
 from bridge.scenario.schema import Scenario
-from bridge.simulation.sumo.files import DRIVE_PREFIX
+from bridge.simulation.sumo.fleet_types import DRIVE_PREFIX
 from bridge.simulation.sumo.options import is_microscopic
 from bridge.simulation.sumo.staging.elements import read_whole
 from bridge.simulation.sumo.staging.options import is_the_demand, sorted_options, whole_scenario
 from bridge.units import clock, clock_shift_s
 
 _CODE = ("simulation/sumo/staging/*.py", "formats/*.py", "formats/demand/sumo/*.py")
-_MICRO = "SUMO runs its microscopic model, as sumo.options asks."
 
 
 def scenario_findings(scenario: Scenario, period: Period, is_attached: bool) -> Findings:
     if not (config := whole_scenario(scenario)):
-        return Findings([_MICRO] * is_microscopic(scenario))
+        return Findings()
     name = config.path.name
     if scenario.sumo.model == "none" or is_attached:
         twice = " Its trips that ask the fleet travel twice, if they are in its files too."
         cause = "An attached SUMO has its own traffic." + twice * is_the_demand(config, scenario)
         said = f"Only the network of {name} is used. {cause if is_attached else 'Its traffic needs SUMO.'}"
         return Findings(warnings=[said] * bool(config.traffic_files()))
-    findings = sorted_options(config).findings
-    findings.notes += [_MICRO] * is_microscopic(scenario)
+    findings = sorted_options(config, scenario).findings
     if not config.traffic_files():
         return findings
     if clock_shift_s(period.begin_s):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bridge.errors import InputError
 from bridge.findings import Findings
+from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import (
     INPUT_OPTIONS,
     SumoConfig,
@@ -15,12 +16,12 @@ from bridge.formats.sumo_config import (
 )
 from bridge.scenario.files import locate
 from bridge.scenario.schema import Scenario
-from bridge.simulation.sumo.options import REFUSED
+from bridge.simulation.sumo.options import REFUSED, is_true, step_s
 from bridge.simulation.sumo.staging.stage import Stage
 
 _ONLY_FOR_DISPLAY = ("gui_only", "report", "configuration")
 _NAMES_A_FILE = ("device.ssm.file", "device.toc.file")
-_IN_MESO = "only sumo.options can turn to the microscopic model, and set its options"
+_ONLY_IN_MICRO = ("lateral-resolution", "lanechange.duration")
 _GIVES_WAY = REFUSED | {
     "begin": "the run begins at time.start",
     "end": "the run goes on to time.end, and until the roads clear",
@@ -29,9 +30,8 @@ _GIVES_WAY = REFUSED | {
     "tripinfo-output": "the trips are in sumo/tripinfo.xml",
     "meso-edgelength": "set sumo.segment_m",
     "meso-ltm": "set sumo.model",
-    "mesosim": _IN_MESO,
-    "lateral-resolution": _IN_MESO,
-    "lanechange.duration": _IN_MESO,
+    "mesosim": "set sumo.model",
+    **dict.fromkeys(_ONLY_IN_MICRO, 'it needs sumo.model = "micro"'),
     "max-num-teleports": "it would end the run",
     "keep-after-arrival": "a drive ends when it arrives",
     "device.taxi.probability": "it would make taxis of the fleet's drives; give the vTypes the device",
@@ -70,11 +70,22 @@ class SortedOptions:
         return {name: place(name, value) for name, value in self.kept.items()}
 
 
-def sorted_options(config: SumoConfig) -> SortedOptions:
+def sorted_options(config: SumoConfig, scenario: Scenario) -> SortedOptions:
     kept = {}
     findings = Findings()
     file = config.path.name
-    for name, value in config.options.items():
+    options = dict(config.options)
+    if scenario.traffic.emissions:
+        options.pop("device.emissions.probability", None)
+    if scenario.sumo.model == "micro":
+        kept = {name: options.pop(name) for name in _ONLY_IN_MICRO if name in options}
+        stated_s = Element(config.path, 1, "configuration", options, None).seconds("step-length", 1)
+        kept["step-length"] = f"{step_s(scenario, stated_s):g}"
+        if step_s(scenario, stated_s) == stated_s:
+            options.pop("step-length", None)
+        if is_true(options.pop("mesosim", "false")):
+            findings.notes.append(f"The mesosim of {file} is overridden: set sumo.model.")
+    for name, value in options.items():
         kind = option_kinds().get(name)
         reason = "give it in sumo.options" if name.startswith("save-state") else _GIVES_WAY.get(name)
         if name == "load-state":

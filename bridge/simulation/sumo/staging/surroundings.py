@@ -66,7 +66,7 @@ def staged(
         own_modes = {request: modes[name] for request, name in enumerate(requests) if name in modes}
         last_s = setup.demand.period.end_s + _FLOWS_OUTLAST_S
         without = TakingOut(config, index, [name for name in requests if has_fleet or name not in modes], last_s)
-        of_scenario |= sorted_options(config).staged(stage)
+        of_scenario |= sorted_options(config, scenario).staged(stage)
         for name, files in zip(FILE_LISTS, (config.additional_files, config.route_files), strict=True):
             of_scenario[name] = ",".join(stage.traffic_file(file, only=without) for file in files)
         if index and len(requests):

@@ -9,9 +9,11 @@ from bridge.demand.private_cars.sumo_routes import CAR, PLATOON
 from bridge.formats.demand.sumo.definitions import BUILT_IN_TYPES
 from bridge.formats.sumo_includes import matches, mentions, with_includes
 
+AT_KERB = "kerb"
+"""Stands for the class of a fleet's vehicle that is put on the lane only for riders to board it."""
 NO_MOTOR_TRAFFIC = frozenset(
     {"pedestrian", "wheelchair", "bicycle", "scooter", "container", "ship", "aircraft", "drone", "cable_car"}
-    | {"tram", "subway", "rail", "rail_urban", "rail_electric", "rail_fast"}
+    | {"tram", "subway", "rail", "rail_urban", "rail_electric", "rail_fast", AT_KERB}
 )
 """SUMO's classes that are no motor vehicles on roads."""
 _PRESENT_NAME = {
