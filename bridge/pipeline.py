@@ -144,7 +144,9 @@ def check(scenario: Scenario, progress: Progress = silent, page: Path | None = N
     if page:
         source = inputs.source
         meeting = Meeting(inputs.scenario.service.stops == "lots", source.ends_by_edge, reach_of(inputs.demand))
-        write_input_page(page, name, inputs.network, inputs.zones, source.trip_ends, found, source.doors, meeting)
+        write_input_page(
+            page, name, inputs.network, inputs.zones, source.trip_ends, found, source.doors, meeting, inputs.transit
+        )
     return found
 
 

@@ -24,6 +24,8 @@ from bridge.results.real_road import Comparison, against_counts, against_recorde
 from bridge.results.run import Result, RunMap
 from bridge.results.summary import run_figures, summarise
 from bridge.results.traffic import roads_table
+from bridge.results.transit.outputs import TransitOutputs
+from bridge.results.transit.transit_map import TRANSIT_MAP
 from bridge.scenario.releases import version_notes
 from bridge.simulation.session import Driven
 from bridge.units import clock_shift_s
@@ -46,6 +48,8 @@ def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight |
     _note_time(result.summary, began)
     folder.write_map(run_map := RunMap.of(inputs.network, inputs.zones, driven.record))
     _save_borders(folder, inputs)
+    if journeys := _journeys(run, driven):
+        journeys.map(driven.record.ended_s).write(folder.claim(TRANSIT_MAP))
     if inputs.scenario.output.gis != "none":
         with folder.filling("gis"):
             write_gis(result, run_map, inputs.scenario.output.gis)
@@ -71,7 +75,9 @@ def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Res
     inputs, record = run.inputs, driven.record
     scenario, network, period = inputs.scenario, inputs.network, inputs.demand.period
     shift_s = clock_shift_s(period.begin_s)
-    requests = tables.requests_table(record, run.day.trips.ids, network, inputs.zones, scenario.economics, shift_s)
+    journeys = _journeys(run, driven)
+    trips = journeys.requested_trips() if journeys else run.day.trips
+    requests = tables.requests_table(record, trips.ids, network, inputs.zones, scenario.economics, shift_s)
     legs = tables.legs_table(record.legs, network, shift_s)
     baseline = None if record.failure else run.baseline
     figures = run_figures(driven, requests, legs, scenario, period, best, baseline)
@@ -88,12 +94,15 @@ def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Res
         figures["warnings"].append("traffic.counts is not compared, since an attached SUMO keeps its own records.")
     if record.stops:
         others["stops"] = tables.stops_table(record.stops, requests, network, period.start_s + shift_s)
-    groups = groups_of(requests, run.day.trips, scenario.demand.groups or [])
+    groups = groups_of(requests, trips, scenario.demand.groups or [])
     if scenario.demand.groups:
         others["groups"] = groups_table(requests, groups, scenario, period.start_s + shift_s)
         figures["groups"] = group_figures(others["groups"])
+    if journeys:
+        of_travellers, figures["transit"] = journeys.tables_and_figures(scenario.demand.groups or [])
+        others |= of_travellers
     own = {
-        "requests": with_origins(requests, run.day.trips, groups),
+        "requests": with_origins(requests, trips, groups),
         "legs": legs,
         "vehicles": vehicles_table(record, requests, legs, network.edge_ids, shift_s),
     }
@@ -101,6 +110,12 @@ def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Res
         legs["kwh"] = record.energy.leg_kwh.round(4)
         own |= charging_tables(record.energy, network.edge_ids, shift_s)
     return _result(run, _summary(run, driven.findings, figures), own), others
+
+
+def _journeys(run: Prepared, driven: Driven) -> TransitOutputs | None:
+    transit = run.inputs.transit
+    record = driven.record.journeys
+    return TransitOutputs(transit, run.day.trips, record, run.inputs.demand.period) if transit and record else None
 
 
 def _save_borders(folder: RunFolder, inputs: Inputs) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from bridge.cli.transit_rows import journey_rows
+
 if TYPE_CHECKING:
     from bridge.scenario.schema import Scenario
 
@@ -18,6 +20,7 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
     rows = [
         ("Policies", f"{scenario.dispatch.policy} dispatch, {scenario.reposition.policy} repositioning"),
         ("Fleet", f"{summary['fleet']:,} vehicles in {summary['inputs']['zones']:,} zones"),
+        *journey_rows(summary),
         ("Served", f"{summary['served']:,} of {summary['requests']:,} requests ({summary['served_share']:.1%})"),
     ]
     if (confirmed := (summary["plan"] or {}).get("sumo_on_time_share")) is not None:

@@ -19,6 +19,7 @@ from bridge.network.load import load_network, load_tazs
 from bridge.network.places import Tazs, Zones
 from bridge.network.routing import Router
 from bridge.network.routing.forks import junction_groups
+from bridge.network.transit.system import Transit
 from bridge.network.zoning import make_zones
 from bridge.planning.plan import Plan
 from bridge.preparation.busy_lots import busy_lots
@@ -27,6 +28,7 @@ from bridge.preparation.parking_places import parking_places
 from bridge.preparation.road_times import signal_findings, timed_roads
 from bridge.preparation.row_places import RowPlaces
 from bridge.preparation.stops import free_distance_m, free_distance_notes, with_stops
+from bridge.preparation.transit import read_transit
 from bridge.progress import Progress
 from bridge.scenario.files import input_files, locate
 from bridge.scenario.load import changed
@@ -63,6 +65,7 @@ class Inputs:
     """How far a trip's end lies from where its rider is taken to be at no cost."""
     parking: ParkingPlaces | None = None
     learnt: LearntTimes | None = None
+    transit: Transit | None = None
 
     @property
     def drives_in_scenario(self) -> bool:
@@ -100,6 +103,7 @@ class Inputs:
             parking=self.parking,
             has_other_traffic=self.has_other_traffic,
             learnt=self.learnt,
+            transit=self.transit,
         )
 
     def demand_at(self, variant: Scenario) -> Demand:
@@ -127,6 +131,7 @@ class Inputs:
             "mean_moved_m": round(self.mean_moved_m, 1),
             **({"stops": len(reach.stops)} if (reach := reach_of(self.demand)) else {}),
             **({"generated_trips": True} if self.source.timetable.is_generated else {}),
+            **({"transit": self.transit.counts()} if self.transit else {}),
             **({"made_up_layout": True} if self.network.has_made_up_layout else {}),
         }
 
@@ -154,11 +159,12 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     share = 1.0 if traffic.baseline and scenario.demand.share is None else scenario.demand.share
     config = whole_scenario(readable) if scenario.sumo.model != "none" and not shares_roads else None
     has_cars = bool(traffic.background or share is not None or (config and config.traffic_files()))
+    foresees_rides = source.is_od_table and not scenario.transit.file
     settled = {
         "time.start": source.start_s,
         "time.end": source.end_s,
         "time.date": source.date and str(source.date),
-        "forecast.method": scenario.forecast.method or ("expected" if source.is_od_table else "recent"),
+        "forecast.method": scenario.forecast.method or ("expected" if foresees_rides else "recent"),
     } | ({} if share is None else {"demand.share": share})
     scenario, readable = changed(scenario, settled | files.size()), changed(readable, settled | files.size())
     readable = changed(readable, {"fleet.seats": files.most_seats(scenario.fleet.seats)})  # for the largest party
@@ -175,6 +181,7 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     equipment = files.placed(scenario, places, zones, demand, router)
     parking, of_parking = parking_places(scenario, places, zones)
     findings += of_parking
+    transit = read_transit(scenario, whole_city[0], source, demand, findings)
     rides = demand_around(readable, *whole_city).recorded_rides(router) if scenario.traffic.calibrate else None
     network, pace = timed_roads(readable, network, router, demand.period, rides, progress)
     findings += signal_findings(network, pace, demand.period)
@@ -193,6 +200,7 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
         equipment=equipment,
         parking=parking,
         lot_of=lot_of,
+        transit=transit,
         mean_moved_m=moved_m,
         has_other_traffic=has_cars or shares_roads,
     )

@@ -13,9 +13,11 @@ from bridge.errors import InputError
 from bridge.network.graph import Network
 from bridge.network.places import Zones
 from bridge.network.service_stops import StopsInReach
+from bridge.network.transit.system import Transit
 from bridge.report.charts import BLUE, DARK, GREEN, GREY, ORANGE, PINK, RED, SKY, Json
 from bridge.report.page import write_page
 from bridge.report.playback import on_the_map, packed
+from bridge.report.transit import published_lines
 from bridge.results.borders import rings_of
 
 SPEED_BANDS = {20: GREY, 35: SKY, 55: BLUE, 80: GREEN, 135: ORANGE, math.inf: RED}
@@ -41,6 +43,7 @@ def write_input_page(
     found: Json,
     doors: Doors | None = None,
     meeting: Meeting | None = None,
+    transit: Transit | None = None,
 ) -> Path:
     """`found` is what `check` prints."""
     shapes = [*np.split(network.shape_xy, network.shape_start[1:-1]), *network.left_out_shapes]
@@ -81,6 +84,7 @@ def write_input_page(
             "isLeftOut": packed(ends.is_left_out),
             "count": ends.count.round(1).tolist(),
         },
+        "transit": transit and published_lines(transit, corner),
         "unit": {"name": "km", "metres": 1000},
     }
     road_km = np.bincount(band, network.length_m, len(SPEED_BANDS)) / 1000
@@ -88,7 +92,7 @@ def write_input_page(
         return write_page(
             path,
             "inputs.html",
-            ["charts.js", "roads.js", "map.js", "city.js", "inputs.js"],
+            ["charts.js", "roads.js", "map.js", "city.js", "transit.js", "inputs.js"],
             data,
             with_charts=False,
             title=title,

@@ -9,6 +9,7 @@ from bridge.report.groups import MEASURES, group_sections
 from bridge.report.page import write_page
 from bridge.report.playback import PURPOSES, map_data, packed, unit_data
 from bridge.report.timeline import Timeline
+from bridge.report.transit import transit_section
 from bridge.results.agency import is_an_agencys
 from bridge.results.by_zone import counted_requests, requests_by_zone
 from bridge.results.run import Result, RunMap
@@ -24,7 +25,9 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
     by_zone = requests_by_zone(result)
     by_zone["unserved"] -= by_zone.get("declined", 0)  # they were offered a ride
     has_plan = bool(summary.get("plan"))
+    transit = transit_section(result, run_map)
     charts = [
+        *(transit.charts if transit else []),
         run_charts.fleet_states(result, timeline),
         run_charts.requests_over_time(result, timeline),
         *run_charts.waits(result),
@@ -51,6 +54,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
             "hasDays": timeline.has_days,
         },
         "areas": {f"area-map-{number}": section.areas for number, section in enumerate(groups, 1) if section.areas},
+        "transit": transit and transit.data,
         "speeds": city.speeds(run_map),
         "roadChanges": city.road_changes(result, run_map),
         "colours": [colour for _, colour in states],
@@ -60,7 +64,18 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
     return write_page(
         result.folder / "report.html",
         "run.html",
-        ["charts.js", "roads.js", "map.js", "fleet.js", "sites.js", "city.js", "run.js", "groups.js"],
+        [
+            "charts.js",
+            "roads.js",
+            "map.js",
+            "fleet.js",
+            "sites.js",
+            "city.js",
+            "transit.js",
+            "run.js",
+            "transit_gains.js",
+            "groups.js",
+        ],
         data,
         title=": ".join(filter(None, [name, scenario.description.removesuffix(".")])),
         tab_title=f"{name}: {run_tables.what_was_run(scenario, summary)}",
@@ -79,6 +94,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         plans_many_days=scenario.plan.method == "stochastic",
         has_warm_up=timeline.begin_s < timeline.start_s,
         bookings=run_tables.bookings_table(summary, figures),
+        transit=transit,
         groups=groups,
         group_headings=[figures[key].title for key in MEASURES],
         details=run_tables.details(summary, figures),

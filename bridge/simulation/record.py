@@ -10,6 +10,7 @@ from bridge.schedule.energy import Sites
 from bridge.schedule.parking import ParkingPlaces
 from bridge.schedule.requests import MeetingPlaces, Requests
 from bridge.schedule.roster import Roster
+from bridge.simulation.journeys.record import JourneyRecord
 from bridge.solver_work import SolverWork
 
 
@@ -128,6 +129,7 @@ class RunRecord:
     """Why the run was cut short, if it was."""
     energy: EnergyRecord | None = None
     parking: ParkingRecord | None = None
+    journeys: JourneyRecord | None = None
     called_off: int = 0
     """Moves and charges that a booking ended or ruled out."""
 

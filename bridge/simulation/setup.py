@@ -8,6 +8,7 @@ from bridge.demand.trips import Demand
 from bridge.network.graph import Network
 from bridge.network.places import Zones
 from bridge.network.routing import Router
+from bridge.network.transit.system import Transit
 from bridge.planning.plan import Plan
 from bridge.scenario.schema import Scenario
 from bridge.schedule.energy import Sites
@@ -36,3 +37,4 @@ class Setup:
     has_other_traffic: bool = False
     learnt: LearntTimes | None = None
     cars: RoutedCars | None = None
+    transit: Transit | None = None

@@ -110,6 +110,7 @@ const inputMap = new RoadMap(document.getElementById("input-map"), roads, grid, 
   borderColour: "white",
   overlay: (context, map) => {
     drawRoads(context, map);
+    transitLayer?.drawLines(context, map);
     drawServiceArea(context, map);
     if (isShown("ends")) drawEnds(context, map);
     if (isShown("lots")) drawLots(context, map);

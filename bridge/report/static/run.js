@@ -34,6 +34,7 @@ function drawDot(context, [x, y], radius) {
 function drawFleet(context, map) {
   drawServiceArea(context, map);
   slowRoads?.draw(context, map, slider.valueAsNumber - DATA.clock.begin);
+  transitLayer?.draw(context, map, slider.valueAsNumber);
   const vehicles = fleet.at(slider.valueAsNumber - DATA.clock.begin);
   const atSites = sites?.settle(vehicles, slider.valueAsNumber - DATA.clock.begin);
   const spacing = (map.scale / map.zoom) * Math.sqrt(grid.area / Math.max(vehicles.length, 1));

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bridge.control.policies import Policies
+from bridge.simulation.journeys.part import Journeys
 from bridge.simulation.parking.part import Parking
 from bridge.simulation.part import Part
 from bridge.simulation.parts.bookings import Bookings
@@ -25,6 +26,8 @@ def parts_of(state: RunState, policies: Policies) -> Iterator[Part]:
     yield Tracking(state)
     if state.backend.closures:
         yield Detours(state)
+    if setup.transit:
+        yield Journeys(state, setup.transit)
     yield Forecasting(state)
     if setup.sites:
         from bridge.simulation.electric.batteries import Batteries  # a fleet without batteries compiles none of it
