@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bridge.report.charts import BLUE, DARK, GREY, Chart, axis
+from bridge.report.charts import BLUE, DARK, GREY, Chart, Json, axis
 
 
 def charts(summary: dict[str, Any], target_gap: float) -> list[Chart]:
@@ -10,7 +10,7 @@ def charts(summary: dict[str, Any], target_gap: float) -> list[Chart]:
     if not traffic.get("iterations"):
         return []
     days = [("This run", traffic, BLUE), ("With no fleet", traffic.get("baseline", {}), DARK)]
-    traces = [
+    traces: list[Json] = [
         {
             "name": name,
             "x": list(range(1, day["iterations"] + 1)),

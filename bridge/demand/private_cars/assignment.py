@@ -9,7 +9,7 @@ from bridge.arrays import Floats, Ints, gather
 from bridge.compiled import by_pointer, compiled
 from bridge.network.graph import Network
 from bridge.network.routing.forks import Forks, edges_of
-from bridge.network.routing.times import Times
+from bridge.network.routing.times import EdgeTimes
 from bridge.network.routing.trees import Trees, grow, new_trees
 from bridge.records import Record
 from bridge.units import HOUR_S
@@ -58,7 +58,7 @@ def assign(
     together, since they share one search.
     """
     edge_s = np.empty((1, len(network)))
-    trees = new_trees(forks, Times.steady(edge_s), memory_bytes=0)
+    trees = new_trees(forks, EdgeTimes.steady(edge_s), memory_bytes=0)
     search = _Search(trees=trees, grow=by_pointer(grow, trees))
     batches = _batches(load.doors[:, 1], max(_MOST_IN_A_GROUP // int(load.cars.max()), 1), rng)
     routes, by_batch = [Routes.joined([])] * len(batches), np.zeros((len(batches), len(network)), np.int32)

@@ -43,6 +43,3 @@ def slot_at(times: EdgeTimes, time_s: float) -> int:
 def is_unreachable(times: EdgeTimes, found_s: float) -> bool:
     """Whether a search that found this time could not get round a closed edge."""
     return bool(times.has_closed and found_s >= CLOSED_WEIGHT_S * times.pace)
-
-
-Times = EdgeTimes  # the former name, until all its importers have switched

@@ -56,7 +56,7 @@ def search(
             best = routes
         gaps.append(gap)
         if gap <= until.gap or len(gaps) >= until.max_iterations:
-            return Equilibrium(best, tuple(gaps), tuple(steps[: np.argmin(gaps)]))
+            return Equilibrium(best, tuple(gaps), tuple(steps[: gaps.index(min(gaps))]))
         steps.append(times)
         rng = stream("rerouting", len(gaps))
         routes = rerouted(network, times, routes, cars.time_s.astype(float), cars.size * has_driven, rng)
