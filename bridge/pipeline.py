@@ -19,10 +19,10 @@ from bridge.preparation.drivers import another_days_cars, seeks_equilibrium
 from bridge.preparation.fleet_plan import fleet_plan, needs_plan, planning_skims
 from bridge.preparation.fleet_rounds import with_adapted_drivers
 from bridge.preparation.inputs import read_inputs, with_generated_files
-from bridge.preparation.no_fleet_day import route_file
 from bridge.preparation.other_traffic import with_learnt_times
 from bridge.preparation.own_policies import OwnPolicies, declared
 from bridge.preparation.prepared import Prepared, checked_inputs, prepared
+from bridge.preparation.staging.surroundings import with_fleet
 from bridge.preparation.unused_keys import unused_key_warnings
 from bridge.progress import Progress, silent
 from bridge.report.input_page import Meeting, write_input_page
@@ -52,7 +52,8 @@ class Run:
         progress: Progress = silent,
         takes_orders: bool = False,
     ) -> None:
-        self._began, self._progress = time.perf_counter(), progress
+        self._began = time.perf_counter()
+        self._progress = progress
         self.result: Result | None = None
         self.is_closed = False
         controllers = policies.made(scenario)
@@ -60,7 +61,7 @@ class Run:
         run = self.prepared = with_adapted_drivers(
             prepared(inputs, policies, progress), policies, takes_orders, progress
         )
-        setup, background = run.setup(), route_file(inputs)
+        setup = run.setup()
         with contextlib.ExitStack() as stack:
             self._folder = stack.enter_context(opened(out or new_folder(name)))
             self._folder.save_scenario(scenario_text(inputs.scenario))
@@ -69,10 +70,11 @@ class Run:
             if scenario.sumo.model != "none":
                 progress("Starting SUMO", None)
                 path = stack.enter_context(self._folder.filling("sumo"))
-                self._session = SumoSession(
-                    setup, background, transport, path, progress, run.day.trips.ids.tolist()
-                ).started(stack, run.busiest_doors())
-            self.engine = Engine(setup, run.day.trips, controllers, self._session.link, progress)
+                staging = with_fleet(setup, [] if transport.attach else run.day.trips.ids.tolist())
+                self._session = SumoSession(setup, staging, transport, path, progress).started(
+                    stack, run.busiest_doors()
+                )
+            self.engine = Engine(setup, run.day.trips, controllers, self._session.backend, progress)
             self._held = stack.pop_all()
 
     def advance(self, seconds: float) -> None:

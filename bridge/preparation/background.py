@@ -12,13 +12,14 @@ from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import option_kinds
 from bridge.formats.sumo_includes import with_includes
 from bridge.preparation.inputs import Inputs
+from bridge.preparation.staging.elements import read_whole
+from bridge.preparation.staging.stage import Stage
+from bridge.preparation.staging.users_files import UsersFiles
+from bridge.preparation.staging.vehicle_types import multimodal_options, vehicle_classes
 from bridge.scenario.files import locate
+from bridge.simulation.sumo.files import copy_file
 from bridge.simulation.sumo.fleet_types import DRIVE_PREFIX, TYPE_IDS
-from bridge.simulation.sumo.options import FILE_LISTS, our_options, users_options
-from bridge.simulation.sumo.staging.elements import read_whole
-from bridge.simulation.sumo.staging.options import sorted_options, whole_scenario
-from bridge.simulation.sumo.staging.stage import Stage, copy_file
-from bridge.simulation.sumo.staging.vehicle_types import multimodal_options, vehicle_classes
+from bridge.simulation.sumo.options import FILE_LISTS, our_options
 from bridge.sumo_programs import run_program
 from bridge.units import clock, clock_shift_s
 
@@ -28,7 +29,7 @@ _CAR_IDS = r"bridge-(car|platoon|asker)\d*"
 _NO_JAMS = {"mesosim": "true", "step-length": "1", "lateral-resolution": "", "lanechange.duration": ""}
 _NO_JAMS |= {"meso-edgelength": "100000", "meso-junction-control": "false", "time-to-teleport": "1"}
 """The trial is there for SUMO's errors, so it need not spend time on queues."""
-_CODE = ("preparation/background.py", "simulation/sumo/staging/*.py")
+_CODE = ("preparation/background.py", "preparation/staging/*.py")
 
 
 def background_warnings(inputs: Inputs) -> list[str]:
@@ -47,21 +48,13 @@ def background_warnings(inputs: Inputs) -> list[str]:
 def try_background_in_sumo(inputs: Inputs) -> None:
     """SUMO finds an unknown edge or a broken route only when that vehicle is due, so the whole period is run."""
     scenario = inputs.readable
-    if not isinstance(scenario.traffic.background, str):
+    users = UsersFiles.of(scenario)
+    if (background := users.background) is None:
         return
     network = inputs.network
     period = inputs.demand.period
-    background = locate(scenario.traffic.background)
-    config = whole_scenario(scenario)
-    of_user = users_options(scenario.sumo.options)
-    own = (config.additional_files, config.route_files) if config else ((), ())
-    additional, routes = (
-        [*files, *map(Path, filter(None, of_user.get(name, "").split(",")))]
-        for name, files in zip(FILE_LISTS, own, strict=True)
-    )
-    lists = [*network.sumo_additional, *additional], [background, *routes]
-    stated = (sorted_options(config, scenario).kept if config else {}) | of_user
-    options = {name: value for name, value in stated.items() if not _names_a_file(name)}
+    lists = [*network.sumo_additional, *users.additional], users.routes
+    options = {name: value for name, value in users.options().items() if not _names_a_file(name)}
     hours = {"begin": str(period.begin_s), "end": str(period.end_s + scenario.time.clear_s)}
     options = our_options(scenario, network) | options | hours | _NO_JAMS | {"seed": "0"}
 

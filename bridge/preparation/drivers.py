@@ -13,8 +13,9 @@ from bridge.demand.private_cars.equilibrium.search import Equilibrium, Round, le
 from bridge.demand.private_cars.routes import RoutedCars, all_driving, cached_files, routed, static_routes
 from bridge.demand.trips import Cars
 from bridge.preparation.inputs import Inputs
-from bridge.preparation.no_fleet_day import NO_FLEET_CODE, no_fleet_key, route_file, without_fleet
+from bridge.preparation.no_fleet_day import NO_FLEET_CODE, no_fleet_key, without_fleet
 from bridge.preparation.rounds import RepeatedDay, find_equilibrium, on_routes_of
+from bridge.preparation.staging.surroundings import with_no_fleet
 from bridge.progress import Progress, silent
 from bridge.scenario.load import changed
 from bridge.seeds import stream
@@ -125,6 +126,7 @@ def _search_with_no_fleet(
 
 def drive_with_no_fleet(inputs: Inputs, cars: RoutedCars, taken_out: Sequence[str] = ()) -> Round:
     """One round. `taken_out` are the travellers of a SUMO scenario for whom `cars` stand in."""
-    drivers = drive_baseline(without_fleet(inputs, cars), route_file(inputs), silent, taken_out).traffic.drivers
+    setup = without_fleet(inputs, cars)
+    drivers = drive_baseline(setup, with_no_fleet(setup, taken_out), silent).traffic.drivers
     assert drivers
     return drivers

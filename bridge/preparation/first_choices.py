@@ -8,7 +8,7 @@ import numpy as np
 from bridge.demand.trips import Trips
 from bridge.formats.demand.sumo.reader import scenario_hours
 from bridge.preparation.inputs import Inputs
-from bridge.simulation.sumo.staging.options import whole_scenario
+from bridge.preparation.staging.options import whole_scenario
 from bridge.units import HOUR_S, clock
 
 FIRST_RUN_TRIPS = 30_000

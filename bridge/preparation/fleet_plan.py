@@ -15,7 +15,8 @@ from bridge.planning.planner import make_plan
 from bridge.preparation.inputs import Inputs
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.road_times import mean_pace
-from bridge.preparation.trials import Trials, traffic_files
+from bridge.preparation.staging.users_files import UsersFiles
+from bridge.preparation.trials import Trials
 from bridge.progress import Progress
 from bridge.scenario.keys import file_keys, settings_of
 from bridge.scenario.schema import Scenario
@@ -54,7 +55,7 @@ _SHAPE_ONLY_TRIALS = (
     "fleet.kwh_per_km",
     "fleet.standing_kw",
 )
-_PLAN_CODE = ("*.py", "planning/*.py", "demand/**/*.py", "formats/**/*.py", "preparation/*.py")
+_PLAN_CODE = ("*.py", "planning/*.py", "demand/**/*.py", "formats/**/*.py", "preparation/**/*.py")
 _TRIAL_CODE = ("control/**/*.py", "schedule/*.py", "simulation/**/*.py", "results/*.py")
 
 
@@ -79,7 +80,9 @@ def planning_skims(inputs: Inputs) -> Skims:
 
     Signals count either way.
     """
-    router, lots, period = inputs.router, inputs.zones.lot_edge, inputs.demand.period
+    router = inputs.router
+    lots = inputs.zones.lot_edge
+    period = inputs.demand.period
     if inputs.pace is None and inputs.learnt is None:
         return free_flow_skims(inputs)
     quarters_s = range(period.begin_s, period.end_s, QUARTER_HOUR_S)
@@ -142,7 +145,7 @@ def fleet_plan(inputs: Inputs, skims: Skims, policies: OwnPolicies, progress: Pr
         skims,
         inputs.learnt,
         inputs.network.signal_delay,
-        by_trials and (traffic_files(inputs), importlib.metadata.version("eclipse-sumo")),
+        by_trials and (UsersFiles.of(scenario).all_read(), importlib.metadata.version("eclipse-sumo")),
         pd.__version__,
         importlib.metadata.version("highspy"),
     )

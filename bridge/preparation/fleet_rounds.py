@@ -10,10 +10,11 @@ from bridge.demand.private_cars.equilibrium.search import Round
 from bridge.demand.private_cars.routes import RoutedCars
 from bridge.errors import BridgeError, PolicyError
 from bridge.preparation.drivers import adapted_to_no_fleet, seeks_equilibrium
-from bridge.preparation.no_fleet_day import no_fleet_key, route_file
+from bridge.preparation.no_fleet_day import no_fleet_key
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.prepared import Prepared
 from bridge.preparation.rounds import RepeatedDay, find_equilibrium, on_routes_of
+from bridge.preparation.staging.surroundings import with_fleet
 from bridge.progress import Progress, silent
 from bridge.scenario.keys import settings_of
 from bridge.scenario.load import changed
@@ -67,8 +68,8 @@ def _drive(run: Prepared, cars: RoutedCars, policies: OwnPolicies) -> Round:
     setup = replace(run.setup(), scenario=scenario, cars=cars, router=run.inputs.new_router())
     trips = run.day.trips
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-        session = SumoSession(setup, route_file(run.inputs), Transport(), Path(folder), silent, trips.ids.tolist())
-        engine = Engine(setup, trips, policies.made(scenario), session.started(stack, run.busiest_doors()).link)
+        session = SumoSession(setup, with_fleet(setup, trips.ids.tolist()), Transport(), Path(folder), silent)
+        engine = Engine(setup, trips, policies.made(scenario), session.started(stack, run.busiest_doors()).backend)
         failure = None
         try:
             engine.advance(float("inf"))

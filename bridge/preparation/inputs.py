@@ -27,6 +27,7 @@ from bridge.preparation.equipment import Equipment, EquipmentFiles
 from bridge.preparation.parking_places import parking_places
 from bridge.preparation.road_times import signal_findings, timed_roads
 from bridge.preparation.row_places import RowPlaces
+from bridge.preparation.staging.options import whole_scenario
 from bridge.preparation.stops import free_distance_m, free_distance_notes, with_stops
 from bridge.preparation.transit import read_transit
 from bridge.progress import Progress
@@ -36,7 +37,6 @@ from bridge.scenario.schema import Scenario
 from bridge.schedule.parking import ParkingPlaces
 from bridge.simulation.prediction import LearntTimes
 from bridge.simulation.setup import Setup
-from bridge.simulation.sumo.staging.options import whole_scenario
 
 _UPDATE_S = 300
 _OFTEN_S = 120

@@ -6,7 +6,8 @@ from bridge.cache import cached_value
 from bridge.demand.private_cars.routes import RoutedCars
 from bridge.preparation.drivers import adapted_to_no_fleet, another_days_cars, seeks_equilibrium
 from bridge.preparation.inputs import Inputs
-from bridge.preparation.no_fleet_day import NO_FLEET_CODE, no_fleet_key, route_file, without_fleet
+from bridge.preparation.no_fleet_day import NO_FLEET_CODE, no_fleet_key, without_fleet
+from bridge.preparation.staging.surroundings import with_no_fleet
 from bridge.progress import Progress
 from bridge.scenario.load import changed
 from bridge.simulation.sumo.no_fleet import LEARNT_SLOT_S, Baseline, drive_baseline, learn_times
@@ -22,7 +23,7 @@ def with_learnt_times(inputs: Inputs, progress: Progress) -> Inputs:
     learnt = cached_value(
         "road-times",
         no_fleet_key(inputs, setup),
-        lambda: learn_times(setup, route_file(inputs), progress),
+        lambda: learn_times(setup, with_no_fleet(setup), progress),
         NO_FLEET_CODE,
     )
     return replace(inputs, learnt=learnt)
@@ -39,11 +40,11 @@ def baseline_of(inputs: Inputs, cars: RoutedCars | None, requests: list[str], pr
     key = no_fleet_key(inputs, setup), taken_out, inputs.scenario.demand.modes
 
     def drive() -> Baseline:
-        baseline = drive_baseline(setup, route_file(inputs), progress, taken_out)
+        baseline = drive_baseline(setup, with_no_fleet(setup, taken_out), progress)
         if not (taken_out and inputs.scenario.traffic.counts):
             return baseline
         # Counts judge the user's scenario, whose cars go all the way and not only over the ground of their rides.
-        as_given = drive_baseline(replace(setup, cars=cars), route_file(inputs), progress)
+        as_given = drive_baseline(replace(setup, cars=cars), with_no_fleet(setup), progress)
         return replace(baseline, traffic=replace(baseline.traffic, at_counts=as_given.traffic.at_counts))
 
     return cached_value("baseline", key, drive, NO_FLEET_CODE)

@@ -25,6 +25,7 @@ from bridge.preparation.other_traffic import baseline_of, with_learnt_times
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import over_streets, start_edges
 from bridge.preparation.same_ground import on_same_ground, traveller_findings
+from bridge.preparation.staging.checks import scenario_findings
 from bridge.preparation.street_checks import check_street_keys, street_findings
 from bridge.progress import Progress
 from bridge.results.folder import RunFolder
@@ -36,7 +37,6 @@ from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import Transport
 from bridge.simulation.sumo.no_fleet import Baseline
 from bridge.simulation.sumo.options import FILE_LISTS, check_options, users_options
-from bridge.simulation.sumo.staging.checks import scenario_findings
 from bridge.units import clock_shift_s
 
 
@@ -66,7 +66,8 @@ class Prepared:
 
     def begin_hindsight(self) -> Callable[[RunRecord], Hindsight | None]:
         """It is worked out beside the run, unless traffic can change the routes and so the fares."""
-        inputs, scenario = self.inputs, self.inputs.scenario
+        inputs = self.inputs
+        scenario = self.inputs.scenario
         has_limits = self.setup().roster.has_limits(inputs.demand.period.begin_s)
         if scenario.service.stops != "lots" or has_limits or inputs.lot_of is not None:  # a busy lot's rides differ
             return lambda record: None

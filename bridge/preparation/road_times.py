@@ -14,10 +14,10 @@ from bridge.findings import Findings
 from bridge.formats.sumo_includes import with_includes
 from bridge.network.graph import Network, SignalDelay
 from bridge.network.routing import Router
+from bridge.preparation.probes import SignalFiles
 from bridge.preparation.signal_delay import FEWEST_DRIVES, SignalSurvey, margin_share
 from bridge.progress import Progress
 from bridge.scenario.schema import Scenario
-from bridge.simulation.sumo.probes import SignalFiles
 from bridge.units import QUARTER_HOUR_S
 
 _SHORTEST_PROMISE_S = 300
@@ -26,7 +26,7 @@ _MOST_TRIALS = 7
 _SETTLED_SCALE = 0.02
 _SUSPECT_PACE = 0.5
 _CODE = ("demand/trip_records/calibration.py", "network/**/*.py")
-_SIGNAL_CODE = ("preparation/road_times.py", "preparation/signal_delay.py", "simulation/sumo/probes.py", *_CODE)
+_SIGNAL_CODE = ("preparation/road_times.py", "preparation/signal_delay.py", "preparation/probes.py", *_CODE)
 
 
 def needs_probes(scenario: Scenario, network: Network) -> bool:

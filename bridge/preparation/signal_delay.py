@@ -9,10 +9,10 @@ from bridge.arrays import Bools, Floats, Ints, gather
 from bridge.formats.networks.sumo_network import read_sumo_network
 from bridge.network.graph import Network
 from bridge.network.routing import Router
+from bridge.preparation.probes import ProbeDrives, SignalFiles, exit_times_s, speed_factor
 from bridge.schedule.margin import BASE_S
 from bridge.seeds import stream
 from bridge.simulation.sumo.options import is_true
-from bridge.simulation.sumo.probes import ProbeDrives, SignalFiles, exit_times_s, speed_factor
 from bridge.units import clock_shift_s
 
 _DRIVES_A_SIGNAL = 20

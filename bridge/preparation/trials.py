@@ -10,14 +10,13 @@ import numpy as np
 from bridge.demand.private_cars.routes import RoutedCars
 from bridge.demand.trips import Day, Trips
 from bridge.errors import BridgeError
-from bridge.formats.sumo_includes import with_includes
 from bridge.planning.plan import Plan, TrialOutcome
 from bridge.preparation.drivers import todays_cars
 from bridge.preparation.inputs import Inputs
-from bridge.preparation.no_fleet_day import route_file
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import over_streets, placed
 from bridge.preparation.same_ground import on_same_ground
+from bridge.preparation.staging.surroundings import with_fleet
 from bridge.progress import Progress, silent
 from bridge.results.energy import usage_of
 from bridge.results.figures import service_figures
@@ -29,19 +28,9 @@ from bridge.simulation.backend import NoTraffic, TrafficBackend
 from bridge.simulation.engine import simulate
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import Transport
-from bridge.simulation.sumo.options import FILE_LISTS, users_options
 from bridge.simulation.sumo.session import SumoSession
-from bridge.simulation.sumo.staging.options import whole_scenario
 
 _NOTHING_MEASURED = {"traffic.baseline": False, "traffic.counts": None, "traffic.emissions": False}
-
-
-def traffic_files(inputs: Inputs) -> list[Path]:
-    """The user's files that a trial in SUMO reads, beside the network and the demand."""
-    options = users_options(inputs.scenario.sumo.options)
-    named = [Path(file) for name in FILE_LISTS if name in options for file in options[name].split(",")]
-    config = whole_scenario(inputs.readable)
-    return with_includes([*named, *filter(None, [route_file(inputs)])]) + (config.files() if config else [])
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +56,9 @@ class Trials:
         roster = replace(setup.roster, start_edge=over_streets(setup.roster.start_edge, self.inputs.lot_of))
         setup = replace(setup, roster=roster, cars=cars, lot_of=self.inputs.lot_of)
         with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-            requests = day.trips.ids.tolist()
-            session = SumoSession(setup, route_file(self.inputs), Transport(), Path(folder), silent, requests)
+            session = SumoSession(setup, with_fleet(setup, day.trips.ids.tolist()), Transport(), Path(folder), silent)
             try:
-                return self._operate(setup, day.trips, session.started(stack, np.zeros(0, np.int64)).link)
+                return self._operate(setup, day.trips, session.started(stack, np.zeros(0, np.int64)).backend)
             except BridgeError as error:
                 error.add_note(f"This was on a trial day, to confirm a fleet of {plan.vehicles.sum():,} in SUMO.")
                 raise

@@ -12,7 +12,7 @@ from bridge.results.equilibrium import equilibrium_figures
 from bridge.results.quality import share_of
 from bridge.simulation.session import Driven, Traffic
 from bridge.simulation.sumo.no_fleet import Baseline
-from bridge.simulation.sumo.staging.vehicle_types import AT_KERB, NO_MOTOR_TRAFFIC
+from bridge.simulation.sumo.vehicle_classes import AT_KERB, NO_MOTOR_TRAFFIC
 from bridge.units import HOUR_S
 
 _FLEET = "fleet"

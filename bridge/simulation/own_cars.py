@@ -8,19 +8,19 @@ from bridge.simulation.backend import TrafficBackend
 
 
 class OwnCars:
-    """With no `routes`, nobody drives."""
+    """Starts the car of each rider who was not served. With no `routes`, nobody drives."""
 
-    def __init__(self, routes: Routes | None, lost: list[int], link: TrafficBackend) -> None:
+    def __init__(self, routes: Routes | None, lost: list[int], backend: TrafficBackend) -> None:
         self._routes = routes
         self._lost = lost
-        self._link = link
+        self._backend = backend
         self._left_s: list[int] = []
 
     def set_off(self, now_s: int) -> None:
         if self._routes is not None:
             edges, start = self._routes
             for request in self._lost[len(self._left_s) :]:
-                self._link.send_own_car(request, edges[start[request] : start[request + 1]])
+                self._backend.send_own_car(request, edges[start[request] : start[request + 1]])
                 self._left_s.append(now_s)
 
     def log(self) -> Ints:

@@ -47,8 +47,10 @@ class Driven:
 
 
 class Session(Protocol):
+    """The traffic model of one run, from its start until it has given its records."""
+
     @property
-    def link(self) -> TrafficBackend: ...
+    def backend(self) -> TrafficBackend: ...
 
     def stop(self, record: RunRecord) -> RunRecord:
         """Let any other traffic finish, and close. A failure on the way is put in the record."""
@@ -58,7 +60,9 @@ class Session(Protocol):
 
 
 class NoSumo:
-    link = NoTraffic()
+    """The `Session` of a run without SUMO."""
+
+    backend = NoTraffic()
 
     def stop(self, record: RunRecord) -> RunRecord:
         return record

@@ -7,7 +7,7 @@ import pytest
 
 import bridge
 from bridge.errors import BridgeError, InputError
-from bridge.simulation.sumo import connection, link
+from bridge.simulation.sumo import backend, connection
 from bridge.sumo_programs import environment, explain_failure, program, run_program
 from tests.support.audit import faults
 from tests.support.cities import grid_city, grid_network, random_trips
@@ -39,7 +39,7 @@ def test_one_seed_gives_the_same_bytes_every_way(tmp_path, city):
 def test_sharing_routes_changes_no_drive(tmp_path, monkeypatch):
     city = grid_city(tmp_path, random_trips(120), POOLED)
     shared = bridge.run(city, out=tmp_path / "shared")
-    monkeypatch.setattr(link, "_MOST_SHARED_ROUTES", {"doors": 50})
+    monkeypatch.setattr(backend, "_MOST_SHARED_ROUTES", {"doors": 50})
     assert tables(bridge.run(city, out=tmp_path / "own")) == tables(shared)
 
 

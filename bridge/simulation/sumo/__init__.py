@@ -1,1 +1,1 @@
-"""The link to SUMO, and the files that SUMO reads and writes."""
+"""SUMO as the traffic backend, and the files that SUMO reads and writes."""

@@ -2,7 +2,8 @@
 
 import gzip
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+import shutil
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
@@ -23,9 +24,8 @@ from bridge.simulation.sumo.options import FILE_LISTS, our_options
 from bridge.simulation.sumo.own_modes import replay_lines
 from bridge.simulation.sumo.road_counts import counters
 from bridge.simulation.sumo.road_meter import ROAD_TIMES, RoadMeter, meter_element
-from bridge.simulation.sumo.staging.stage import copy_file
-from bridge.simulation.sumo.staging.surroundings import staged
-from bridge.simulation.sumo.staging.vehicle_types import AT_KERB
+from bridge.simulation.sumo.surroundings import Staging
+from bridge.simulation.sumo.vehicle_classes import AT_KERB
 from bridge.simulation.traffic import pace_at
 from bridge.units import QUARTER_HOUR_S, clock_shift_s
 
@@ -42,21 +42,22 @@ def write_xml(path: Path, root: str, lines: Iterable[str]) -> str:
     return path.name
 
 
+def copy_file(source: Path, folder: Path, name: str) -> str:
+    with source.open("rb") as file:
+        name += ".gz" if file.read(2) == b"\x1f\x8b" else ""
+    shutil.copyfile(source, folder / name)
+    return name
+
+
 class SumoFolder:
     """Writes the files of one simulation, and afterwards those of its replay."""
 
-    def __init__(
-        self,
-        path: Path,
-        setup: Setup,
-        background: Path | None,
-        view_options: dict[str, str],
-        requests: Sequence[str] = (),
-        has_fleet: bool = True,
-    ) -> None:
-        """`requests` are the ids of the trips that ask the fleet, which a whole scenario's traffic then lacks."""
-        self.path, self._network = path, setup.network
-        network, scenario, period = setup.network, setup.scenario, setup.demand.period
+    def __init__(self, path: Path, setup: Setup, staging: Staging, view_options: dict[str, str]) -> None:
+        self.path = path
+        self._network = setup.network
+        network = setup.network
+        scenario = setup.scenario
+        period = setup.demand.period
         self.shift_s = clock_shift_s(period.begin_s)
         path.mkdir(exist_ok=True)
         self.types = FleetTypes(scenario, setup.roster.battery_kwh > 0)
@@ -78,7 +79,7 @@ class SumoFolder:
             if not is_metered:
                 meter = meter_element(period.begin_s + self.shift_s, SLOT_S, _CAR_TIMES)
                 additional.append(write_xml(path / "car-times.add.xml", "additional", [meter]))
-        self.around = around = staged(path, setup, background, requests, has_fleet)
+        self.around = around = staging(path)
         around.class_of_type.update(dict.fromkeys(self.types.kerb_types(), AT_KERB))
         if scenario.traffic.baseline:
             meters = counters(period.start_s + self.shift_s, around.class_of_type)
@@ -90,7 +91,7 @@ class SumoFolder:
         self._cars = setup.cars
         routes = [around.background] if around.background else []
         if setup.cars:
-            routes += [_copy_cars(file, path, () if has_fleet else around.own_modes) for file in setup.cars.files]
+            routes += [_copy_cars(file, path, around.still_in_files) for file in setup.cars.files]
         ours = our_options(scenario, network) | {
             "net-file": copy_file(network.sumo_file, path, "network.net.xml"),
             "additional-files": ",".join(additional),
@@ -141,7 +142,8 @@ class SumoFolder:
         edge_count = np.diff(legs.route_start)
         for first in range(0, len(bounds) - 1, _DRIVES_AT_ONCE):
             starts = bounds[first : first + _DRIVES_AT_ONCE + 1]
-            all_legs, first_legs = by_drive[starts[0] : starts[-1]], by_drive[starts[:-1]]
+            all_legs = by_drive[starts[0] : starts[-1]]
+            first_legs = by_drive[starts[:-1]]
             edges, leg_start = gather(legs.route_edges, legs.route_start[all_legs], edge_count[all_legs])
             routes = pa.LargeListArray.from_arrays(leg_start[starts - starts[0]], names.take(edges))
             types = map(self.types.of_drive, legs.vehicle[first_legs].tolist(), legs.purpose[first_legs].tolist())

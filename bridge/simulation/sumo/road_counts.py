@@ -8,7 +8,7 @@ import pandas as pd
 
 from bridge.demand.private_cars.sumo_routes import PLATOON
 from bridge.formats.xml_file import Attributes, quoted, read_xml
-from bridge.simulation.sumo.staging.vehicle_types import NO_MOTOR_TRAFFIC
+from bridge.simulation.sumo.vehicle_classes import NO_MOTOR_TRAFFIC
 
 _ALL = "roads.xml"
 _PLATOONS = "roads-platoons.xml"

@@ -2,7 +2,6 @@
 
 import contextlib
 import time
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -16,32 +15,28 @@ from bridge.progress import Progress
 from bridge.simulation.record import RunRecord
 from bridge.simulation.session import Driven
 from bridge.simulation.setup import Setup
+from bridge.simulation.sumo.backend import SumoBackend
 from bridge.simulation.sumo.connection import Transport, connect
 from bridge.simulation.sumo.files import SumoFolder
 from bridge.simulation.sumo.lane_stops import LaneStopLog
-from bridge.simulation.sumo.link import SumoLink
+from bridge.simulation.sumo.surroundings import Staging
 from bridge.simulation.sumo.traffic_record import Unfinished, traffic_record
 from bridge.simulation.sumo.tripinfo import as_driven, check_whole, ended_elsewhere, read_tripinfo, with_lengths
 from bridge.simulation.sumo.window import Window
 
 
 class SumoSession:
-    """A `Session`. SUMO runs from `started` until `stop`."""
+    """The `Session` of a run in SUMO, which runs from `started` until `stop`."""
 
-    def __init__(
-        self,
-        setup: Setup,
-        background: Path | None,
-        transport: Transport,
-        path: Path,
-        progress: Progress,
-        requests: Sequence[str] = (),
-    ) -> None:
-        self._setup, self._transport, self._progress = setup, transport, progress
+    def __init__(self, setup: Setup, staging: Staging, transport: Transport, path: Path, progress: Progress) -> None:
+        self._setup = setup
+        self._transport = transport
+        self._progress = progress
         self._window = Window(setup.network, setup.zones, setup.sites, bool(setup.parking)) if transport.gui else None
         view_options = self._window.write_files(path) if self._window else {}
-        self._folder = SumoFolder(path, setup, background, view_options, () if transport.attach else requests)
-        self._findings, self._running = self._folder.around.findings + Findings(), contextlib.ExitStack()
+        self._folder = SumoFolder(path, setup, staging, view_options)
+        self._findings = self._folder.around.findings + Findings()
+        self._running = contextlib.ExitStack()
         self._teleports: int | None = None
         self._unfinished: Unfinished | None = None
 
@@ -54,13 +49,14 @@ class SumoSession:
             connection = self._running.enter_context(
                 connect(self._transport, self._folder.configuration, self._findings)
             )
-        self.link = SumoLink(connection, setup, self._folder, self._window)
+        self.backend = SumoBackend(connection, setup, self._folder, self._window)
         if self._transport.attach:
-            self.link.meter = None
-        self._version, self._is_socket = connection.version(), connection.is_socket
+            self.backend.meter = None
+        self._version = connection.version()
+        self._is_socket = connection.is_socket
         if self._transport.attach:
             with connection.explained():
-                self.link.join(setup.demand.period.begin_s)
+                self.backend.join(setup.demand.period.begin_s)
         self._loading_s = time.perf_counter() - began
         return self
 
@@ -68,25 +64,26 @@ class SumoSession:
         self._ended_s = record.ended_s
         try:
             if not record.failure:
-                self._ended_s = self.link.leave_the_lanes(record.ended_s)
+                self._ended_s = self.backend.leave_the_lanes(record.ended_s)
             if self._folder.has_other_traffic and not record.failure and not self._transport.attach:
                 self._progress("Letting the private cars finish", None)
                 last_s = self._setup.demand.period.end_s + self._setup.scenario.time.clear_s
-                self._ended_s = self.link.let_others_finish(self._ended_s, self._folder.around.last_onward_s, last_s)
+                self._ended_s = self.backend.let_others_finish(self._ended_s, self._folder.around.last_onward_s, last_s)
         except (BridgeError, KeyboardInterrupt) as failure:
             record = replace(record, failure=failure)
         if not (self._is_socket and isinstance(record.failure, KeyboardInterrupt)):  # a message may be half sent
             with contextlib.suppress(BridgeError):
-                self._teleports = self.link.teleports()
-                self._unfinished = Unfinished.of(self.link, self._folder.around.class_of_type)
+                self._teleports = self.backend.teleports()
+                self._unfinished = Unfinished.of(self.backend, self._folder.around.class_of_type)
         self._running.close()
         return record
 
     def settle(self, record: RunRecord) -> Driven:
         """Write the replay, and hold the record against SUMO's own."""
-        path, traffic = self._folder.tripinfo, None
+        path = self._folder.tripinfo
+        traffic = None
         has_records = not self._transport.attach and (path.exists() or not record.failure)
-        stops = self.link.lane_stops.log if self.link.lane_stops else LaneStopLog()
+        stops = self.backend.lane_stops.log if self.backend.lane_stops else LaneStopLog()
         if stops.missed:
             self._findings.warnings.append(
                 f"Boardings that held up nobody, since the vehicle stood at the kerb already and the lane had no gap "
@@ -97,7 +94,7 @@ class SumoSession:
             self._folder.write_replay(record.legs, record.own_cars, self._ended_s, stops)
         if reading:
             trips, removed = reading.result()
-            trips["entry_delay_s"] += trips.drive.map(self.link.red_light_s).fillna(0)
+            trips["entry_delay_s"] += trips.drive.map(self.backend.red_light_s).fillna(0)
             if self._folder.around.may_move_drives:
                 for drive, place in ended_elsewhere(path, record.legs, self._setup.network.edge_ids).items():
                     removed.setdefault(drive, place)
@@ -109,7 +106,7 @@ class SumoSession:
             teleports=self._teleports,
             traffic=traffic,
             version=self._version,
-            sumo_s=self._loading_s + self.link.stepping_s,
+            sumo_s=self._loading_s + self.backend.stepping_s,
             findings=self._findings,
         )
 

@@ -10,13 +10,13 @@ import pandas as pd
 from bridge.formats.demand.sumo.definitions import CAR_CLASSES
 from bridge.simulation.session import Traffic
 from bridge.simulation.setup import Setup
+from bridge.simulation.sumo.backend import SumoBackend
 from bridge.simulation.sumo.car_times import drivers_record
 from bridge.simulation.sumo.count_sites import simulated_counts
 from bridge.simulation.sumo.emissions import read_emissions
 from bridge.simulation.sumo.files import SumoFolder
-from bridge.simulation.sumo.link import SumoLink
 from bridge.simulation.sumo.road_counts import read_counts
-from bridge.simulation.sumo.staging.vehicle_types import class_of
+from bridge.simulation.sumo.vehicle_classes import class_of
 
 
 class Unfinished(NamedTuple):
@@ -29,13 +29,13 @@ class Unfinished(NamedTuple):
     persons: int
 
     @staticmethod
-    def of(link: SumoLink, class_of_type: dict[str, str]) -> "Unfinished":
-        vehicles = link.others_on_the_road()
+    def of(backend: SumoBackend, class_of_type: dict[str, str]) -> "Unfinished":
+        vehicles = backend.others_on_the_road()
         others: Counter[str] = Counter()
-        for type_id, count in link.types_on_the_road().items() if vehicles else ():
+        for type_id, count in backend.types_on_the_road().items() if vehicles else ():
             if (vehicle_class := class_of(type_id, class_of_type)) not in CAR_CLASSES:
                 others[vehicle_class] += count
-        persons = link.persons_under_way() + link.left_with_no_way
+        persons = backend.persons_under_way() + backend.left_with_no_way
         return Unfinished(max(vehicles - others.total(), 0), dict(sorted(others.items())), persons)
 
 

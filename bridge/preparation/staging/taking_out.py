@@ -18,8 +18,8 @@ from bridge.formats.demand.sumo.travellers import MOVER_TAGS, is_flow
 from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import SumoConfig
 from bridge.formats.sumo_includes import mentions
-from bridge.simulation.sumo.staging.elements import changed, far_seconds
-from bridge.simulation.sumo.staging.stage import Write
+from bridge.preparation.staging.elements import changed, far_seconds
+from bridge.preparation.staging.stage import Write
 from bridge.units import DAY_S
 
 _ORIGINS = ("from", "fromJunction", "fromTaz", "fromXY", "fromLonLat", "edges", "route")
@@ -27,7 +27,10 @@ _ROUTE_TAGS = ("route", "routeDistribution")
 
 
 class TakingOut:
-    """A `Filter`. With no `index` the scenario is not the demand, and only its flows' hours are set."""
+    """The `Filter` that takes those who ask the fleet out of a scenario's files.
+
+    With no `index` the scenario is not the demand, and only its flows' hours are set.
+    """
 
     def __init__(
         self, config: SumoConfig, index: TravellerIndex | None, requests: Collection[str], last_s: int

@@ -37,8 +37,8 @@ def _most_shared_routes(scenario: Scenario) -> float:
     return math.inf if saves_state else _MOST_SHARED_ROUTES[scenario.service.stops]
 
 
-class SumoLink:
-    """A `TrafficBackend`. SUMO's clock is ours plus `shift_s`."""
+class SumoBackend:
+    """The `TrafficBackend` that drives the fleet in SUMO. SUMO's clock is ours plus the folder's `shift_s`."""
 
     def __init__(self, connection: SumoConnection, setup: Setup, folder: SumoFolder, window: Window | None) -> None:
         scenario = setup.scenario

@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import shutil
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Protocol
@@ -12,7 +11,8 @@ from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import resolve
 from bridge.formats.sumo_includes import INPUT_OF, mentions
 from bridge.formats.xml_file import root_tag
-from bridge.simulation.sumo.staging.elements import as_xml, read_whole
+from bridge.preparation.staging.elements import as_xml, read_whole
+from bridge.simulation.sumo.files import copy_file
 
 _NEEDS_CHANGE = (rb"<include", rb"<rerouter", rb"<calibrator", rb"ile\s*=", rb"dest\s*=", rb"output\s*=", rb"file[\"']")
 _OUTPUTS = ("file", "dest", "output")
@@ -34,13 +34,6 @@ class Filter(Protocol):
     def take(self, element: Element, write: Write) -> None: ...
 
     def finish(self, write: Write) -> None: ...
-
-
-def copy_file(source: Path, folder: Path, name: str) -> str:
-    with source.open("rb") as file:
-        name += ".gz" if file.read(2) == b"\x1f\x8b" else ""
-    shutil.copyfile(source, folder / name)
-    return name
 
 
 class Stage:

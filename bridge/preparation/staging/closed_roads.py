@@ -11,9 +11,9 @@ from bridge.formats.networks.sumo_network import read_sumo_network
 from bridge.formats.networks.vehicle_classes import allows
 from bridge.formats.sumo_includes import mentions
 from bridge.network.graph import Network
+from bridge.preparation.staging.elements import far_seconds, read_whole
 from bridge.simulation.closures import Closure, Closures
 from bridge.simulation.sumo.options import is_true
-from bridge.simulation.sumo.staging.elements import far_seconds, read_whole
 
 _Span = tuple[float, float]
 

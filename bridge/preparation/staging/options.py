@@ -14,10 +14,10 @@ from bridge.formats.sumo_config import (
     read_sumo_config,
     resolve,
 )
+from bridge.preparation.staging.stage import Stage
 from bridge.scenario.files import locate
 from bridge.scenario.schema import Scenario
 from bridge.simulation.sumo.options import REFUSED, is_true, step_s
-from bridge.simulation.sumo.staging.stage import Stage
 
 _ONLY_FOR_DISPLAY = ("gui_only", "report", "configuration")
 _NAMES_A_FILE = ("device.ssm.file", "device.toc.file")

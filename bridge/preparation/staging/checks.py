@@ -12,14 +12,14 @@ from bridge.formats.demand.sumo.departures import DepartureOrder, stated_departu
 from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.sumo_config import SumoConfig
 from bridge.formats.sumo_includes import mentions, with_includes
+from bridge.preparation.staging.elements import read_whole
+from bridge.preparation.staging.options import is_the_demand, sorted_options, whole_scenario
 from bridge.scenario.schema import Scenario
 from bridge.simulation.sumo.fleet_types import DRIVE_PREFIX
 from bridge.simulation.sumo.options import is_microscopic
-from bridge.simulation.sumo.staging.elements import read_whole
-from bridge.simulation.sumo.staging.options import is_the_demand, sorted_options, whole_scenario
 from bridge.units import clock, clock_shift_s
 
-_CODE = ("simulation/sumo/staging/*.py", "formats/*.py", "formats/demand/sumo/*.py")
+_CODE = ("preparation/staging/*.py", "formats/*.py", "formats/demand/sumo/*.py")
 
 
 def scenario_findings(scenario: Scenario, period: Period, is_attached: bool) -> Findings:

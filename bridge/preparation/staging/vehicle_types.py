@@ -9,13 +9,6 @@ from bridge.demand.private_cars.sumo_routes import CAR, PLATOON
 from bridge.formats.demand.sumo.definitions import BUILT_IN_TYPES
 from bridge.formats.sumo_includes import matches, mentions, with_includes
 
-AT_KERB = "kerb"
-"""Stands for the class of a fleet's vehicle that is put on the lane only for riders to board it."""
-NO_MOTOR_TRAFFIC = frozenset(
-    {"pedestrian", "wheelchair", "bicycle", "scooter", "container", "ship", "aircraft", "drone", "cable_car"}
-    | {"tram", "subway", "rail", "rail_urban", "rail_electric", "rail_fast", AT_KERB}
-)
-"""SUMO's classes that are no motor vehicles on roads."""
 _PRESENT_NAME = {
     "public_emergency": "emergency",
     "public_authority": "authority",
@@ -42,11 +35,6 @@ def vehicle_classes(files: Iterable[Path]) -> dict[str, str]:
             stated = given.get("vClass") or classes.get(given.get("refId") or given.get("id", ""), "passenger")
             classes[given.get("id", "")] = _PRESENT_NAME.get(stated, stated)
     return classes
-
-
-def class_of(type_id: str, class_of_type: dict[str, str]) -> str:
-    """A vehicle whose type was changed on the way has a copy of it, named `type@vehicle`."""
-    return class_of_type.get(type_id) or class_of_type.get(type_id.partition("@")[0], "passenger")
 
 
 def multimodal_options(network_file: Path, files: list[Path], class_of_type: dict[str, str]) -> dict[str, str]:

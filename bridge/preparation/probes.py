@@ -13,12 +13,12 @@ from bridge.arrays import Floats, Ints
 from bridge.formats.demand.sumo_xml import Element
 from bridge.formats.xml_file import Attributes, quoted, read_xml
 from bridge.network.graph import Network
+from bridge.preparation.staging.stage import Stage, Write
+from bridge.preparation.staging.users_files import UsersFiles
 from bridge.scenario.schema import Scenario
-from bridge.simulation.sumo.files import write_xml
+from bridge.simulation.sumo.files import copy_file, write_xml
 from bridge.simulation.sumo.fleet_types import DEPARTURE, as_attributes, type_attributes
-from bridge.simulation.sumo.options import our_options, users_options
-from bridge.simulation.sumo.staging.options import sorted_options, whole_scenario
-from bridge.simulation.sumo.staging.stage import Stage, Write, copy_file
+from bridge.simulation.sumo.options import our_options
 from bridge.sumo_programs import run_program
 
 _SIGNAL_TAGS = ("tlLogic", "WAUT", "wautJunction", "inductionLoop", "e1Detector", "laneAreaDetector", "e2Detector")
@@ -36,14 +36,10 @@ class SignalFiles(NamedTuple):
 
     @staticmethod
     def of(scenario: Scenario, network: Network) -> "SignalFiles":
-        config = whole_scenario(scenario)
-        of_user = users_options(scenario.sumo.options)
-        additional = list(config.additional_files) if config else []
-        additional += map(Path, filter(None, of_user.get("additional-files", "").split(",")))
-        stated = (sorted_options(config, scenario).kept if config else {}) | of_user
-        options = {name: value for name, value in stated.items() if name.startswith(_SIGNAL_OPTIONS)}
+        users = UsersFiles.of(scenario)
+        options = {name: value for name, value in users.options().items() if name.startswith(_SIGNAL_OPTIONS)}
         ours = our_options(scenario, network) | {"seed": "0", "device.emissions.probability": ""}
-        return SignalFiles(additional, ours | options, type_attributes(scenario))
+        return SignalFiles(users.additional, ours | options, type_attributes(scenario))
 
 
 class ProbeDrives(NamedTuple):
