@@ -132,7 +132,7 @@ def _other_ground(run: Driven, baseline: Baseline) -> list[str]:
     return [
         f"The rides, if driven directly, are {abs(change):.0%} {'longer' if change > 0 else 'shorter'} than the same "
         "travellers' drives in the baseline, so part of the change in distance is not the fleet's doing. Rides run "
-        'between lots or doors, and cars between streets or zones\' connectors. service.stops = "doors" comes nearest.'
+        'between stops, and cars between streets or zones\' connectors. service.stops = "doors" comes nearest.'
     ]
 
 

@@ -59,6 +59,13 @@ def test_the_delay_behind_a_boarding_vehicle_is_that_of_a_queue_on_paper(tmp_pat
     assert lost_s(records(lane, "replay-tripinfo.xml")) == pytest.approx(lost_s(records(lane)), rel=0.05)
 
 
+def test_a_stop_with_a_bay_blocks_nothing(tmp_path):
+    (tmp_path / "stops.csv").write_text("stop,edge,bay\nnear,AB,no\nfar,BC,yes\n")
+    result = on_ring(tmp_path, LANE | {"service.stops": "stops", "service.stops_file": str(tmp_path / "stops.csv")})
+    stops_s = {name: float(trip.get("stopTime")) for name, trip in records(result).items()}
+    assert stops_s == pytest.approx({"bridge-kerb0": 60, "sav0": 0}, abs=1)
+
+
 @pytest.mark.parametrize("kerb", ["free", "lane"])
 def test_a_pooled_fleet_with_diversions_runs_in_micro(tmp_path, kerb):
     settings = {"fleet.size": 10, "service.boarding_s": 20, "service.kerb": kerb, "reposition.policy": "reactive"}

@@ -66,7 +66,7 @@ def _vehicle_faults(legs, riders, seats):
         while to_come and to_come[-1].pickup_s <= leg.depart_s:
             aboard.append(rider := to_come.pop())
             if rider.from_edge != leg.from_edge or rider.pickup_s < max(
-                rider.time, before.arrive_s if before else rider.time
+                rider.time + getattr(rider, "access_s", 0), before.arrive_s if before else rider.time
             ):
                 yield "a rider boards at the wrong place or time"
         count = sum(rider.passengers for rider in aboard)
@@ -117,7 +117,7 @@ def _against_summary(requests, legs, summary, money):
     outlay += loaded_m / unit_m * money["drive_cost"] + empty_m / unit_m * money["empty_cost"]
     expected = {"requests": len(requests), "served": len(served), "loaded_km": loaded_m / 1000}
     expected |= {"empty_km": empty_m / 1000, "revenue": income, "cost": outlay, "profit": income - outlay}
-    expected["mean_wait_s"] = (served.pickup_s - served.time).sum() / max(len(served), 1)
+    expected["mean_wait_s"] = (served.pickup_s - served.time - served.get("access_s", 0)).sum() / max(len(served), 1)
     for name, value in expected.items():
         if abs((summary[name] or 0) - value) > 0.011:
             yield f"the summary's {name} is not that of the tables"

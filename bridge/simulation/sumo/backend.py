@@ -16,7 +16,7 @@ from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import SumoConnection
 from bridge.simulation.sumo.files import SumoFolder
 from bridge.simulation.sumo.fleet_types import COLOURS, DRIVE_PREFIX, NO_TAILPIPE, TYPE_PARAMETERS
-from bridge.simulation.sumo.lane_stops import LaneStops
+from bridge.simulation.sumo.lane_stops import LaneStops, bay_edges
 from bridge.simulation.sumo.options import users_options
 from bridge.simulation.sumo.own_modes import send_on_own_mode
 from bridge.simulation.sumo.signals import Signals
@@ -53,7 +53,9 @@ class SumoBackend:
         self._errors = connection.errors
         self._edge_ids = network.edge_ids.tolist()
         self._departure = ("now", *folder.types.departure.values())
-        self.lane_stops = LaneStops(connection, network, folder.types, ()) if scenario.service.kerb == "lane" else None
+        self.lane_stops = (
+            LaneStops(connection, network, folder.types, bay_edges(setup)) if scenario.service.kerb == "lane" else None
+        )
         self._id_of_vehicle: dict[int, str] = {}
         self._vehicle_of_id: dict[str, int] = {}
         self._edges_forgotten: dict[int, int] = {}

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from bridge.errors import BridgeError, InputError
 from bridge.findings import Findings
@@ -161,8 +162,10 @@ def _in_process(libsumo: Any, configuration: Path) -> Iterator[SumoConnection]:
 
 def _refusal(configuration: Path, error: Exception) -> InputError:
     """libsumo's exception does not always say why it would not start, but the program does."""
+    begin = ElementTree.parse(configuration).find("begin")
+    end_s = 1 + (0 if begin is None else int(begin.attrib["value"]))  # SUMO refuses a meter that ends as it begins
     try:
-        run_program("sumo", ["-c", configuration.name, "--begin", "0", "--end", "0"], configuration.parent)
+        run_program("sumo", ["-c", configuration.name, "--end", str(end_s)], configuration.parent)
     except BridgeError as cause:
         return _bad_start(str(cause))
     return _bad_start(f"SUMO did not start: {error}")

@@ -12,10 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bridge.demand.at_stops import reach_of
 from bridge.network.graph import Network
 from bridge.schedule.fleet import Task
 from bridge.schedule.timetable import Schedules
 from bridge.simulation.record import Purpose
+from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import SumoConnection
 from bridge.simulation.sumo.fleet_types import KERB_TYPE, FleetTypes, as_attributes
 
@@ -52,6 +54,16 @@ class LaneStopLog:
     """The time and the `<vehicle>` of each that was put on the lane."""
     missed: int = 0
     """Dwells for which the lane had no gap."""
+
+
+def bay_edges(setup: Setup) -> list[int]:
+    """The edges that serve a stop with a bay."""
+    if not (reach := reach_of(setup.demand)):
+        return []
+    stops = reach.stops
+    junction = setup.network.to_junction
+    from_any_side = np.isin(junction, junction[stops.edge[stops.has_bay & ~stops.names_edge]])
+    return [*stops.edge[stops.has_bay].tolist(), *np.flatnonzero(from_any_side).tolist()]
 
 
 class LaneStops:
