@@ -61,7 +61,7 @@ class Run:
         run = self.prepared = with_adapted_drivers(
             prepared(inputs, policies, progress), policies, takes_orders, progress
         )
-        setup = run.setup()
+        setup = run.setup
         with contextlib.ExitStack() as stack:
             self._folder = stack.enter_context(opened(out or new_folder(name)))
             self._folder.save_scenario(scenario_text(inputs.scenario))
@@ -125,7 +125,8 @@ def plan(scenario: Scenario, out: Path | None = None, name: str = "plan", progre
     lots = np.repeat(inputs.zones.lot_edge, made.vehicles)
     with opened(out or new_folder(name)) as folder:
         folder.save_scenario(scenario_text(inputs.scenario))
-        return save_plan(folder, Prepared(inputs, inputs.demand.simulated_day(scenario.seed), skims, made, lots), began)
+        day = inputs.demand.simulated_day(scenario.seed)
+        return save_plan(folder, Prepared(inputs, inputs.setup(made, lots), day, skims), began)
 
 
 def check(scenario: Scenario, progress: Progress = silent, page: Path | None = None, name: str = "") -> dict[str, Any]:

@@ -13,7 +13,9 @@ from bridge.units import HOUR_S, clock
 
 FIRST_RUN_TRIPS = 30_000
 """A region's whole OD table is all its traffic, and far more than one fleet's first run needs."""
-_MOST_ZONES, _STREETS_A_ZONE, _TRIPS_A_ZONE = 100, 12, 20
+_MOST_ZONES = 100
+_STREETS_A_ZONE = 12
+_TRIPS_A_ZONE = 20
 _LOT_TRIPS = 10_000
 _MOST_SEATS = 6
 _ROUTED_TRIPS = 1000
@@ -21,17 +23,23 @@ _LOAD, _LOAD_WITH_SIGNALS = 0.6, 0.3  # of a road's capacity; a signal is red fo
 _APPROACH_S = 150
 _RESERVE = 1.3
 _SLOWED_BY_SIGNALS = 2  # with a scenario's own traffic queueing at them
-_USUAL_SHARE, _MOST_SHARE, _FEWEST_REQUESTS = 0.05, 0.2, 100
+_USUAL_SHARE = 0.05
+_MOST_SHARE = 0.2
+_FEWEST_REQUESTS = 100
 
 
 class Choice(NamedTuple):
+    """A setting for a first scenario, and the reason that is written beside it."""
+
     value: Any
     reason: str
 
 
 def whole_scenario_choices(inputs: Inputs, trips: Trips) -> dict[str, Choice]:
     """For a SUMO scenario whose own `trips` by car are the demand."""
-    config, period, choices = whole_scenario(inputs.readable), inputs.demand.period, {}
+    config = whole_scenario(inputs.readable)
+    period = inputs.demand.period
+    choices = {}
     end_s = math.ceil(scenario_hours(config).seconds("end", 0)) if config else 0
     if period.start_s < end_s < period.end_s - HOUR_S:
         choices["time.end"] = Choice(clock(end_s), f"The scenario ends here. Its trips go on to {clock(period.end_s)}.")
@@ -46,7 +54,9 @@ def whole_scenario_choices(inputs: Inputs, trips: Trips) -> dict[str, Choice]:
 
 def service_choices(inputs: Inputs, trips: Trips) -> dict[str, Choice]:
     """`trips` are all the file's, at doors."""
-    streets, tazs, is_od_table = int(inputs.network.can_stop.sum()), len(inputs.tazs), inputs.source.is_od_table
+    streets = int(inputs.network.can_stop.sum())
+    tazs = len(inputs.tazs)
+    is_od_table = inputs.source.is_od_table
     zones = min(_MOST_ZONES, tazs, max(min(streets // _STREETS_A_ZONE, len(trips) // _TRIPS_A_ZONE), min(4, streets)))
     choices = {
         "zones.count": Choice(
@@ -80,9 +90,11 @@ def fleet_choices(inputs: Inputs, trips: Trips, may_sample: bool) -> dict[str, C
     return_share = _return_share(trips[first : first + count], len(inputs.zones))
     load, edge = _highest_load(inputs, sample, count * HOUR_S / span_s, return_share)
     most_load = _LOAD_WITH_SIGNALS if inputs.network.has_signals else _LOAD
-    choices, kept = {}, 1.0
+    choices = {}
+    kept = 1.0
     if may_sample and load > most_load:
-        kept, offered = most_load / load, inputs.source.timetable.days[0].count
+        kept = most_load / load
+        offered = inputs.source.timetable.days[0].count
         choices["demand.count"] = Choice(
             _rounded_down(kept * offered),
             f"With {offered:,} trips, the fleet alone would load edge {inputs.network.edge_ids[edge]} to {load:.0%} of "

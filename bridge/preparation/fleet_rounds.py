@@ -33,7 +33,8 @@ class _RoundFailed(Exception):
 def with_adapted_drivers(run: Prepared, policies: OwnPolicies, takes_orders: bool, progress: Progress) -> Prepared:
     """A run that `takes_orders` from its caller cannot be repeated."""
     inputs = run.inputs
-    if run.cars is None or not seeks_equilibrium(inputs):
+    cars = run.setup.cars
+    if cars is None or not seeks_equilibrium(inputs):
         return run
     if takes_orders or policies.has_objects():
         cause = "a caller can give orders" if takes_orders else "a policy was passed as an object"
@@ -41,10 +42,10 @@ def with_adapted_drivers(run: Prepared, policies: OwnPolicies, takes_orders: boo
             f"The private cars keep the routes of the day with no fleet, because {cause}, and so the day cannot be "
             "repeated. For drivers who adapt to the fleet, give the policy to bridge.run as a class."
         )
-        return replace(run, cars=adapted_to_no_fleet(inputs, run.cars, run.day.trips.ids.tolist(), progress))
-    day = RepeatedDay("the day with the fleet", lambda cars: _drive(run, cars, policies), _key(run), ("**/*.py",))
+        return run.with_cars(adapted_to_no_fleet(inputs, cars, run.day.trips.ids.tolist(), progress))
+    day = RepeatedDay("the day with the fleet", lambda routed: _drive(run, routed, policies), _key(run), ("**/*.py",))
     try:
-        return replace(run, cars=on_routes_of(find_equilibrium(inputs, run.cars, day, progress), run.cars, inputs))
+        return run.with_cars(on_routes_of(find_equilibrium(inputs, cars, day, progress), cars, inputs))
     except _RoundFailed as failure:  # the run itself will most likely fail in the same way, and leave its folder
         inputs.findings.warnings.append(f"The private cars did not adapt to the fleet, as a round failed: {failure}")
         return run
@@ -58,14 +59,14 @@ def _key(run: Prepared) -> object:
     settings = {
         key: value for key, value in settings_of(inputs.scenario).items() if not key.startswith(_NEVER_SHAPE_A_ROUND)
     }
-    roads = no_fleet_key(inputs, replace(run.setup(), scenario=changed(inputs.scenario, _NO_COMPARISONS)))
+    roads = no_fleet_key(inputs, replace(run.setup, scenario=changed(inputs.scenario, _NO_COMPARISONS)))
     return settings, inputs.fingerprint(), roads, run.start_edge, importlib.metadata.version("highspy")
 
 
 def _drive(run: Prepared, cars: RoutedCars, policies: OwnPolicies) -> Round:
     """A round whose roads do not clear still counts, since its times are what the drivers must learn from."""
     scenario = changed(run.inputs.scenario, _NO_COMPARISONS)
-    setup = replace(run.setup(), scenario=scenario, cars=cars, router=run.inputs.new_router())
+    setup = replace(run.setup, scenario=scenario, cars=cars, router=run.inputs.new_router())
     trips = run.day.trips
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
         session = SumoSession(setup, with_fleet(setup, trips.ids.tolist()), Transport(), Path(folder), silent)

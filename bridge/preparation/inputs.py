@@ -1,15 +1,16 @@
 """From a scenario to its network, zones and demand."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Ints
 from bridge.cache import digest
 from bridge.demand.at_stops import DemandAtStops, reach_of
 from bridge.demand.load import demand_around, demand_files, read_demand, within_service_area
 from bridge.demand.network_demand import NetworkDemand
+from bridge.demand.private_cars.routes import RoutedCars
 from bridge.demand.trips import Day, Demand
 from bridge.errors import InputError
 from bridge.findings import Findings
@@ -19,7 +20,6 @@ from bridge.network.load import load_network, load_tazs
 from bridge.network.places import Tazs, Zones
 from bridge.network.routing import Router
 from bridge.network.routing.forks import junction_groups
-from bridge.network.transit.system import Transit
 from bridge.network.zoning import make_zones
 from bridge.planning.plan import Plan
 from bridge.preparation.busy_lots import busy_lots
@@ -34,9 +34,7 @@ from bridge.progress import Progress
 from bridge.scenario.files import input_files, locate
 from bridge.scenario.load import changed
 from bridge.scenario.schema import Scenario
-from bridge.schedule.parking import ParkingPlaces
-from bridge.simulation.prediction import LearntTimes
-from bridge.simulation.setup import Setup
+from bridge.simulation.setup import City, Setup
 
 _UPDATE_S = 300
 _OFTEN_S = 120
@@ -44,33 +42,24 @@ _OFTEN_S = 120
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Inputs:
-    scenario: Scenario
-    """With the defaults that depend on the files filled in."""
+class Inputs(City):
+    """A city, with what was read on the way to it. Only preparation and the summary use the rest."""
+
     readable: Scenario
-    """The same, with a region's generated files in place of its sketch, and the largest vehicle's seats."""
+    """The scenario with a region's generated files in place of its sketch, and the largest vehicle's seats."""
     generated: bool
-    network: Network
     tazs: Tazs
-    zones: Zones
-    router: Router
     source: NetworkDemand
-    demand: Demand
-    pace: Floats | None
     findings: Findings
-    has_other_traffic: bool
     equipment: Equipment
-    lot_of: Ints | None
     mean_moved_m: float
     """How far a trip's end lies from where its rider is taken to be at no cost."""
-    parking: ParkingPlaces | None = None
-    learnt: LearntTimes | None = None
-    transit: Transit | None = None
 
     @property
     def drives_in_scenario(self) -> bool:
         """Whether the demand is the traffic of the SUMO scenario that the network comes from."""
-        network, demand = locate(self.readable.network.file), locate(self.readable.demand.file)
+        network = locate(self.readable.network.file)
+        demand = locate(self.readable.demand.file)
         return is_sumo_config(network) and network.samefile(demand)
 
     def fingerprint(self) -> str:
@@ -88,23 +77,10 @@ class Inputs:
             *border,
         )
 
-    def setup(self, plan: Plan | None, start_edge: Ints) -> Setup:
+    def setup(self, plan: Plan | None, start_edge: Ints, cars: RoutedCars | None = None) -> Setup:
         roster, sites = self.equipment.for_fleet(self.scenario, start_edge, self.demand.period.begin_s)
-        return Setup(
-            scenario=self.scenario,
-            network=self.network,
-            router=self.router,
-            zones=self.zones,
-            demand=self.demand,
-            pace=self.pace,
-            plan=plan,
-            roster=roster,
-            sites=sites,
-            parking=self.parking,
-            has_other_traffic=self.has_other_traffic,
-            learnt=self.learnt,
-            transit=self.transit,
-        )
+        city = {field.name: getattr(self, field.name) for field in fields(City)}
+        return Setup(**city, plan=plan, roster=roster, sites=sites, cars=cars)
 
     def demand_at(self, variant: Scenario) -> Demand:
         """The demand of the same scenario at another fare."""
@@ -155,7 +131,8 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     network, tazs, ends_by_edge = within_service_area(source, network, tazs)
     zones = make_zones(readable.zones, network, tazs, ends_by_edge)
 
-    traffic, findings = scenario.traffic, (generated or Findings()) + network.findings + tazs.findings + source.findings
+    traffic = scenario.traffic
+    findings = (generated or Findings()) + network.findings + tazs.findings + source.findings
     share = 1.0 if traffic.baseline and scenario.demand.share is None else scenario.demand.share
     config = whole_scenario(readable) if scenario.sumo.model != "none" and not shares_roads else None
     has_cars = bool(traffic.background or share is not None or (config and config.traffic_files()))
@@ -166,7 +143,8 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
         "time.date": source.date and str(source.date),
         "forecast.method": scenario.forecast.method or ("expected" if foresees_rides else "recent"),
     } | ({} if share is None else {"demand.share": share})
-    scenario, readable = changed(scenario, settled | files.size()), changed(readable, settled | files.size())
+    scenario = changed(scenario, settled | files.size())
+    readable = changed(readable, settled | files.size())
     readable = changed(readable, {"fleet.seats": files.most_seats(scenario.fleet.seats)})  # for the largest party
     places = RowPlaces(network, tazs, zones, scenario.demand.max_snap_m)
     demand = with_stops(source.on_zones(readable, zones), scenario, source, whole_city[0], places, findings)
@@ -176,7 +154,8 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     is_shared = has_cars or shares_roads or network.has_signals
     update_s, predict = _readings(scenario, has_cars, is_shared, lot_of is not None)
     settled = {"traffic.update_s": update_s, "traffic.predict": predict}
-    scenario, readable = changed(scenario, settled), changed(readable, settled)
+    scenario = changed(scenario, settled)
+    readable = changed(readable, settled)
     router = _router(scenario, network, zones)
     equipment = files.placed(scenario, places, zones, demand, router)
     parking, of_parking = parking_places(scenario, places, zones)

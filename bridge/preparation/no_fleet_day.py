@@ -1,7 +1,6 @@
 """The set-up of a day with no fleet, and the key under which the cache keeps what comes of it."""
 
 import importlib.metadata
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,7 +24,7 @@ NO_FLEET_CODE = (
 
 
 def without_fleet(inputs: Inputs, cars: RoutedCars | None) -> Setup:
-    return replace(inputs.setup(None, np.zeros(0, np.int64)), cars=cars and cars.with_askers())
+    return inputs.setup(None, np.zeros(0, np.int64), cars and cars.with_askers())
 
 
 def no_fleet_key(inputs: Inputs, setup: Setup) -> object:

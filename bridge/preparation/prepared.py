@@ -42,16 +42,24 @@ from bridge.units import clock_shift_s
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
+    """One run before its first second: the engine's `setup`, the day's trips, and what the results will refer to."""
+
     inputs: Inputs
+    setup: Setup
     day: Day
     skims: Skims | None
-    plan: Plan | None
-    start_edge: Ints
-    cars: RoutedCars | None = None
     baseline: Baseline | None = None
 
-    def setup(self) -> Setup:
-        return replace(self.inputs.setup(self.plan, self.start_edge), lot_of=self.inputs.lot_of, cars=self.cars)
+    @property
+    def plan(self) -> Plan | None:
+        return self.setup.plan
+
+    @property
+    def start_edge(self) -> Ints:
+        return self.setup.roster.start_edge
+
+    def with_cars(self, cars: RoutedCars) -> "Prepared":
+        return replace(self, setup=replace(self.setup, cars=cars))
 
     @cached_property
     def vehicles(self) -> Ints:
@@ -68,7 +76,7 @@ class Prepared:
         """It is worked out beside the run, unless traffic can change the routes and so the fares."""
         inputs = self.inputs
         scenario = self.inputs.scenario
-        has_limits = self.setup().roster.has_limits(inputs.demand.period.begin_s)
+        has_limits = self.setup.roster.has_limits(inputs.demand.period.begin_s)
         if scenario.service.stops != "lots" or has_limits or inputs.lot_of is not None:  # a busy lot's rides differ
             return lambda record: None
         problem = scenario, free_flow_skims(inputs), self.day.trips, self.vehicles, inputs.demand.period
@@ -87,9 +95,8 @@ def prepared(inputs: Inputs, policies: OwnPolicies, progress: Progress) -> Prepa
     skims = planning_skims(inputs) if needs_plan(scenario) else None
     plan = fleet_plan(inputs, skims, policies, progress) if skims else None
     start_edge = over_streets(start_edges(inputs, plan), inputs.lot_of)
-    return Prepared(
-        inputs, day, skims, plan, start_edge, cars, baseline_of(inputs, cars, day.trips.ids.tolist(), progress)
-    )
+    baseline = baseline_of(inputs, cars, day.trips.ids.tolist(), progress)
+    return Prepared(inputs, inputs.setup(plan, start_edge, cars), day, skims, baseline)
 
 
 def checked_inputs(

@@ -67,7 +67,7 @@ class SignalSurvey:
         Routes seek out the edges whose estimates are too low by chance, so fresh probes lose more than was expected.
         """
         expected_s = self.edge_s[passes.edge]
-        return max(passes.lost_s.sum(), 0) / expected_s.sum() if expected_s.any() else 1.0
+        return max(passes.lost_s[self._may_delay[passes.edge]].sum(), 0) / expected_s.sum() if expected_s.any() else 1.0
 
     def random_probes(self, pace: float) -> ProbeDrives:
         """Between random stops, so that they depend on no demand."""

@@ -74,12 +74,13 @@ class Trials:
         return day, todays_cars(inputs, day.cars, self.progress)
 
     def _setup(self, variant: Scenario, plan: Plan, seed: int) -> Setup:
+        """With each lot on one street, which is enough where nobody queues."""
         inputs = self.inputs
         demand = inputs.demand_at(variant)
         variant = variant.model_copy(update={"seed": seed})
         start_edge = placed(variant, inputs.zones, demand, plan.vehicles)
         inputs.router.set_edge_times(inputs.network.empty_road_s())
-        return replace(inputs.setup(plan, start_edge), scenario=variant, demand=demand)
+        return replace(inputs.setup(plan, start_edge), scenario=variant, demand=demand, lot_of=None)
 
     def _operate(self, setup: Setup, trips: Trips, backend: TrafficBackend) -> TrialOutcome:
         scenario = setup.scenario

@@ -18,23 +18,31 @@ from bridge.simulation.prediction import LearntTimes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Setup:
-    """Everything that is settled before the first request."""
+class City:
+    """The roads, the demand and the rules of a scenario, which are the same whatever the fleet."""
 
     scenario: Scenario
+    """With the defaults that depend on the files filled in."""
     network: Network
     router: Router
     zones: Zones
     demand: Demand
     pace: Floats | None
-    plan: Plan | None
-    roster: Roster
-    sites: Sites | None = None
-    """Only where there are batteries."""
+    """With calibration, the factor on travel times for each quarter hour of the day."""
     parking: ParkingPlaces | None = None
     lot_of: Ints | None = None
     """By edge, the lot that it is a street of, or else itself."""
     has_other_traffic: bool = False
     learnt: LearntTimes | None = None
-    cars: RoutedCars | None = None
     transit: Transit | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Setup(City):
+    """All that the engine needs before the first request: a city with its fleet and its private cars."""
+
+    plan: Plan | None
+    roster: Roster
+    sites: Sites | None = None
+    """Only where there are batteries."""
+    cars: RoutedCars | None = None
