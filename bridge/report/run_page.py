@@ -6,6 +6,7 @@ from bridge.report import charging, city, equilibrium, real_road, run_charts, ru
 from bridge.report.charts import GREY
 from bridge.report.figures import figures_in
 from bridge.report.groups import MEASURES, group_sections
+from bridge.report.kerb_map import kerb_map
 from bridge.report.page import write_page
 from bridge.report.playback import PURPOSES, map_data, packed, unit_data
 from bridge.report.timeline import Timeline
@@ -38,6 +39,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         *(run_charts.plan_beside_run(result, timeline, scenario.plan.step_s) if has_plan else []),
     ]
     groups = group_sections(result, run_map, figures)
+    kerbs = kerb_map(result, run_map, at_lots=scenario.service.stops == "lots")
     times_s = counted_requests(result)["time"]  # the map opens at the middle request, when there is something to see
     states = [*PURPOSES.values(), ("Standing", GREY)]
     states += [] if result.sites.empty else [charging.TO_A_SITE, charging.QUEUEING, charging.CHARGING]
@@ -57,6 +59,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         "transit": transit and transit.data,
         "speeds": city.speeds(run_map),
         "roadChanges": city.road_changes(result, run_map),
+        "kerbLayers": kerbs.layers,
         "colours": [colour for _, colour in states],
         "unit": unit_data(scenario.economics),
     }
@@ -75,6 +78,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
             "run.js",
             "transit_gains.js",
             "groups.js",
+            "kerbs.js",
         ],
         data,
         title=": ".join(filter(None, [name, scenario.description.removesuffix(".")])),
@@ -97,5 +101,6 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         transit=transit,
         groups=groups,
         group_headings=[figures[key].title for key in MEASURES],
+        kerbs=kerbs,
         details=run_tables.details(summary, figures),
     )

@@ -63,10 +63,14 @@ def kerbs_table(record: RunRecord, edge_ids: Texts, period: Period) -> pd.DataFr
     )
 
 
-def kerb_warnings(kerbs: pd.DataFrame, network: Network) -> list[str]:
+def room_along(length_m: Floats) -> Floats:
     """A street holds one row of cars, and at least one car."""
+    return np.asarray(np.maximum(length_m // CAR_SPACE_M, 1))
+
+
+def kerb_warnings(kerbs: pd.DataFrame, network: Network) -> list[str]:
     length_m = network.length_m[pd.Index(network.edge_ids).get_indexer(pd.Index(kerbs.edge))]
-    room = np.maximum(length_m // CAR_SPACE_M, 1)
+    room = room_along(length_m)
     excess = kerbs.peak_standing.to_numpy() - room
     if not (excess > 0).any():
         return []
