@@ -83,7 +83,7 @@ def figures_in(unit: str) -> dict[str, Figure]:
         Figure("mean_ride_s", "Mean ride", *minutes),
         Figure("walking.mean_access_m", "Mean walk to the stop", "m"),
         Figure("walking.mean_egress_m", "Mean walk from the stop", "m"),
-        Figure("walking.mean_journey_s", "Mean journey, with walks and wait", *minutes),
+        Figure("mean_journey_s", "Mean journey", *minutes),
         Figure("utilisation", "Utilisation", *percent),
         Figure("loaded_km", "Loaded distance", *distance),
         Figure("empty_km", "Empty distance", *distance),

@@ -20,7 +20,9 @@ _DETAILS = {
         "unfinished",
         "mean_wait_s",
         "mean_ride_s",
-        *(f"walking.mean_{key}" for key in ("access_m", "egress_m", "journey_s")),
+        "walking.mean_access_m",
+        "walking.mean_egress_m",
+        "mean_journey_s",
     ],
     "Promises": [
         "on_time_share",
@@ -120,7 +122,7 @@ def _feature_tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[
     """One each for bookings, batteries and other traffic, where the run has them."""
     values, served, found = flatten(summary), figures["served_share"], []
     if (walking := summary.get("walking")) and summary["served"]:
-        journey = f"both ends; a journey takes {figures['walking.mean_journey_s'].text(values)}"
+        journey = f"both ends; a journey takes {figures['mean_journey_s'].text(values)}"
         found.append(("Mean walk", f"{walking['mean_access_m'] + walking['mean_egress_m']:,.0f} m", journey))
     if "booked" in summary:
         others = f"{served.text(summary['immediate'])} of immediate ones" * bool(summary["immediate"]["requests"])

@@ -93,11 +93,20 @@ class _Page:
         self.tabled = [key for key in _TABLED if key not in self.hidden]
         self.tabled += _OF_POOLING if (study.runs["pooled_share"] > 0).any() else []
         self.city = _OF_THE_CITY if study.runs["km_change"].notna().any() else []
+        self.tabled += ["mean_journey_s"] if "walking.mean_access_m" in study.runs.dropna(axis=1, how="all") else []
         self.agency = _OF_AN_AGENCY if study.has_agency else []
         self.tabled += self.agency + self.city
         self.means = {
             key: {combination: estimate(runs[key]) for combination, runs in study.done.items()}
-            for key in {*_PLOTTED, *_TABLED, *_OF_POOLING, *_OF_THE_CITY, *_OF_AN_AGENCY, "spieser_cost"}
+            for key in {
+                *_PLOTTED,
+                *_TABLED,
+                *_OF_POOLING,
+                *_OF_THE_CITY,
+                *_OF_AN_AGENCY,
+                "mean_journey_s",
+                "spieser_cost",
+            }
         }
         pairs = {ours: (study.done[ours], study.done[theirs]) for ours, theirs in study.baselines.items()}
         self.differences = {key: {ours: paired(*pair, key) for ours, pair in pairs.items()} for key in _COMPARED}

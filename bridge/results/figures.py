@@ -61,6 +61,7 @@ def service_figures(
         "mean_wait_s": mean_of(wait_s, 2),
         "late_share": quality["late_share"],
         "mean_ride_s": mean_of(served.dropoff_s - served.pickup_s, 2),
+        "mean_journey_s": mean_of(served.dropoff_s + served.get("egress_s", 0) - served.time, 2),
         "loaded_km": round(metres["trip"] / 1000, 3),
         "empty_km": round(empty_m / 1000, 3),
         "pickup_km": round(metres["pickup"] / 1000, 3),

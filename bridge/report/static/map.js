@@ -175,6 +175,8 @@ function drawRamp(context, map, ramp, lowest, highest) {
   const [left, right, top] = [map.width - 200, map.width - 10, map.height - 18];
   const gradient = context.createLinearGradient(left, 0, right, 0);
   ramp.forEach((colour, i) => gradient.addColorStop(i / (ramp.length - 1), `rgb(${colour})`));
+  context.fillStyle = "rgb(255 255 255 / 80%)";
+  context.fillRect(left - 5, top - 19, right - left + 10, 32);
   context.fillStyle = gradient;
   context.fillRect(left, top, right - left, 8);
   context.fillStyle = "#33404d";
