@@ -18,9 +18,8 @@ def test_a_town_gets_a_fleet_size_a_cost_a_ride_and_doors_beside_stops(tmp_path)
     summary = json.loads((sized / "summary.json").read_bytes())
     fleet, trials = summary["fleet"], pd.read_csv(sized / "fleet_sizes.csv", index_col="fleet")
 
-    assert (
-        trials.loc[fleet - 1, ["on_time_share", "sumo_on_time_share"]].min() < 0.9 <= trials.sumo_on_time_share[fleet]
-    )
+    with_margin = 0.9 + 1.645 * (0.9 * 0.1 / 200) ** 0.5
+    assert trials.on_time_share[fleet - 1] < with_margin <= trials.sumo_on_time_share[fleet]
     assert summary["costs"]["vehicles"] == 2 * 55 * fleet
     assert summary["agency"]["subsidy_per_ride"] == pytest.approx(summary["cost"] / summary["served"] - 2, abs=1e-4)
     assert [faults(folder) for folder in (sized, tmp_path / "runs" / "shuttle" / "runs" / "stops_seed-0")] == [[], []]
