@@ -153,3 +153,14 @@ def test_in_a_mixed_fleet_only_the_petrol_car_emits_and_the_grid_is_apart(tmp_pa
         emitted[1], abs=1e-6
     )
     assert summary["emissions"]["grid_co2_kg"] == pytest.approx(0.4 * summary["energy"]["used_kwh"], abs=1e-4)
+
+
+def test_a_drive_that_cannot_enter_its_first_road_takes_another_in_micro(tmp_path):
+    (tmp_path / "trips.csv").write_text("time,from_edge,to_edge\n" + "0,A1B1,C2C3\n" * 40)
+    (tmp_path / "fleet.csv").write_text("edge" + "\nA1B1" * 40)
+    files = {"demand.file": str(tmp_path / "trips.csv"), "fleet.file": str(tmp_path / "fleet.csv"), "fleet.size": None}
+    settings = LANE | files | {"network.file": str(CASES / "rerouter-off/grid.net.xml.gz"), "service.boarding_s": 1}
+    settings |= {"traffic.predict": True, "traffic.update_s": 20}
+    result = bridge.run(CASES / "rerouter-off/scenario.toml", settings, out=tmp_path / "run")
+    drives = [trip for name, trip in records(result).items() if name.startswith("sav")]
+    assert faults(result.folder) == [] and len({trip.get("departLane") for trip in drives}) > 1

@@ -17,7 +17,7 @@ from bridge.simulation.sumo.connection import SumoConnection
 from bridge.simulation.sumo.files import SumoFolder
 from bridge.simulation.sumo.fleet_types import COLOURS, DRIVE_PREFIX, NO_TAILPIPE, TYPE_PARAMETERS
 from bridge.simulation.sumo.lane_stops import LaneStops, bay_edges
-from bridge.simulation.sumo.options import users_options
+from bridge.simulation.sumo.options import is_microscopic, users_options
 from bridge.simulation.sumo.own_modes import send_on_own_mode
 from bridge.simulation.sumo.signals import Signals
 from bridge.simulation.sumo.window import Window
@@ -47,7 +47,7 @@ class SumoBackend:
         self._network = network
         self._shift_s = folder.shift_s
         self._types = folder.types
-        self._is_micro = scenario.sumo.model == "micro"
+        self._is_micro = is_microscopic(scenario)
         self._window = window
         self._api = connection.api
         self._errors = connection.errors
@@ -75,8 +75,9 @@ class SumoBackend:
             self._signals = Signals(self._api, network)
         self.signal_edges = self._signals.edges
         self._waited_s = 0
-        self.red_light_s: dict[int, int] = {}
-        """By drive, its wait at a signal before it entered SUMO."""
+        self.held_s: dict[int, int] = {}
+        """By drive, its wait that SUMO has no record of: at a signal, or for a first road that it then gave up."""
+        self._added_again = 0
         self._route_ids: dict[str, str] | None = None
         """By SUMO's id, where rerouters may change the drives' routes."""
 
@@ -123,29 +124,29 @@ class SumoBackend:
 
     def set_off(self, vehicle: int, drive: int, purpose: int, edges: Ints) -> None:
         if self._waited_s:
-            self.red_light_s[drive] = self._waited_s
+            self.held_s[drive] = self._waited_s
             self._waited_s = 0
         sumo_id = f"{DRIVE_PREFIX}{drive}"
         self._id_of_vehicle[vehicle] = sumo_id
         self._vehicle_of_id[sumo_id] = vehicle
         self._edges_forgotten[vehicle] = 0
         try:
-            self._add(sumo_id, self._types.of_drive(vehicle, purpose), edges)
+            self._add(sumo_id, self._types.of_drive(vehicle, purpose), edges, sumo_id)
             if self.lane_stops:
                 self.lane_stops.plan(sumo_id, purpose, edges.item(-1))
         except self._errors as error:
             raise self._connection.explain(error) from error
 
-    def _add(self, sumo_id: str, type_id: str, edges: Ints) -> None:
+    def _add(self, sumo_id: str, type_id: str, edges: Ints, new_route_id: str) -> None:
         if route_id := self._shared_routes.get(edges.tobytes()) if self._shared_routes else None:
             self._api.vehicle.add(sumo_id, route_id, type_id, *self._departure)
             return
-        self._api.route.add(sumo_id, self._named(edges))  # a route may have a vehicle's name
-        self._api.vehicle.add(sumo_id, sumo_id, type_id, *self._departure)
+        self._api.route.add(new_route_id, self._named(edges))
+        self._api.vehicle.add(sumo_id, new_route_id, type_id, *self._departure)
         if len(self._shared_routes) < self._most_shared_routes:
-            self._shared_routes[edges.tobytes()] = sumo_id
+            self._shared_routes[edges.tobytes()] = new_route_id
         else:
-            self._api.route.remove(sumo_id)
+            self._api.route.remove(new_route_id)
 
     def _named(self, edges: Ints) -> list[str]:
         return list(map(self._edge_ids.__getitem__, edges.tolist()))
@@ -171,7 +172,10 @@ class SumoBackend:
             edges = routes.edge[vehicle, place : routes.length[vehicle]]
             if self.lane_stops:
                 self.lane_stops.cancel(sumo_id)
-            self._api.vehicle.setRoute(sumo_id, self._named(edges))
+            if self._is_micro and self._api.vehicle.getDeparture(sumo_id) < 0:
+                self._add_again(sumo_id, edges)
+            else:
+                self._api.vehicle.setRoute(sumo_id, self._named(edges))
             if self.lane_stops:
                 self.lane_stops.plan(sumo_id, purpose, edges.item(-1))
             self._edges_forgotten[vehicle] += place - self._place(vehicle)
@@ -179,6 +183,16 @@ class SumoBackend:
                 self._api.vehicle.setColor(sumo_id, list(COLOURS.values())[purpose])
         except self._errors as error:
             raise self._connection.explain(error) from error
+
+    def _add_again(self, sumo_id: str, edges: Ints) -> None:
+        """Micro does not let a vehicle that waits to enter change its first edge."""
+        vehicles = self._api.vehicle
+        drive = int(sumo_id.removeprefix(DRIVE_PREFIX))
+        self.held_s[drive] = self.held_s.get(drive, 0) + int(vehicles.getDepartDelay(sumo_id))
+        type_id = vehicles.getTypeID(sumo_id)
+        vehicles.remove(sumo_id)
+        self._added_again += 1
+        self._add(sumo_id, type_id, edges, f"{sumo_id}.{self._added_again}")
 
     def places(self, vehicles: Ints, routes: DriveRoutes) -> Ints:
         with self._connection.explained():

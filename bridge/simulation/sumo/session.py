@@ -94,7 +94,7 @@ class SumoSession:
             self._folder.write_replay(record.legs, record.own_cars, self._ended_s, stops)
         if reading:
             trips, removed = reading.result()
-            trips["entry_delay_s"] += trips.drive.map(self.backend.red_light_s).fillna(0)
+            trips["entry_delay_s"] += trips.drive.map(self.backend.held_s).fillna(0)
             if self._folder.around.may_move_drives:
                 for drive, place in ended_elsewhere(path, record.legs, self._setup.network.edge_ids).items():
                     removed.setdefault(drive, place)
