@@ -36,12 +36,13 @@ class Simulation:
         dispatcher: Any = None,
         repositioner: Any = None,
         charging: Any = None,
+        pricing: Any = None,
         out: str | PathLike[str] | None = None,
         gui: bool = False,
         traci: bool = False,
         attach: str | None = None,
     ) -> None:
-        policies = OwnPolicies(dispatcher, repositioner, charging)
+        policies = OwnPolicies(dispatcher, repositioner, charging, pricing)
         transport = Transport.chosen(gui, traci, attach)
         settings = load_scenario(_name(scenario), flatten(overrides or {}) | policies.names())
         self._run: pipeline.Run | Fork = pipeline.Run(
@@ -118,6 +119,7 @@ def run(
     dispatcher: Any = None,
     repositioner: Any = None,
     charging: Any = None,
+    pricing: Any = None,
     out: str | PathLike[str] | None = None,
     gui: bool = False,
     traci: bool = False,
@@ -126,10 +128,10 @@ def run(
     """Plan if the fleet's size is open, simulate, and write the run folder (by default a new one under `runs`).
 
     `scenario` is a built-in name or a TOML file. `overrides` maps dotted keys to values. `dispatcher`,
-    `repositioner` and `charging` are policies, as classes or objects. A run that is cut short writes its tables with
-    `"complete": false`, and then raises.
+    `repositioner`, `charging` and `pricing` are policies, as classes or objects. A run that is cut short writes its
+    tables with `"complete": false`, and then raises.
     """
-    policies = OwnPolicies(dispatcher, repositioner, charging)
+    policies = OwnPolicies(dispatcher, repositioner, charging, pricing)
     transport = Transport.chosen(gui, traci, attach)
     settings = load_scenario(_name(scenario), flatten(overrides or {}) | policies.names())
     return pipeline.Run(settings, _path(out), Path(scenario).stem, policies=policies, transport=transport).to_the_end()

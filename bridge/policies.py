@@ -12,6 +12,8 @@ from bridge.control.dispatch.lot import Lot
 from bridge.control.dispatch.nearest import Nearest
 from bridge.control.dispatch.none import Leave
 from bridge.control.dispatch.trips import TripAssignment
+from bridge.control.pricing.fixed import FixedFare
+from bridge.control.pricing.surge import Surge
 from bridge.control.reposition.coverage import Coverage
 from bridge.control.reposition.feedback import Feedback
 from bridge.control.reposition.mid_linear import MidLinear
@@ -28,6 +30,7 @@ __all__ = [
     "Batch",
     "Coverage",
     "Feedback",
+    "FixedFare",
     "FollowPlan",
     "Insertion",
     "Joint",
@@ -42,6 +45,7 @@ __all__ = [
     "Reactive",
     "Rolling",
     "Stay",
+    "Surge",
     "Threshold",
     "Traits",
     "TripAssignment",

@@ -12,7 +12,8 @@ _RIDE_IN_CROSSINGS = 2
 
 def move_cost_per_m(view: View) -> float:
     economics = view.scenario.economics
-    cost = max(economics.empty_cost, _LEAST_COST_SHARE_OF_FARE * (economics.fare or economics.base_fare))
+    fare = economics.fare or economics.base_fare or economics.fare_per_minute or economics.min_fare
+    cost = max(economics.empty_cost, _LEAST_COST_SHARE_OF_FARE * fare)
     if economics.goal == "service" and not cost:
         cost = 1.0  # any rate will do, since a ride's value is in proportion to it
     return cost / economics.unit_m

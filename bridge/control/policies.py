@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from bridge.control.view import ChargingPolicy, Dispatcher, Repositioner
+from bridge.control.view import ChargingPolicy, Dispatcher, PricingPolicy, Repositioner
 from bridge.errors import InputError, PolicyError
 from bridge.scenario.built_in import Traits
 from bridge.scenario.charging_keys import CHARGING_POLICIES, ChargingKeys
@@ -18,12 +18,19 @@ from bridge.scenario.dispatchers import DISPATCHERS, DispatchKeys
 from bridge.scenario.files import locate
 from bridge.scenario.forecast_keys import FORECASTS
 from bridge.scenario.policy_defaults import with_traits
+from bridge.scenario.pricing_keys import PRICING_POLICIES, PricingKeys
 from bridge.scenario.repositioners import REPOSITIONERS, RepositionKeys
 from bridge.scenario.schema import POLICY_SECTIONS, Scenario
 from bridge.units import DAY_S
 
-BUILT_IN = {"dispatch": DISPATCHERS, "reposition": REPOSITIONERS, "charging": CHARGING_POLICIES}
-PolicyKeys = DispatchKeys | RepositionKeys | ChargingKeys
+BUILT_IN = {
+    "dispatch": DISPATCHERS,
+    "reposition": REPOSITIONERS,
+    "charging": CHARGING_POLICIES,
+    "pricing": PRICING_POLICIES,
+}
+PolicyKeys = DispatchKeys | RepositionKeys | ChargingKeys | PricingKeys
+_METHODS = {"pricing": ("price", "self, view, request", "returns the fare")}
 
 
 class Policies(NamedTuple):
@@ -33,6 +40,7 @@ class Policies(NamedTuple):
     repositioner: Repositioner
     charging: ChargingPolicy | None = None
     """None for a built-in one, which is made only if the fleet has batteries."""
+    pricing: PricingPolicy | None = None
 
     def declared_in(self, scenario: Scenario) -> Scenario:
         """The scenario with what these policies declare, and with the defaults that follow from it."""
@@ -55,7 +63,7 @@ def make_policies(scenario: Scenario, given: Mapping[str, Any]) -> Policies:
         if section not in chosen and not (section == "charging" and keys.policy in CHARGING_POLICIES):
             chosen[section] = _class_named(section, keys, modules)
     made = _instances(chosen, scenario)
-    return Policies(made["dispatch"], made["reposition"], made.get("charging"))
+    return Policies(made["dispatch"], made["reposition"], made.get("charging"), made["pricing"])
 
 
 def make_dispatcher(scenario: Scenario) -> Dispatcher:
@@ -172,12 +180,15 @@ def _instances(chosen: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
     return made
 
 
+def missing_method(policy: Any, section: str) -> str | None:
+    """The method that a class or an object lacks for this section, with what it must do."""
+    name, arguments, duty = _METHODS.get(section, (section, "self, view", "yields orders"))
+    return None if callable(getattr(policy, name, None)) else f"{name}({arguments}). Add one that {duty}."
+
+
 def _check_method(kind: type, section: str, keys: PolicyKeys) -> None:
-    if not callable(getattr(kind, section, None)):
-        raise InputError(
-            f'{section}.policy = "{keys.policy}": {kind.__name__} has no method {section}(self, view). '
-            "Add one that yields orders."
-        )
+    if missing := missing_method(kind, section):
+        raise InputError(f'{section}.policy = "{keys.policy}": {kind.__name__} has no method {missing}')
 
 
 def _instance_of(kind: type, section: str, keys: PolicyKeys) -> Any:

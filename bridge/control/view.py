@@ -141,3 +141,10 @@ class ChargingPolicy(Protocol):
 
     def charging(self, view: View) -> Iterable[Order]:
         """Called every `charging.period_s` until requests stop, between the dispatcher and the repositioning policy."""
+
+
+class PricingPolicy(Protocol):
+    """A policy that sets fares."""
+
+    def price(self, view: View, request: int) -> float:
+        """The fare to offer. It is called once for each new request, whose `fare` is the tariff until then."""

@@ -1,4 +1,4 @@
-"""Environments for reinforcement learning. Importing this registers `bridge/Reposition-v0` with Gymnasium."""
+"""Environments for reinforcement learning. Importing this registers them with Gymnasium."""
 
 try:
     import gymnasium
@@ -8,3 +8,4 @@ except ModuleNotFoundError as error:
     ) from error
 
 gymnasium.register("bridge/Reposition-v0", entry_point="bridge.envs.reposition:RepositionEnv")
+gymnasium.register("bridge/Price-v0", entry_point="bridge.envs.price:PriceEnv")

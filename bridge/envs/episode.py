@@ -1,17 +1,11 @@
-"""One day as a learner meets it: what it sees, how its shares become moves, and what it has earned."""
-
-from collections.abc import Iterator
+"""One day as a learner meets it by default: what it sees, and what it has earned."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bridge.api import Simulation
-from bridge.arrays import Floats, apportion
-from bridge.control.moves import count_by_zone, idle_by_zone, send
-from bridge.control.orders import Order
-from bridge.control.reposition.min_supply import meet_minimum
+from bridge.control.moves import count_by_zone, idle_by_zone
 from bridge.control.view import View
-from bridge.control.within_limits import within_limits
 from bridge.schedule.requests import Status
 from bridge.simulation.record import Purpose
 
@@ -19,36 +13,25 @@ Observation = dict[str, NDArray[np.float32]]
 BY_ZONE = ("idle", "coming", "waiting", "requested", "lost")
 
 
+def counts_by_zone(view: View, step_s: int) -> Observation:
+    """It holds no forecast, since several of those know the simulated day."""
+    fleet = view.fleet
+    requests = view.requests
+    period = view.period
+    is_new = (requests.time_s > view.now_s - step_s) & (requests.time_s <= view.now_s)
+    origins = (requests.from_zone[chosen] for chosen in (view.waiting, is_new, view.lost))
+    counts = (
+        idle_by_zone(view),
+        count_by_zone(view, fleet.free_edge[fleet.in_service & ~fleet.idle]),
+        *(np.bincount(zones, minlength=len(view.zones)) for zones in origins),
+    )
+    elapsed = min((view.now_s - period.begin_s) / (period.end_s - period.begin_s), 1)
+    seen = dict(zip(BY_ZONE, counts, strict=True)) | {"elapsed": np.array([elapsed])}
+    return {name: values.astype(np.float32) for name, values in seen.items()}
+
+
 class Episode(Simulation):
-    """A simulation with the observation, the action and the reward of the learning problem."""
-
-    def observation(self) -> Observation:
-        """It holds no forecast, since several of those know the simulated day."""
-        view = self.view
-        fleet = view.fleet
-        requests = view.requests
-        period = view.period
-        is_new = (requests.time_s > view.now_s - view.scenario.reposition.period_s) & (requests.time_s <= view.now_s)
-        origins = (requests.from_zone[chosen] for chosen in (view.waiting, is_new, view.lost))
-        counts = (
-            idle_by_zone(view),
-            count_by_zone(view, fleet.free_edge[fleet.in_service & ~fleet.idle]),
-            *(np.bincount(zones, minlength=len(view.zones)) for zones in origins),
-        )
-        elapsed = min((view.now_s - period.begin_s) / (period.end_s - period.begin_s), 1)
-        seen = dict(zip(BY_ZONE, counts, strict=True)) | {"elapsed": np.array([elapsed])}
-        return {name: values.astype(np.float32) for name, values in seen.items()}
-
-    def share_out(self, shares: Floats) -> None:
-        def cheapest_moves(view: View) -> Iterator[Order]:
-            idle = idle_by_zone(view)
-            wanted = apportion(int(idle.sum()), shares)
-            return send(view, meet_minimum(view.skims.distance_m, idle, idle, wanted))
-
-        if shares.any():
-            view = self.view
-            for order in (within_limits(cheapest_moves) if view.limits else cheapest_moves)(view):
-                self.order(order)
+    """A simulation that can tell what it has earned so far."""
 
     def margin(self) -> float:
         """Of the rides and legs that have ended. Only the summary knows of energy, discounts and SUMO's distances."""
@@ -59,7 +42,7 @@ class Episode(Simulation):
         money = view.scenario.economics
         requests = view.requests
         start_s = view.period.start_s
-        paid_m = requests.direct_m[(requests.status == Status.SERVED) & (requests.time_s >= start_s)]
+        fares = requests.fare[(requests.status == Status.SERVED) & (requests.time_s >= start_s)]
         rates = np.where(legs["purpose"] == Purpose.TRIP, money.drive_cost, money.empty_cost)
         driving = (rates * legs["distance_m"])[legs["depart_s"] >= start_s].sum()
-        return float(money.full_fare(paid_m).sum() - driving / money.unit_m)
+        return float(fares.sum() - driving / money.unit_m)

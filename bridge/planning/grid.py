@@ -81,7 +81,7 @@ class TimeSpaceGrid:
         ride_s = ride_s.astype(float)
         ride_m = ride_m.astype(float)
         earned = (economics.fare - economics.drive_cost) * ride_m - economics.empty_cost * pickup_m
-        margin = economics.base_fare + earned / economics.unit_m
+        margin = economics.base_fare + earned / economics.unit_m + economics.surcharge(ride_m, ride_s)
 
         since_s = (trips.time_s if time_s is None else time_s) - self.begin_s
         first_step = self.warm_up_steps * (trips.time_s >= self.start_s)  # no step mixes the warm-up with the rest

@@ -133,9 +133,10 @@ def _assignment_problem(
         latest[:, at] = first[at] - 1 + np.searchsorted(time_s[first[at] : first[at + 1]], leave_by_s)
     move_cost = np.zeros((lots + 1, count))
     move_cost[:lots] = money.empty_cost * places.distance_m.T / money.unit_m
+    margin = money.base_fare + (money.fare - money.drive_cost) * rides.distance_m / money.unit_m
     problem = AssignmentProblem(
         is_blank=np.isinf(time_s),
-        margin=money.base_fare + (money.fare - money.drive_cost) * rides.distance_m / money.unit_m,
+        margin=margin + money.surcharge(rides.distance_m, rides.time_s),
         own_release=np.argsort(order)[: len(origin)],
         latest=latest,
         lot=np.append(origin, lots).astype(np.int64),

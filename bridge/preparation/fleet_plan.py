@@ -51,6 +51,7 @@ _SHAPE_ONLY_TRIALS = (
     "traffic.certainty",
     "charging.",
     "parking.",
+    "pricing.",
     "fleet.battery_kwh",
     "fleet.kwh_per_km",
     "fleet.standing_kw",

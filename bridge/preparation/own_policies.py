@@ -5,7 +5,7 @@ import inspect
 from dataclasses import dataclass
 from typing import Any
 
-from bridge.control.policies import Policies, make_policies
+from bridge.control.policies import Policies, make_policies, missing_method
 from bridge.errors import InputError
 from bridge.scenario.schema import POLICY_SECTIONS, Scenario
 
@@ -19,6 +19,7 @@ class OwnPolicies:
     dispatcher: Any = None
     repositioner: Any = None
     charging: Any = None
+    pricing: Any = None
 
     def names(self) -> dict[str, str]:
         """The settings that say in the saved scenario which classes ran."""
@@ -39,7 +40,7 @@ class OwnPolicies:
         return any(not isinstance(policy, str | type) for policy in self._passed().values())
 
     def _passed(self) -> dict[str, Any]:
-        policies = zip(POLICY_SECTIONS, (self.dispatcher, self.repositioner, self.charging), strict=True)
+        policies = zip(POLICY_SECTIONS, (self.dispatcher, self.repositioner, self.charging, self.pricing), strict=True)
         return {section: policy for section, policy in policies if policy is not None}
 
 
@@ -53,8 +54,8 @@ def _name_of(policy: Any, section: str) -> str:
     if isinstance(policy, str):
         return policy
     kind = policy if isinstance(policy, type) else type(policy)
-    if not callable(getattr(policy, section, None)):
-        raise InputError(f"{kind.__qualname__} is no policy. Give it a method {section}(self, view).")
+    if missing := missing_method(policy, section):
+        raise InputError(f"{kind.__qualname__} is no policy, since it has no method {missing}")
     module = "bridge.policies" if kind.__module__.startswith("bridge.control.") else kind.__module__
     has_own_arguments = policy is not kind and inspect.signature(kind).parameters
     return f"{module}:{kind.__qualname__}{_OBJECT if has_own_arguments else ''}"

@@ -79,6 +79,9 @@ class Prepared:
         has_limits = self.setup.roster.has_limits(inputs.demand.period.begin_s)
         if scenario.service.stops != "lots" or has_limits or inputs.lot_of is not None:  # a busy lot's rides differ
             return lambda record: None
+        times_vary = scenario.traffic.update_s or scenario.traffic.predict or inputs.pace is not None
+        if not scenario.pricing.traits.keeps_tariff or (scenario.economics.fare_per_minute and times_vary):
+            return lambda record: None  # the fares then depend on how the run goes
         problem = scenario, free_flow_skims(inputs), self.day.trips, self.vehicles, inputs.demand.period
         solve = partial(hindsight, *problem, pace=inputs.pace)
         if scenario.traffic.update_s or scenario.traffic.predict:

@@ -34,6 +34,8 @@ class Traits:
     """The repositioning policy follows the riders who wait, so the longest wait cannot be 0."""
     needs_plan: bool = False
     """The policy reads `view.plan`, so the run makes one even for a fleet of a given size."""
+    keeps_tariff: bool = False
+    """The pricing policy changes no fare, so the hindsight profit still bounds the run."""
 
 
 @dataclass(frozen=True)

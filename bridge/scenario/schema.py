@@ -14,6 +14,7 @@ from bridge.scenario.forecast_keys import ForecastKeys
 from bridge.scenario.network_keys import NetworkKeys, ZoneKeys
 from bridge.scenario.parking_keys import ParkingKeys
 from bridge.scenario.plan_keys import PlanKeys
+from bridge.scenario.pricing_keys import PricingKeys
 from bridge.scenario.releases import checked_version
 from bridge.scenario.repositioners import RepositionKeys
 from bridge.scenario.section import Section
@@ -21,7 +22,7 @@ from bridge.scenario.service_keys import EconomicsKeys, FleetKeys, OutputKeys, S
 from bridge.scenario.traffic_keys import TrafficKeys
 from bridge.scenario.transit_keys import TransitKeys
 
-POLICY_SECTIONS = ("dispatch", "reposition", "charging")
+POLICY_SECTIONS = ("dispatch", "reposition", "charging", "pricing")
 
 
 class Scenario(Section):
@@ -49,6 +50,7 @@ class Scenario(Section):
     forecast: ForecastKeys = ForecastKeys()
     plan: PlanKeys = PlanKeys()
     economics: EconomicsKeys = EconomicsKeys()
+    pricing: PricingKeys = PricingKeys()
     traffic: TrafficKeys = TrafficKeys()
     sumo: SumoKeys = SumoKeys()
     output: OutputKeys = OutputKeys()

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from bridge.scenario.network_keys import BoxOrPolygons
@@ -89,6 +90,10 @@ class EconomicsKeys(Section):
     """The fare for a unit of direct distance."""
     base_fare: float = Field(0.0, ge=0)
     """The fare for a served request, whatever its length."""
+    fare_per_minute: float = Field(0.0, ge=0)
+    """The fare for a minute of the direct time, as it is expected when the request is made."""
+    min_fare: float = Field(0.0, ge=0)
+    """The least fare of a ride, before any pricing policy and any discount."""
     pooled_discount: float = Field(0.0, ge=0, le=1)
     """The share off the fare of a rider who shares the vehicle, or chose an offer that did. Plans and policies count
     full fares."""
@@ -114,9 +119,14 @@ class EconomicsKeys(Section):
     def unit_m(self) -> float:
         return METRES[self.unit]
 
-    def full_fare(self, direct_m: Any) -> Any:
-        """Of one ride, or of an array of them."""
-        return self.base_fare + self.fare * direct_m / self.unit_m
+    def full_fare(self, direct_m: Any, direct_s: Any) -> Any:
+        """The tariff, of one ride or of an array of them."""
+        return self.base_fare + self.fare * direct_m / self.unit_m + self.surcharge(direct_m, direct_s)
+
+    def surcharge(self, direct_m: Any, direct_s: Any) -> Any:
+        """What the fare by the minute and the least fare add to the base fare and the fare by distance."""
+        to_least = self.min_fare - self.base_fare - self.fare * direct_m / self.unit_m
+        return np.maximum(self.fare_per_minute * direct_s / 60, to_least)
 
     @property
     def kept_share(self) -> float:

@@ -13,6 +13,7 @@ from bridge.scenario.charging_keys import CHARGING_POLICIES
 from bridge.scenario.dispatchers import DISPATCHERS
 from bridge.scenario.keys import all_keys, cost_rate, nest
 from bridge.scenario.policy_defaults import with_policy_defaults
+from bridge.scenario.pricing_keys import PRICING_POLICIES
 from bridge.scenario.repositioners import REPOSITIONERS
 from bridge.scenario.schema import Scenario
 from bridge.scenario.shipped import suggestion
@@ -82,6 +83,7 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
         ("dispatch.policy", scenario.dispatch.policy, DISPATCHERS),
         ("reposition.policy", scenario.reposition.policy, REPOSITIONERS),
         ("charging.policy", scenario.charging.policy, CHARGING_POLICIES),
+        ("pricing.policy", scenario.pricing.policy, PRICING_POLICIES),
     ):
         if policy not in names and ":" not in policy:
             cure = f'Choose one of {", ".join(names)}, or name a class as "package.module:Class".'

@@ -59,6 +59,8 @@ class _Coming(Record):
     """Empty where no trip has a deadline."""
     base_fare: float
     fare: float
+    fare_per_minute: float
+    min_fare: float
     unit_m: float
 
 
@@ -80,7 +82,9 @@ def _reveal(coming: _Coming, first_row: int, last_row: int, first_request: int) 
             requests.arrive_by_s[request] = coming.arrive_by_s[row]
         requests.direct_s[request], requests.direct_m[request] = _direct(coming.schedules, request)
         charged_m = np.rint(10 * requests.direct_m[request]) / 10  # as requests.csv gives it
-        requests.fare[request] = coming.base_fare + coming.fare * charged_m / coming.unit_m
+        charged_s = np.rint(10 * requests.direct_s[request]) / 10
+        fare = coming.base_fare + coming.fare * charged_m / coming.unit_m + coming.fare_per_minute * charged_s / 60
+        requests.fare[request] = max(fare, coming.min_fare)
 
 
 @entry
@@ -256,7 +260,8 @@ class Riders:
         self.choose_places(request, 0, 0)
 
     def _full_fare(self, request: int) -> float:
-        return float(self._setup.scenario.economics.full_fare(self.state.direct_m[request].round(1)))
+        direct = self.state.direct_m[request].round(1), self.state.direct_s[request].round(1)
+        return float(self._setup.scenario.economics.full_fare(*direct))
 
     def _note_due(self, request: int) -> None:
         """Where all the requests are created, the forecast learns from these."""
@@ -270,10 +275,11 @@ class Riders:
         self._use(Requests._make(map(np.append, self.state, blank_requests(more, self._setup.scenario.service))))
 
     def choose_places(self, request: int, origin: int, destination: int) -> None:
-        """Of a waiting request that has had no offer. Its fare follows the direct distance."""
+        """Of a waiting request that has had no offer. Its fare changes in proportion to the tariff."""
         fare_before = self._full_fare(request)
         choose_places(self._schedules, request, origin, destination)
-        self.state.fare[request] += self._full_fare(request) - fare_before
+        factor = self.state.fare.item(request) / fare_before if fare_before else 1.0
+        self.state.fare[request] += factor * (self._full_fare(request) - fare_before)
         if access_s := self.state.access_s.item(request):
             self._walking_until[self.state.time_s.item(request) + access_s].append(request)
 
@@ -353,5 +359,7 @@ def _coming(setup: Setup, trips: Trips, order: Ints, schedules: Schedules) -> _C
         arrive_by_s=np.zeros(0) if trips.arrive_by_s is None else trips.arrive_by_s[order].astype(float),
         base_fare=float(money.base_fare),
         fare=float(money.fare),
+        fare_per_minute=float(money.fare_per_minute),
+        min_fare=float(money.min_fare),
         unit_m=float(money.unit_m),
     )

@@ -110,7 +110,7 @@ def _companions(scenario: Scenario, key: str, path: Path) -> list[Path]:
 
 def _option_files(scenario: Scenario) -> list[Path]:
     """A policy's options are free text, so whatever names a file counts."""
-    words = [*flatten(scenario.dispatch.options).values(), *flatten(scenario.reposition.options).values()]
+    words = [word for section in scenario.policies for word in flatten(getattr(scenario, section).options).values()]
     sumo_options = users_options(scenario.sumo.options)
     words += [file for name in FILE_LISTS for file in sumo_options.get(name, "").split(",")]
     paths = (os.path.normpath(Path.cwd() / word) for word in words if isinstance(word, str))

@@ -111,7 +111,8 @@ def _against_summary(requests, legs, summary, money):
     served = requests[requests.status == "served"]
     loaded_m, empty_m = legs.distance_m[legs.passengers > 0].sum(), legs.distance_m[legs.passengers == 0].sum()
     income = sum(money["base_fare"] + money["fare"] * metres / unit_m for metres in served.direct_m)
-    income = served.fare.sum() if money.get("pooled_discount") else income
+    has_own_fares = any(map(money.get, ("pooled_discount", "fare_per_minute", "min_fare")))
+    income = served.fare.sum() if has_own_fares else income
     outlay = money["vehicle_cost"] * summary["fleet"] if "vehicle_cost" in money else summary["costs"]["vehicles"]
     outlay += summary["costs"].get("energy", 0)
     outlay += loaded_m / unit_m * money["drive_cost"] + empty_m / unit_m * money["empty_cost"]

@@ -14,7 +14,7 @@ import numpy as np
 
 from bridge.arrays import Ints
 from bridge.control.dispatch.matching import Balancing, Pairings, best_matching
-from bridge.control.imbalance import empty_cost_per_m, future_request_worth, ride_profit
+from bridge.control.imbalance import empty_cost_per_m, future_request_worth, offered_profit
 from bridge.control.moves import Flows
 from bridge.control.orders import Assign, Order, Reject, Release
 from bridge.control.view import View
@@ -113,7 +113,7 @@ class OpenState:
         request, column = np.divmod(pairs, max(len(vehicles), 1))
         cost = drive_m.ravel()[pairs] + CHANGE_COST
 
-        reward = view.scenario.dispatch.batch.reward + ride_profit(view, view.requests.direct_m[requests])
+        reward = view.scenario.dispatch.batch.reward + offered_profit(view, requests)
         if view.scenario.economics.goal == "service":  # one more rider outweighs shorter drives for all the others
             reward[:] = 1 + (abs(future_request_worth(view)) + cost.max(initial=0)) * (len(requests) + 1)
         # Ξ outweighs all that a broken promise could gain: one other reward, and shorter drives for all others.

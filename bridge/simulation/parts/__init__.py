@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bridge.control.policies import Policies
+from bridge.control.pricing.fixed import FixedFare
 from bridge.simulation.journeys.part import Journeys
 from bridge.simulation.parking.part import Parking
 from bridge.simulation.part import Part
@@ -10,6 +11,7 @@ from bridge.simulation.parts.bookings import Bookings
 from bridge.simulation.parts.detours import Detours
 from bridge.simulation.parts.fallback import Fallback
 from bridge.simulation.parts.forecasting import Forecasting
+from bridge.simulation.parts.pricing import Pricing
 from bridge.simulation.parts.repositioning import Repositioning
 from bridge.simulation.parts.road_watch import RoadWatch
 from bridge.simulation.parts.shifts import Shifts
@@ -29,6 +31,8 @@ def parts_of(state: RunState, policies: Policies) -> Iterator[Part]:
     if setup.transit:
         yield Journeys(state, setup.transit)
     yield Forecasting(state)
+    if policies.pricing is not None and type(policies.pricing) is not FixedFare:  # which would change nothing
+        yield Pricing(state, policies.pricing)
     if setup.sites:
         from bridge.simulation.electric.batteries import Batteries  # a fleet without batteries compiles none of it
 

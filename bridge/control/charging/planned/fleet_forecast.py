@@ -92,7 +92,8 @@ class FleetForecaster:
         rides = np.count_nonzero(made.vehicle >= 0)
         time_h = (self._driven_h + _PRIOR_RIDES * _FIRST_OVERHEAD * direct_h) / (rides + _PRIOR_RIDES)
         kwh = energy.kwh_per_km.mean() * max(direct_m, 1.0) / 1000 * time_h / direct_h
-        return MeanRide(float(time_h), float(kwh), max(float(ride_value(view, np.array(direct_m))), 0.0))
+        margin = float(ride_value(view, np.array(direct_m), np.array(direct_s)))
+        return MeanRide(float(time_h), float(kwh), max(margin, 0.0))
 
 
 def _step_times_s(view: View) -> Floats:

@@ -40,7 +40,7 @@ class PeriodInputs:
         self.model = FluidModel(
             requests=np.zeros((1 + STEPS, len(areas))),
             coming_free=np.zeros((1 + STEPS + ROWS_BEYOND, len(areas))),
-            margin=demand.requests_a_vehicle * (demand.destinations * ride_value(view, drive_m)).sum(axis=1),
+            margin=demand.requests_a_vehicle * (demand.destinations * ride_value(view, drive_m, drive_s)).sum(axis=1),
             destinations=demand.destinations,
             ride_steps=np.maximum((ride_s + 2 * view.scenario.service.boarding_s) / step_s, 1),
             move_steps=is_move * np.maximum(drive_s + _move_delay_s(view, step_s), 0) / step_s,

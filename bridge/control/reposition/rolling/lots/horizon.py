@@ -48,7 +48,7 @@ def horizon_of(view: View) -> Horizon:
     cost_per_m = move_cost_per_m(view)
     distance_m = view.skims.distance_m.astype(float, order="C")
     drive_s = view.schedules.overrun * view.skims.time_s.astype(float, order="C")
-    margin = ride_value(view, distance_m)
+    margin = ride_value(view, distance_m, drive_s)
 
     next_hour = view.forecast.flows(*coming(view, HOUR_S))
     horizon_s = keys.rolling.horizon_s or default_horizon_s(drive_s, cost_per_m * distance_m, margin, next_hour)

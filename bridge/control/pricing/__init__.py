@@ -1,0 +1,1 @@
+"""Pricing policies: the fare that each request is offered."""
