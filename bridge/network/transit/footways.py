@@ -2,10 +2,9 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from bridge.arrays import Bools, Floats, Ints, gather
 from bridge.errors import InputError
@@ -41,7 +40,7 @@ class Footways:
         self._most_m = most_m
         self._kmh = kmh
         self._used = np.flatnonzero(is_used)
-        self._stop_tree = KDTree(stop_xy[self._used])
+        self._stop_tree = _tree(stop_xy[self._used])
         if self._stop_tree.count_neighbors(self._stop_tree, most_m) > MOST_WALKS:
             raise InputError(
                 f"The timetable's stops have more than the limit of {MOST_WALKS:,} walks between them. "
@@ -50,7 +49,7 @@ class Footways:
         self._junction_xy = np.zeros((streets.shape[0], 2))
         self._junction_xy[network.to_junction] = network.end_xy
         self._walkable = np.flatnonzero(np.diff(streets.indptr))
-        self._junction_tree = KDTree(self._junction_xy[self._walkable])
+        self._junction_tree = _tree(self._junction_xy[self._walkable])
         self._link_m, nearest = self._junction_tree.query(stop_xy)
         self._anchor = np.append(self._walkable, 0)[nearest]
         self.is_on_street: Bools = self._link_m <= ON_A_STREET_M
@@ -124,7 +123,7 @@ class Footways:
         """In order of junction."""
         beyond = self._used[~self.is_on_street[self._used]]
         pairs = self._junction_tree.sparse_distance_matrix(
-            KDTree(self._stop_xy[beyond]), self._most_m, output_type="ndarray"
+            _tree(self._stop_xy[beyond]), self._most_m, output_type="ndarray"
         )
         row, junction, metres = within_walk(self._streets, self._anchor[self._on_street], self._most_m)
         metres = metres + self._link_m[self._on_street[row]]
@@ -153,3 +152,9 @@ class Footways:
             np.append(end[is_straight], self._stop[rows[is_near]]),
             np.append(pairs["v"][is_straight], metres[is_near]),
         )
+
+
+def _tree(xy: Floats) -> Any:
+    from scipy.spatial import KDTree  # slow to import, and most runs have no transit
+
+    return KDTree(xy)

@@ -134,11 +134,12 @@ def _search(rounds: _Rounds, ways_in: Ints, ways_out: Ints, latest_s: int, below
     rounds.alight_s[:] = NEVER
     rounds.can_board_now[:] = False
     best_s = below_s
+    least_out_s = ways_out[:, SECONDS].min()
     best_round = best_way = -1
     for vehicles in range(MOST_VEHICLES):
         penalties_s = vehicles * rounds.penalty_s
         _enter(rounds, ways_in, vehicles)
-        if not _ride(rounds, vehicles, min(best_s - penalties_s, latest_s + 1)) and vehicles:
+        if not _ride(rounds, vehicles, min(best_s - penalties_s, latest_s + 1) - least_out_s) and vehicles:
             break
         for way in range(len(ways_out)):
             stop = ways_out[way, STOP]
@@ -148,7 +149,7 @@ def _search(rounds: _Rounds, ways_in: Ints, ways_out: Ints, latest_s: int, below
                 best_s = cost_s
                 best_round = vehicles
                 best_way = way
-        _change(rounds, vehicles, min(best_s - penalties_s - rounds.penalty_s, latest_s + 1))
+        _change(rounds, vehicles, min(best_s - penalties_s - rounds.penalty_s, latest_s + 1) - least_out_s)
     return best_s, best_round, best_way
 
 
@@ -230,21 +231,23 @@ def _first_from(depart_s: Ints, first: int, caught: int, ready_s: int) -> int:
 
 @inner
 def _change(rounds: _Rounds, vehicles: int, before_s: int) -> None:
-    changes = rounds.changes
     board_s = rounds.board_s
+    start = rounds.changes.start
+    to_stops = rounds.changes.to_stop
+    change_s = rounds.changes.time_s
     for stop in range(len(board_s)):
         if not rounds.has_alighted[stop]:
             continue
         alight_s = rounds.alight_s[stop]
         effort_s = rounds.effort_s[vehicles, rounds.patterns.stop[rounds.ride_from[vehicles, stop]]]
-        for row in range(changes.start[stop], changes.start[stop + 1]):
-            ready_s = alight_s + changes.time_s[row]
+        for row in range(np.uint64(start[stop]), np.uint64(start[stop + 1])):  # unsigned indices need no test of sign
+            ready_s = alight_s + change_s[row]
             if ready_s >= before_s:
                 break
-            to_stop = changes.to_stop[row]
+            to_stop = np.uint64(to_stops[row])
             if ready_s < board_s[to_stop]:
                 board_s[to_stop] = ready_s
-                rounds.effort_s[vehicles + 1, to_stop] = effort_s + changes.walk_s[row]
+                rounds.effort_s[vehicles + 1, to_stop] = effort_s + rounds.changes.walk_s[row]
                 rounds.came_by[vehicles + 1, to_stop] = row
                 rounds.came_from[vehicles + 1, to_stop] = stop
                 rounds.can_board_now[to_stop] = True

@@ -17,6 +17,7 @@ from bridge.simulation.journeys.record import JourneyOutcome, JourneyRecord
 from bridge.simulation.journeys.ride_desk import ENDED, REFUSED, RideDesk
 from bridge.simulation.journeys.traveller import Traveller, trip_end
 from bridge.simulation.part import Part
+from bridge.simulation.riders import Walk
 from bridge.simulation.state import RunState
 
 
@@ -90,7 +91,7 @@ class Journeys(Part):
             self._first_ride_ended(traveller)
         elif traveller.last_moment_s is not None and self._now_s > traveller.last_moment_s:
             self._set_onward_ride_aside(traveller)  # or its vehicle would leave the hub with a rider who is not there
-        elif onward is None and first != Status.WAITING:
+        elif onward is None and traveller.plans_onward_ride:
             self._book_onward_ride(traveller)
 
     def _best(self, traveller: Traveller) -> Journey | None:
@@ -105,18 +106,17 @@ class Journeys(Part):
 
     def _set_out(self, traveller: Traveller) -> None:
         """Plan the rest of the journey from `traveller.at`, and ask for its rides."""
-        traveller.at = traveller.at._replace(time_s=max(traveller.at.time_s, self._now_s))
         journey = self._best(traveller)
         traveller.plan = journey.legs if journey else []
         if journey and journey.legs and journey.legs[0].mode == LegMode.FLEET:
             self._ask_for_first_ride(traveller)
-        elif traveller.plans_onward_ride:
+        if traveller.plans_onward_ride:
             self._book_onward_ride(traveller)
-        else:
+            return
+        self._desk.cancel_unused(traveller)
+        if traveller.first_ride is None:
             traveller.done += traveller.plan
             self._finish(traveller, has_arrived=journey is not None)
-        if not traveller.plans_onward_ride:
-            self._desk.cancel_unused(traveller)
 
     def _finish(self, traveller: Traveller, has_arrived: bool = True) -> None:
         self._desk.cancel_unused(traveller)
@@ -140,8 +140,6 @@ class Journeys(Part):
 
     def _book_onward_ride(self, traveller: Traveller) -> None:
         """A dispatcher that cannot plan ahead hears of it a longest wait before its time, as of any booking."""
-        if not traveller.plans_onward_ride:
-            return
         ride = traveller.plan[-1]
         shown_s = ride.depart_s - self._state.setup.scenario.service.max_wait_s
         if not self._state.plans_bookings and shown_s > self._now_s:
@@ -152,7 +150,9 @@ class Journeys(Part):
         ends = self._fleet.apart(origins, self._fleet.at_destination(traveller))
         traveller.onward_ride = self._ask(traveller, ride.depart_s, ends, None)
 
-    def _ask(self, traveller: Traveller, time_s: int, ends: Any, arrive_by_s: int | None) -> int:
+    def _ask(
+        self, traveller: Traveller, time_s: int, ends: tuple[list[Walk], list[Walk]], arrive_by_s: int | None
+    ) -> int:
         request = self._desk.ask(traveller, time_s, ends, arrive_by_s)
         self._seen_status[request : request + 1] = Status.WAITING  # one that is moved may be assigned again unseen
         return request
@@ -168,6 +168,7 @@ class Journeys(Part):
         else:
             traveller.asks_to_hub = not (traveller.allows_longest_ride or self._had_time_enough(traveller))
             traveller.allows_longest_ride = True
+        traveller.wait_until(self._now_s)
         self._start_again(traveller)
 
     def _had_time_enough(self, traveller: Traveller) -> bool:
@@ -188,7 +189,7 @@ class Journeys(Part):
         assert request is not None
         has_arrived = self._alight(traveller, request, 0)
         if traveller.last_moment_s is None:
-            self._finish(traveller) if has_arrived else self._start_again(traveller)
+            self._finish_or_go_on(traveller, has_arrived)
             return
         is_in_time = has_arrived and traveller.at.time_s <= traveller.last_moment_s
         traveller.connections += 1
@@ -217,16 +218,25 @@ class Journeys(Part):
         assert request is not None
         traveller.onward_ride = None
         traveller.done += traveller.plan[:-1]
-        self._finish(traveller) if self._alight(traveller, request, -1) else self._set_out(traveller)
+        self._finish_or_go_on(traveller, self._alight(traveller, request, -1))
+
+    def _finish_or_go_on(self, traveller: Traveller, has_arrived: bool) -> None:
+        """A flat battery leaves a rider short of the destination."""
+        if has_arrived:
+            self._finish(traveller)
+        else:
+            self._start_again(traveller)
 
     def _onward_ride_refused(self, traveller: Traveller, first: Status | None) -> None:
         traveller.onward_ride = None
         traveller.asks_from_hub = False
         if traveller.first_ride is None:
             self._travel_on(traveller)
+            traveller.wait_until(self._now_s)
             self._set_out(traveller)
         elif first in (Status.WAITING, Status.ASSIGNED):
             self._desk.set_aside(traveller, traveller.first_ride)
+            traveller.wait_until(self._now_s)
             self._start_again(traveller)
         else:  # they plan again when the first ride is over
             traveller.plan = traveller.plan[:-1]

@@ -58,6 +58,9 @@ class Traveller:
     def plans_onward_ride(self) -> bool:
         return len(self.plan) > 1 and self.plan[-1].mode == LegMode.FLEET
 
+    def wait_until(self, time_s: int) -> None:
+        self.at = self.at._replace(time_s=max(self.at.time_s, time_s))
+
     def has_used(self, mode: LegMode) -> bool:
         return any(leg.mode == mode for leg in self.done)
 
