@@ -68,6 +68,11 @@ def test_the_ride_to_a_hub_has_a_deadline_and_the_ride_from_one_is_booked(tmp_pa
     )
 
 
+def test_a_ride_after_the_period_is_served_and_its_unpaid_hours_are_named(tmp_path):
+    result, travellers, _ = run_town(tmp_path, [(1790, *ACROSS[1:])], vehicles=BOTH_ENDS)
+    assert travellers["mode"].tolist() == ["feeder"] and "before it: 1 of 2" in " ".join(result.summary["warnings"])
+
+
 def test_riders_for_one_train_pool(tmp_path):
     result, travellers, _ = run_town(tmp_path, [(0, "b0a0", "h0i0"), (10, "a0b0", "h0i0")])
     assert travellers.arrive_s.tolist() == [660, 660] and result.legs.passengers.max() == 2

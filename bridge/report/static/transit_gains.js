@@ -7,7 +7,7 @@ class GainMap {
 
   constructor(squares) {
     this.squares = squares;
-    const sizes = squares.minutes.map(Math.abs).sort((a, b) => a - b);
+    const sizes = squares.minutes.filter(Boolean).map(Math.abs).sort((a, b) => a - b);
     this.most = Math.max(1, Math.ceil(sizes[Math.floor(0.95 * sizes.length)] ?? 0)); // one outlier would pale the rest
     const { place, sideM } = squares;
     this.map = new RoadMap(document.getElementById("gain-map"), roads, grid, {

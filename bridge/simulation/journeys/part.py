@@ -20,6 +20,8 @@ from bridge.simulation.part import Part
 from bridge.simulation.riders import Walk
 from bridge.simulation.state import RunState
 
+_WARN_SHARE = 0.1
+
 
 class Journeys(Part):
     """Turns the day's trips into journeys, and makes all the fleet's requests."""
@@ -60,6 +62,18 @@ class Journeys(Part):
         outcomes = self._outcomes | {trip: own.outcome(None, is_over=False) for trip, own in self._under_way.items()}
         in_order = [outcomes[trip] for trip in range(self._begun)]
         return {"journeys": JourneyRecord(in_order, self._state.riders.created_ids, self._desk.traveller_of)}
+
+    def warnings(self) -> list[str]:
+        made = self._state.riders.made
+        period = self._state.period
+        time_s = made.time_s[(made.status == Status.SERVED) & (made.time_s >= period.start_s)]
+        if (after := int((time_s >= period.end_s).sum())) <= _WARN_SHARE * len(time_s):
+            return []
+        return [
+            f"Rides that were due after time.end, for travellers who had set out before it: {after:,} of "
+            f"{len(time_s):,}. The vehicles' hours and their cost count only up to time.end, so a ride looks cheaper "
+            "than it is. Use a longer period."
+        ]
 
     @property
     def _now_s(self) -> int:
