@@ -50,6 +50,7 @@ class PickupBounds(NamedTuple):
     added_s: float
     delay_s: float
     """What the pickup alone adds to the work, and how much later it makes the next stop."""
+    cost_s: float
 
 
 class BestInsertion(NamedTuple):
@@ -147,10 +148,11 @@ def try_pickups(
             onwards_s = _least_onwards_s(search, ride, search.to_origin, gaps)
             added_s = max(fetch_s + onwards_s - spare_s, 0.0)
             delay_s = max(boards_s + onwards_s - ride.saving_s - fleet.stop_s[vehicle, index], 0.0)
-        if own_s + added_s + _cost_of_delay_s(search, gaps, delay_s) < best.cost_s:
+        least_s = own_s + added_s + _cost_of_delay_s(search, gaps, delay_s)
+        if least_s < best.cost_s:
             if _is_blocked(schedules, vehicle):
                 break
-            bounds = PickupBounds(ride.origin, vehicle, index, riding, boards_s, fetch_s, added_s, delay_s)
+            bounds = PickupBounds(ride.origin, vehicle, index, riding, boards_s, fetch_s, added_s, delay_s, least_s)
             if ride.destination == ANY_DESTINATION:
                 kept.append(bounds)
             else:

@@ -1,7 +1,8 @@
 """The exact search for a request's cheapest insertion, over its places and the vehicles.
 
-Lower bounds rule most vehicles out. Where the rider can walk to several places, the first pair is searched in full.
-Then each origin is searched once, for the pickups that might do better, and only those are tried with each destination.
+Lower bounds rule most vehicles out. Where the rider can walk to several places, each origin is searched once, for the
+pickups that might beat the best so far. These are tried with the nearest destination at once, and at the end those that
+still might are tried with the other destinations.
 """
 
 import numpy as np
@@ -34,18 +35,22 @@ def cheapest_insertion(search: InsertionSearch, request: int) -> tuple[int, int,
     """Its `Gaps`, with -1 for no vehicle, and its origin and destination. Of equal costs the first vehicle wins."""
     schedules = search.schedules
     best = BestInsertion(np.inf, Gaps(-1, 0, 0), 0, 0)
-    kept = [PickupBounds(0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0)][:0]
-    is_open = has_choice(schedules.requests, request)
-    if not (is_open and are_one_place(schedules, request, 0, 0)):
-        ends = ends_of(schedules.requests, request)
-        point_to(search.to_origin, ends.from_door)
-        point_to(search.to_destination, ends.to_door)
-        best = _try_vehicles(search, _ride(search, request, 0, 0, ends), best, kept)
-    if is_open:
+    kept = [PickupBounds(0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0, 0.0)][:0]
+    ends = ends_of(schedules.requests, request)
+    point_to(search.to_destination, ends.to_door)
+    if has_choice(schedules.requests, request):
         for origin in range(schedules.requests.origin_count[request]):
+            first = len(kept)
             _keep_pickups(search, request, origin, best, kept)
-        for destination in range(schedules.requests.destination_count[request] if kept else 0):
+            best = _try_destination(search, request, 0, best, kept[first:])
+        for destination in range(1, schedules.requests.destination_count[request]):
+            kept = [pickup for pickup in kept if pickup.cost_s < best.cost_s]
+            row = schedules.requests.first_destination[request] + destination
+            point_to(search.to_destination, schedules.places.door[row])
             best = _try_destination(search, request, destination, best, kept)
+    else:
+        point_to(search.to_origin, ends.from_door)
+        best = _try_vehicles(search, _ride(search, request, 0, 0, ends), best, kept)
     return best.gaps.vehicle, best.gaps.pickup_at, best.gaps.dropoff_at, best.origin, best.destination
 
 
@@ -104,9 +109,8 @@ def _keep_pickups(
 def _try_destination(
     search: InsertionSearch, request: int, destination: int, best: BestInsertion, kept: list[PickupBounds]
 ) -> BestInsertion:
-    """With each of the gaps that were kept, which are in order of origin."""
+    """With each of the gaps that were kept, which are in order of origin. `to_destination` must point to it."""
     schedules = search.schedules
-    point_to(search.to_destination, schedules.places.door[schedules.requests.first_destination[request] + destination])
     row = 0
     while row < len(kept):
         origin = kept[row].origin
@@ -116,7 +120,7 @@ def _try_destination(
             pickup = kept[row]
             savings_s = (all_stops(schedules.fleet, pickup.vehicle) - pickup.pickup_at) * ride.saving_s
             own_s = own_cost_s(search, ride, pickup.boards_s + ride.least_ride_s - savings_s)
-            if is_ride and own_s + pickup.added_s < best.cost_s:
+            if is_ride and max(pickup.cost_s, own_s + pickup.added_s) < best.cost_s:
                 best = try_dropoffs(search, ride, pickup, best)
             row += 1
     return best
