@@ -179,4 +179,4 @@ def read_csv(path: Path) -> pd.DataFrame:
     for name in frame.columns.intersection(list(_NAME_COLUMNS)):
         if frame[name].str.startswith("'").any():
             frame[name] = frame[name].map(from_text, na_action="ignore")
-    return frame.astype({"vehicle": "Int64"}) if "request" in frame else frame
+    return frame.astype({"vehicle": "Int64"}) if "request" in frame and "vehicle" in frame else frame

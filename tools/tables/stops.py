@@ -74,7 +74,6 @@ def walking(work: Work) -> str:
     cases = {
         "Doors": {},
         "Doors, with a wait of 540 s": {"service.max_wait_s": 540},
-        "Walks of up to 150 m": {"service.stops": "stops", "service.max_walk_m": 150},
         "Walks of up to 300 m": {"service.stops": "stops", "service.max_walk_m": 300},
     }
     rows = []
