@@ -19,7 +19,7 @@ from bridge.preparation.inputs import read_inputs
 from bridge.progress import silent
 from bridge.scenario.load import load_scenario
 from bridge.scenario.network_keys import NetworkKeys
-from tests.support.audit import table_faults
+from tests.support.audit import faults
 from tests.support.cities import grid_city, grid_network, random_trips, run_without_traffic
 
 AT_STOPS = {"service.stops": "stops", "service.stops_file": "stops.csv", "service.max_walk_m": 500, "fleet.size": 1}
@@ -111,7 +111,7 @@ def test_at_every_junction_in_sumo_walking_serves_more_and_breaks_no_promise(tmp
     best, nearest = (
         bridge.run(scenario, {"service.stop_choice": choice}, out=tmp_path / choice) for choice in ("best", "nearest")
     )
-    assert table_faults(best.requests, best.legs, 5, 4) == []
+    assert faults(best.folder) == []
     assert best.summary["on_time_share"] == best.summary["served_share"] > nearest.summary["served_share"]
     assert 0 < best.requests.access_m.max() <= 300
     assert nearest.requests.access_m.max() == 0

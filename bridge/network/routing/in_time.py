@@ -18,7 +18,7 @@ from bridge.network.routing.times import slot_at
 from bridge.records import Record
 
 
-class TimedSearch(Record):
+class TimeDependentSearch(Record):
     """The waits to enter each edge, and room for one search through changing times."""
 
     roads: RoadGraph
@@ -40,15 +40,15 @@ class InTime(Record):
     """The two routing functions for changing times, which are compiled only where the controller predicts."""
 
     is_used: int
-    search: TimedSearch
-    estimate: Callable[[TimedSearch, int, int, int], tuple[float, float, int]]
-    find: Callable[[TimedSearch, int, int, int, int], tuple[float, float, int]]
+    search: TimeDependentSearch
+    estimate: Callable[[TimeDependentSearch, int, int, int], tuple[float, float, int]]
+    find: Callable[[TimeDependentSearch, int, int, int, int], tuple[float, float, int]]
 
 
 def new_in_time(roads: RoadGraph, is_used: bool) -> InTime:
     forks = len(roads.forks.arc_start) - 1
     edges = len(roads.forks.of_edge)
-    search = TimedSearch(
+    search = TimeDependentSearch(
         roads=roads,
         entry_s=np.zeros((1, edges)),
         is_held=np.zeros((1, forks), dtype=bool),
@@ -64,13 +64,13 @@ def new_in_time(roads: RoadGraph, is_used: bool) -> InTime:
     return InTime(is_used=is_used, search=search, estimate=pointers[0], find=pointers[1])
 
 
-def set_entry_times(search: TimedSearch, entry_s: Floats) -> None:
+def set_entry_times(search: TimeDependentSearch, entry_s: Floats) -> None:
     forks = search.roads.forks
     search.entry_s = np.ascontiguousarray(entry_s, dtype=float)
     search.is_held = np.ascontiguousarray(np.maximum.reduceat(entry_s[:, forks.arc_edge], forks.arc_start[:-1], 1) > 0)
 
 
-def estimate(search: TimedSearch, edge: int, door: int, leave_s: int) -> tuple[float, float, int]:
+def estimate(search: TimeDependentSearch, edge: int, door: int, leave_s: int) -> tuple[float, float, int]:
     """Seconds, metres and the edge that it ends on, from rest."""
     roads = search.roads
     forks = search.roads.forks
@@ -96,7 +96,7 @@ def _by_its_middle(roads: RoadGraph, edge: int, door: int, leave_s: float) -> Sh
     return path if middle == slot else fastest(roads, middle, edge, door)
 
 
-def find(search: TimedSearch, edge: int, door: int, leave_s: int, from_rest: int) -> tuple[float, float, int]:
+def find(search: TimeDependentSearch, edge: int, door: int, leave_s: int, from_rest: int) -> tuple[float, float, int]:
     """A*. Seconds, metres, and how many arcs the route has."""
     forks = search.roads.forks
     keys = search.heap_s
@@ -132,7 +132,7 @@ def find(search: TimedSearch, edge: int, door: int, leave_s: int, from_rest: int
 
 
 @inlined
-def _after_s(search: TimedSearch, arc: int, time_s: float, from_rest: bool) -> float:
+def _after_s(search: TimeDependentSearch, arc: int, time_s: float, from_rest: bool) -> float:
     """When the arc's edge is left. A drive from rest starts after the turn."""
     times = search.roads.times
     forks = search.roads.forks
@@ -144,7 +144,7 @@ def _after_s(search: TimedSearch, arc: int, time_s: float, from_rest: bool) -> f
 
 
 @inner
-def _trace_back(search: TimedSearch, first: int, arc: int) -> tuple[float, int]:
+def _trace_back(search: TimeDependentSearch, first: int, arc: int) -> tuple[float, int]:
     forks = search.roads.forks
     distance_m = 0.0
     count = 0
