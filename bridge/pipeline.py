@@ -11,7 +11,7 @@ import numpy as np
 from bridge.concurrency import interruption_held
 from bridge.control.own_class import find_own_policies
 from bridge.demand.at_stops import reach_of
-from bridge.errors import SolverError
+from bridge.errors import InputError, SolverError
 from bridge.network.load import load_network
 from bridge.planning.hindsight import Hindsight
 from bridge.preparation.background import try_background_in_sumo
@@ -117,6 +117,10 @@ class Run:
 
 def plan(scenario: Scenario, out: Path | None = None, name: str = "plan", progress: Progress = silent) -> Result:
     began = time.perf_counter()
+    if scenario.transit.file:
+        raise InputError(
+            "The plan knows nothing of transit. Take out transit.file, or run several values of fleet.size."
+        )
     if scenario.plan.fleet_by == "simulation":
         scenario = declared(scenario)
     inputs = with_learnt_times(checked_inputs(scenario, out, progress), progress)

@@ -105,7 +105,8 @@ def test_a_move_to_a_closed_street_is_called_off(tmp_path, locked):
 def test_the_record_stays_true_when_the_city_is_cut_in_two(tmp_path, settings):
     cut = closing(shut("b0c0", "b1c1", "b2c2"), 500, 1600) + closing(shut("d1c1", "c1c2"), 900)
     result = run(tmp_path, cut, random_trips(150), {"fleet.size": 25, "zones.count": 4} | settings)
-    assert result.summary["served"] > 40 and "closed roads left no way" in result.summary["warnings"][0]
+    assert result.summary["served"] > 40
+    assert any("closed roads left no way" in warning for warning in result.summary["warnings"])
     assert result.requests.direct_s.max() < 1000
 
 

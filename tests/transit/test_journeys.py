@@ -226,3 +226,8 @@ def test_a_fork_goes_on_as_its_parent_does(tmp_path):
 def test_what_cannot_work_is_refused(tmp_path, settings, message):
     with pytest.raises(InputError, match=message):
         bridge.run(rail_town(tmp_path, [ACROSS], settings), out=tmp_path / "run")
+
+
+def test_a_plan_alone_is_refused_since_it_knows_nothing_of_transit(tmp_path):
+    with pytest.raises(InputError, match="knows nothing of transit"):
+        bridge.plan(rail_town(tmp_path, [ACROSS], {}), out=tmp_path / "plan")

@@ -13,7 +13,7 @@ from bridge.network.routing.landmarks import landmarks_for
 from bridge.records import Record
 
 
-class TimedSearch(Record):
+class CarSearch(Record):
     """An A* search, guided by landmarks. The last five arrays are room to work in."""
 
     forks: Forks
@@ -28,11 +28,11 @@ class TimedSearch(Record):
     heap_fork: Ints
 
 
-def timed_search(network: Network, times: DayTimes) -> TimedSearch:
+def car_search(network: Network, times: DayTimes) -> CarSearch:
     """Its times count from `times.begin_s`. Each search in it must have another number for its car."""
     forks = forks_of(with_car_turns(network))
     count = len(forks.arc_start) - 1
-    return TimedSearch(
+    return CarSearch(
         forks=forks,
         landmark_ms=landmarks_for(forks, times.least_s, is_used=True).offset_ms,
         edge_s=times.edge_s(),
@@ -45,7 +45,7 @@ def timed_search(network: Network, times: DayTimes) -> TimedSearch:
 
 
 @inlined
-def after_edge_s(search: TimedSearch, edge: int, time_s: float) -> float:
+def after_edge_s(search: CarSearch, edge: int, time_s: float) -> float:
     """An edge's time is interpolated between the middles of the slots."""
     last = search.edge_s.shape[1] - 1
     place = min(max(time_s / SLOT_S - 0.5, 0.0), last)
@@ -55,7 +55,7 @@ def after_edge_s(search: TimedSearch, edge: int, time_s: float) -> float:
 
 
 @inner
-def end_of_route_s(search: TimedSearch, route: Ints, leave_s: float) -> float:
+def end_of_route_s(search: CarSearch, route: Ints, leave_s: float) -> float:
     forks = search.forks
     time_s = after_edge_s(search, route[0], leave_s)
     for place in range(1, len(route)):
@@ -68,7 +68,7 @@ def end_of_route_s(search: TimedSearch, route: Ints, leave_s: float) -> float:
 
 
 @inner
-def fastest_end_s(search: TimedSearch, car: int, route: Ints, leave_s: float, best_s: float) -> tuple[float, int]:
+def fastest_end_s(search: CarSearch, car: int, route: Ints, leave_s: float, best_s: float) -> tuple[float, int]:
     """When the fastest route between the first and the last edge of `route` ends, and its last arc.
 
     If none ends before `best_s`, that is returned with the arc -1.
@@ -112,7 +112,7 @@ def _least_rest_s(from_ms: Ints, to_ms: Ints) -> float:
 
 
 @inner
-def traced_back(search: TimedSearch, first_edge: int, arc: int) -> Ints:
+def traced_back(search: CarSearch, first_edge: int, arc: int) -> Ints:
     """The edges of the route that the last search found."""
     forks = search.forks
     edges = [np.int32(forks.arc_edge[arc])]

@@ -5,7 +5,7 @@ import numpy as np
 from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled
 from bridge.demand.private_cars.assignment import Routes
-from bridge.demand.private_cars.equilibrium.fastest import TimedSearch, end_of_route_s, fastest_end_s, timed_search
+from bridge.demand.private_cars.equilibrium.fastest import CarSearch, car_search, end_of_route_s, fastest_end_s
 from bridge.demand.private_cars.equilibrium.road_times import DayTimes
 from bridge.network.graph import Network
 from bridge.seeds import stream
@@ -19,13 +19,13 @@ def relative_gap(network: Network, times: DayTimes, routes: Routes, depart_s: Fl
     rows = np.sort(stream("gap sample").permutation(len(size))[:_MOST_SAMPLED])
     edges, start = routes.of(rows)
     leave_s = depart_s[rows] - times.begin_s
-    by_vehicle_s = _own_and_fastest_s(timed_search(network, times), edges.astype(np.int32), start, leave_s)
+    by_vehicle_s = _own_and_fastest_s(car_search(network, times), edges.astype(np.int32), start, leave_s)
     own_s, fastest_s = (size[rows, None] * by_vehicle_s).sum(axis=0).tolist()
     return 1 - fastest_s / own_s if own_s else 0.0
 
 
 @compiled
-def _own_and_fastest_s(search: TimedSearch, edges: Ints, start: Ints, leave_s: Floats) -> Floats:
+def _own_and_fastest_s(search: CarSearch, edges: Ints, start: Ints, leave_s: Floats) -> Floats:
     times_s = np.empty((len(leave_s), 2))
     for car in range(len(leave_s)):
         route = edges[start[car] : start[car + 1]]

@@ -10,11 +10,11 @@ from bridge.arrays import Floats, Ints
 from bridge.compiled import compiled, inner
 from bridge.demand.private_cars.assignment import Routes
 from bridge.demand.private_cars.equilibrium.fastest import (
-    TimedSearch,
+    CarSearch,
     after_edge_s,
+    car_search,
     end_of_route_s,
     fastest_end_s,
-    timed_search,
     traced_back,
 )
 from bridge.demand.private_cars.equilibrium.road_times import SLOT_S, DayTimes
@@ -37,7 +37,7 @@ _JAMMED_RATIO = 1.5
 class _LoadedRoads(Record):
     """The search, with what is needed to adjust its times."""
 
-    search: TimedSearch
+    search: CarSearch
     least_s: Floats
     headway_s: Floats
     """By edge, the time between two cars at its capacity."""
@@ -49,7 +49,7 @@ def rerouted(
     network: Network, times: DayTimes, routes: Routes, depart_s: Floats, size: Floats, rng: np.random.Generator
 ) -> Routes:
     """`size` is how many cars each vehicle puts on the road. One of size 0 may change its route, and slows nobody."""
-    search = timed_search(network, times)
+    search = car_search(network, times)
     roads = _LoadedRoads(
         search=search,
         least_s=times.least_s,
@@ -101,7 +101,7 @@ def _reroute(
 
 
 @inner
-def _slots(search: TimedSearch, route: Ints, leave_s: float) -> Ints:
+def _slots(search: CarSearch, route: Ints, leave_s: float) -> Ints:
     """The slot in which each edge is reached."""
     slots = np.empty(len(route), np.int64)
     time_s = leave_s
