@@ -1,5 +1,12 @@
 """Plan shared autonomous vehicle fleets with HiGHS and drive them through SUMO.
 
+    result = bridge.run("demo", {"fleet.size": 100})
+    print(result.summary["served_share"])
+
+`run` simulates a scenario, `plan` only sizes and places its fleet, and `sweep` runs a study of many runs. A
+`Simulation` is a run that the caller advances step by step. A policy of your own reads a `View` and yields orders,
+such as `Assign` and `Move`. The built-in policies are classes in `bridge.policies`.
+
 The names in `__all__` are the public API. Each is imported when it is first used, so that `--help` is quick.
 """
 

@@ -41,15 +41,36 @@ class Forecast(Protocol):
 
 
 class View(NamedTuple):
-    """All that a policy knows of the run at one second."""
+    """All that a policy knows of the run at one second. The simulation makes it, and passes it to each policy.
+
+    Vehicles, requests, edges and zones are indices into read-only NumPy arrays. The arrays change as orders are carried
+    out, so copy what you want to keep. Times are seconds after the first day's midnight.
+
+    Attributes:
+        now_s: The present time.
+        fleet: Arrays by vehicle, such as `idle`, `edge` and `free_s`, and each vehicle's coming stops.
+        requests: Arrays by request, such as `time_s`, `from_edge` and `status`, for the requests shown so far.
+        waiting: The requests that had no vehicle when the policy was called, oldest first.
+        lost: The requests that were rejected or walked away since the repositioning policy was last called.
+        forecast: The requests to expect, by `departures(from_s, to_s)`, `arrivals` and `flows`.
+        router: Seconds and metres between edges, by `matrix(sources, targets)` and `pairs`.
+        network: Arrays by edge, such as `edge_ids`, `can_stop`, `end_xy` and `length_m`.
+        zones: The zone of each edge (`of_edge`), and each zone's `lot_edge`, `xy`, `ids` and `neighbours`.
+        period: When the warm-up begins (`begin_s`), and when the counted requests start and end (`start_s`, `end_s`).
+        plan: The plan that was made before the run, or None.
+        scenario: The settings, as in `scenario.service.max_wait_s`.
+        rng: A random generator. Draw from it, so that runs repeat.
+        schedules: The same fleet and requests for the built-in policies' compiled code, which changes nothing in them.
+        energy: The batteries and the charging sites, or None if there are no batteries.
+        limits: For the built-in policies, where vehicles differ in their seats or have hours or batteries.
+        parking: The parking places and who holds their spaces, or None if vehicles need not park.
+    """
 
     now_s: int
     fleet: Fleet
     requests: Requests
     waiting: Ints
-    """The requests that had no vehicle when the policy was called, oldest first."""
     lost: Ints
-    """The requests rejected or walked away since the repositioning policy was last called."""
     forecast: Forecast
     router: Router
     network: Network
@@ -59,23 +80,20 @@ class View(NamedTuple):
     scenario: Scenario
     rng: np.random.Generator
     schedules: Schedules
-    """The same fleet and requests for our own compiled code, which changes nothing in them."""
     energy: Energy | None = None
-    """The batteries and the charging sites, where there are batteries."""
     limits: Limits | None = None
-    """For our own policies, where vehicles differ in their seats or have hours or batteries."""
     parking: Spaces | None = None
-    """The parking places and who holds their spaces, where vehicles must park."""
 
     @property
     def skims(self) -> Skims:
-        """Lot to lot, at the present speeds."""
+        """The `time_s` and `distance_m` between the lots as [from zone, to zone], at the present speeds."""
         return self.router.skims(self.zones.lot_edge)
 
     def patience_s(self, requests: Ints) -> Floats:
-        """How long a vehicle may be expected to take to each: what is left of its wait, less a margin for traffic.
+        """The seconds within which a vehicle must be expected to reach each of the `requests`, an array of indices.
 
-        It is less where a direct ride must begin sooner than that to arrive in time.
+        That is what is left of the longest wait, less a margin for traffic. It is shorter where even a direct ride must
+        begin sooner than that to arrive in time.
         """
         made = self.requests
         ready_s = made.time_s[requests] + made.access_s[requests]
@@ -97,9 +115,9 @@ class View(NamedTuple):
         return left_s - margin_s(share, left_s) if (share := self.schedules.margin_share) else left_s
 
     def places_of(self, request: int) -> tuple[MeetingPlaces, MeetingPlaces]:
-        """The origins and the destinations that a rider can walk to, nearest first. Both are empty where nobody walks.
+        """The origins and the destinations that the rider of `request` can walk to, nearest first.
 
-        A `Pickup` or a `Dropoff` chooses one by its index.
+        Both are empty where nobody walks. A `Pickup` or a `Dropoff` chooses one by its index.
         """
         made = self.requests
 
@@ -110,7 +128,7 @@ class View(NamedTuple):
         return origins, rows(made.first_destination.item(request), made.destination_count.item(request))
 
     def stops_of(self, vehicle: int) -> list[Pickup | Dropoff]:
-        """All of a vehicle's pickups and drop-offs, booked ones included, as a `SetPlan` takes them."""
+        """All the coming pickups and drop-offs of `vehicle`, booked ones included, as a `SetPlan` takes them."""
         fleet = self.fleet
         count = fleet.stop_count[vehicle] + fleet.later_count[vehicle]
         stops = zip(
@@ -130,7 +148,7 @@ class Dispatcher(Protocol):
 
 
 class Repositioner(Protocol):
-    """It may also have `follow_up(view)`, which is called in every second between two periods."""
+    """A policy that moves empty vehicles. It may have `follow_up(view)`, which is called in the other seconds."""
 
     def reposition(self, view: View) -> Iterable[Order]:
         """Called every `reposition.period_s` until requests stop, after the dispatcher."""

@@ -18,9 +18,20 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`summary` is `summary.json`, and each table is the CSV file of its name. A table that was not made is empty.
+    """What a run or a plan gives. Each table is the CSV file of its name, and one that was not made is empty.
 
-    A fork has no folder, and its `folder` is None.
+    Attributes:
+        folder: The run folder, which also holds the report and any further tables. It is None for a fork.
+        summary: The figures of `summary.json`, such as `served_share`, `mean_wait_s`, `profit` and `warnings`.
+        requests: A row for each request, with its status, times and fare. It includes any warm-up.
+        legs: A row for each drive of a vehicle, with its purpose, times and distance. It includes any warm-up.
+        zones: A row for each zone, with its lot and the vehicles that started in it.
+        skims: The time and the distance between each pair of lots, if there was a plan.
+        plan: The planned rides and relocations between zones in each step.
+        vehicles: A row for each vehicle, with its seats, hours, distance and rides.
+        sites: A row for each charging site, if there were batteries.
+        charges: A row for each time that a vehicle plugged in.
+        energy: The state of the fleet's batteries in each minute.
     """
 
     folder: Path

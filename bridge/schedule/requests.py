@@ -10,7 +10,18 @@ from bridge.scenario.service_keys import ServiceKeys
 
 
 class Status(IntEnum):
-    """How far a request has come. `lifecycle.py` says which status may follow which."""
+    """How far a request has come: the values of `view.requests.status`.
+
+    Attributes:
+        WAITING: It has no vehicle.
+        ASSIGNED: It has a vehicle, which has not yet picked the rider up.
+        RIDING: The rider is aboard.
+        SERVED: The rider has been dropped off at the destination.
+        REJECTED: The operator refused it.
+        WALKED_AWAY: It still had no vehicle at the end of the longest wait.
+        STRANDED: The rider was left elsewhere, because of a flat battery or a closed road.
+        DECLINED: The rider turned the offer down.
+    """
 
     WAITING = 0
     ASSIGNED = 1

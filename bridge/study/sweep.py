@@ -45,10 +45,24 @@ def sweep(
     dry_run: bool = False,
     progress: Progress = silent,
 ) -> StudyResult:
-    """Run what `out` still lacks of a study, which is a built-in name or a file.
+    """Run a study, which is a scenario with many settings and seeds. Runs that `out` already holds are reused.
 
-    `overrides` hold for all runs, and `seeds` replaces the study's. `jobs` runs go at a time: by default one a core, or
-    one a worker's thread at `scheduler`, the address of a Dask cluster. A `dry_run` lists the runs and writes nothing.
+    Args:
+        study: The name of a built-in study, or the path of a TOML file.
+        overrides: Scenario keys to set for all runs, as in `{"fleet.size": 100}`.
+        out: The study's folder. By default it is `runs/<study>`.
+        jobs: How many runs go at a time. By default there is one for each core, or for each thread of a cluster.
+        scheduler: The address of a Dask cluster, or its scheduler file. By default the runs use this machine.
+        seeds: A list of seeds, or a number N for the seeds 0 to N - 1, in place of the study's own.
+        dry_run: Only list the runs and their status, and write nothing.
+        progress: A function that is called with a line of text and the share that is done, or None if that is unknown.
+
+    Returns:
+        An object whose `runs` is the table of `runs.csv`, and whose `folder` holds the report. A run that fails raises
+        nothing: see its `status` and `cause` in the table.
+
+    Raises:
+        InputError: The study or one of its settings is wrong.
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs {jobs} would run nothing. Give 1 or more.")
