@@ -166,6 +166,7 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     findings += signal_findings(network, pace, demand.period)
     return Inputs(
         scenario=scenario,
+        service_outline=source.doors.area and source.doors.area.outline,
         readable=readable,
         generated=bool(generated),
         network=network,

@@ -1,5 +1,6 @@
 """What moves the vehicles: SUMO, or for quick estimates a road without traffic."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -58,6 +59,9 @@ class TrafficBackend(Protocol):
     def show_sites(self, plugged: Ints, queued: Ints) -> None:
         """And how many are at each charging site."""
 
+    def show_stops(self, count_uses: Callable[[], Ints]) -> None:
+        """And how much each stop has been used, which is counted only if somebody watches."""
+
 
 class NoTraffic:
     """Every drive takes just as long as the controller expects."""
@@ -109,4 +113,7 @@ class NoTraffic:
         pass
 
     def show_sites(self, plugged: Ints, queued: Ints) -> None:
+        pass
+
+    def show_stops(self, count_uses: Callable[[], Ints]) -> None:
         pass

@@ -1,6 +1,7 @@
 """What a simulation starts from."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from bridge.arrays import Floats, Ints
 from bridge.demand.private_cars.routes import RoutedCars
@@ -35,6 +36,8 @@ class City:
     has_other_traffic: bool = False
     learnt: LearntTimes | None = None
     transit: Transit | None = None
+    service_outline: Any = None
+    """Of `service.area`: a shapely geometry, in the network's metres."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

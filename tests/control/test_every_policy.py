@@ -61,6 +61,16 @@ def test_the_audit_passes_in_sumo(busy_city, tmp_path, repositioner, dispatcher)
         assert result.legs.passengers.max() == 3
 
 
+@pytest.mark.parametrize(
+    ("repositioner", "dispatcher"), [*AS_PUBLISHED.items(), ("rolling", "lot"), ("rolling", "trips"), ("plan", "lot")]
+)
+def test_every_policy_runs_in_micro(busy_city, tmp_path, repositioner, dispatcher):
+    settings = service(dispatcher, repositioner) | {"sumo.model": "micro", "time.end": "00:10"}
+    result = bridge.run(busy_city, overrides=settings, out=tmp_path / "run")
+    assert faults(result.folder) == []
+    assert result.summary["served_share"] > 0.3
+
+
 @pytest.mark.parametrize(("dispatcher", "repositioner"), list(itertools.product(DISPATCHERS, BUILT_IN["reposition"])))
 def test_any_dispatcher_works_with_any_policy_and_keeps_the_wait(busy_city, dispatcher, repositioner):
     settings = service(dispatcher, repositioner) | {"time.end": "00:10"}

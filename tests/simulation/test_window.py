@@ -13,6 +13,8 @@ from PIL import ImageGrab
 import bridge
 from bridge.simulation.record import Purpose
 from bridge.simulation.sumo.fleet_types import COLOURS
+from bridge.simulation.sumo.service_marks import SERVICE_COLOUR
+from tests.support.cities import grid_city, random_trips
 from tests.support.commands import bridge_command, finish, start_bridge, wait_until
 
 QUICK = {"sumo.options": ["--delay", "0"], "time.end": "07:20"}
@@ -59,6 +61,20 @@ def test_the_window_shows_the_fleet_and_gives_the_same_run(tmp_path, display, mo
     assert pixels_of(picture, (0, 0, 0)) > 400, "lots and their counts"
     pale, counts = np.unique(picture[(picture.min(axis=2) > 200)], axis=0, return_counts=True)
     assert len(pale[counts > 2000]) >= 8, "zones"
+
+
+def test_the_window_shows_the_area_and_the_stops_with_their_use(tmp_path, display):
+    settings = {"service.stops": "stops", "service.area": [-100, -100, 1600, 1100], "sumo.options": ["--delay", "0"]}
+    with bridge.Simulation(grid_city(tmp_path, random_trips(60), settings), gui=True, out=tmp_path / "gui") as shown:
+        shown.advance(901)
+        pois = shown._run.engine.state.backend._api.poi
+        uses = sum(int(pois.getParameter(poi, "label") or 0) for poi in pois.getIDList() if "-stop" in poi)
+
+        def is_drawn():
+            return pixels_of(np.asarray(ImageGrab.grab(xdisplay=display).convert("RGB")), SERVICE_COLOUR) > 3000
+
+        wait_until(is_drawn, "the border and the stops to be drawn")
+    assert uses == (shown.result.requests[["pickup_s", "dropoff_s"]] <= 900).sum().sum() > 0
 
 
 def test_closing_the_window_ends_the_run(tmp_path, display):

@@ -15,6 +15,7 @@ from bridge.simulation.parts.pricing import Pricing
 from bridge.simulation.parts.repositioning import Repositioning
 from bridge.simulation.parts.road_watch import RoadWatch
 from bridge.simulation.parts.shifts import Shifts
+from bridge.simulation.parts.stop_use import StopUse
 from bridge.simulation.parts.tracking import Tracking
 from bridge.simulation.state import RunState
 
@@ -42,4 +43,6 @@ def parts_of(state: RunState, policies: Policies) -> Iterator[Part]:
         yield Parking(state)
     if state.plans_bookings:
         yield Bookings(state)
+    if reach := state.riders.places.reach:
+        yield StopUse(state, len(reach.stops))
     yield Fallback(state)

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -296,6 +296,11 @@ class SumoBackend:
         if self._window:
             with self._connection.explained():
                 self._window.count_parked(self._api, idle_edges)
+
+    def show_stops(self, count_uses: Callable[[], Ints]) -> None:
+        if self._window:
+            with self._connection.explained():
+                self._window.service.count_uses(self._api, count_uses())
 
     def show_sites(self, plugged: Ints, queued: Ints) -> None:
         if self._window:

@@ -32,7 +32,7 @@ class SumoSession:
         self._setup = setup
         self._transport = transport
         self._progress = progress
-        self._window = Window(setup.network, setup.zones, setup.sites, bool(setup.parking)) if transport.gui else None
+        self._window = Window(setup) if transport.gui else None
         view_options = self._window.write_files(path) if self._window else {}
         self._folder = SumoFolder(path, setup, staging, view_options)
         self._findings = self._folder.around.findings + Findings()

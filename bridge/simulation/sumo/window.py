@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from bridge.arrays import Floats, Ints
-from bridge.network.graph import Network
-from bridge.network.places import Zones
-from bridge.schedule.energy import Sites
 from bridge.simulation.record import Purpose
+from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.files import write_xml
 from bridge.simulation.sumo.fleet_types import COLOURS, DRIVE_PREFIX
+from bridge.simulation.sumo.service_marks import SERVICE_COLOUR, ServiceMarks
 
 _LEGEND = ("with riders", "to a pickup", "repositioning", "to a site; on its plugs", "to parking", "parked")
 _BLACK = (0, 0, 0)
@@ -41,19 +40,20 @@ _SCHEME = """<scheme name="fleet">
 
 
 class Window:
-    """What sumo-gui shows beside the vehicles: the legend, the lots and the charging sites."""
+    """What sumo-gui shows beside the vehicles: the legend, the lots, the charging sites and the stops."""
 
-    def __init__(self, network: Network, zones: Zones, sites: Sites | None = None, has_parking: bool = False) -> None:
-        self._network = network
-        self._zones = zones
-        self._sites = sites
-        self._has_parking = has_parking
-        self._shown = np.full(len(zones), -1)
+    def __init__(self, setup: Setup) -> None:
+        self._network = setup.network
+        self._zones = setup.zones
+        self._sites = setup.sites
+        self._has_parking = bool(setup.parking)
+        self.service = ServiceMarks(setup)
+        self._shown = np.full(len(setup.zones), -1)
 
     def write_files(self, folder: Path) -> dict[str, str]:
         """Returns the options that load them."""
         folder.mkdir(exist_ok=True)
-        shapes = [*self._zone_shapes(), *self._labels()]
+        shapes = [*self._zone_shapes(), *self.service.borders(), *self._labels()]
         return {
             "additional-files": write_xml(folder / "zones.add.xml", "additional", shapes),
             "gui-settings-file": write_xml(folder / "view.xml", "viewsettings", [_SCHEME]),
@@ -87,6 +87,10 @@ class Window:
             del legend[COLOURS[Purpose.CHARGE]]
         if not self._has_parking:
             del legend[COLOURS[Purpose.PARK]]
+        if len(self.service.stop_xy):
+            legend[SERVICE_COLOUR] = "stop; its uses"
+        for stop, xy in enumerate(self.service.stop_xy):
+            yield _point(f"stop{stop}", xy - (0, 0.3 * row_m), SERVICE_COLOUR, "")  # clear of a lot at that junction
         for row, (colour, label) in enumerate(legend.items()):
             yield _point(f"key{row}", emptiest - (0, row * row_m), colour, label)
         for site, edge in enumerate(self._sites.edge if self._sites else ()):
