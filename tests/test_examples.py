@@ -49,7 +49,8 @@ def test_the_page_shows_each_picture(made, tmp_path):
 
 def test_stepping_and_naming_the_policy_give_its_results(made, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(*blocks("own-policy.md", "python"), made)
+    (stepping,) = (block for block in blocks("own-policy.md", "python") if "bridge.Simulation(" in block)
+    exec(stepping, made)
     assert made["simulation"].result.summary["profit"] == made["mine"].profit[0]
     (policy,) = (block for block in blocks("examples.md", "python") if "class " in block)
     Path("fill_the_gap.py").write_text(policy, encoding="utf-8")
