@@ -15,6 +15,7 @@ from bridge.errors import InputError, SolverError
 from bridge.network.load import load_network
 from bridge.planning.hindsight import Hindsight
 from bridge.preparation.background import try_background_in_sumo
+from bridge.preparation.days.learning import after_learning
 from bridge.preparation.drivers import another_days_cars, seeks_equilibrium
 from bridge.preparation.fleet_plan import fleet_plan, needs_plan, planning_skims
 from bridge.preparation.fleet_rounds import with_adapted_drivers
@@ -57,10 +58,18 @@ class Run:
         self.result: Result | None = None
         self.is_closed = False
         controllers = policies.made(scenario)
+        chooses_modes = scenario.choice.model == "modes"
+        if chooses_modes and (takes_orders or transport.attach):
+            raise InputError(
+                'choice.model = "modes" repeats the day, which it cannot do with a caller who gives orders or with an '
+                'attached SUMO. Pass the policy to bridge.run, or set choice.model = "logit".'
+            )
         inputs = checked_inputs(controllers.declared_in(scenario), out, progress, transport)
-        run = self.prepared = with_adapted_drivers(
-            prepared(inputs, policies, progress), policies, takes_orders, progress
-        )
+        if chooses_modes:
+            run = after_learning(inputs, policies, progress)
+        else:
+            run = with_adapted_drivers(prepared(inputs, policies, progress), policies, takes_orders, progress)
+        self.prepared = run
         setup = run.setup
         with contextlib.ExitStack() as stack:
             self._folder = stack.enter_context(opened(out or new_folder(name)))
@@ -117,6 +126,8 @@ class Run:
 
 def plan(scenario: Scenario, out: Path | None = None, name: str = "plan", progress: Progress = silent) -> Result:
     began = time.perf_counter()
+    if scenario.choice.model == "modes":
+        raise InputError('With choice.model = "modes", only a run finds who will ask the fleet. Run the scenario.')
     if scenario.transit.file:
         raise InputError(
             "The plan knows nothing of transit. Take out transit.file, or run several values of fleet.size."
@@ -161,6 +172,8 @@ def prepare(scenario: Scenario, stage: str) -> None:
     """Fill the cache with what runs of this scenario share, up to the `network`, the `traffic` or the `plan`."""
     if stage == "network":
         load_network(with_generated_files(scenario, silent)[0].network, scenario.fleet.vehicle_class)
+        return
+    if scenario.choice.model == "modes":  # its cars and its plans follow from each run's own days
         return
     scenario = declared(scenario)
     inputs = read_inputs(scenario, silent)

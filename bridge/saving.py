@@ -20,6 +20,7 @@ from bridge.results.folder import TABLES, RunFolder
 from bridge.results.gis import write_gis
 from bridge.results.groups import group_figures, groups_of, groups_table, with_origins
 from bridge.results.kerbs import kerb_warnings, kerbs_table, parking_table
+from bridge.results.modes import mode_outputs
 from bridge.results.real_road import Comparison, against_counts, against_recorded_rides
 from bridge.results.run import Result, RunMap
 from bridge.results.summary import run_figures, summarise
@@ -101,6 +102,11 @@ def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Res
     if journeys:
         of_travellers, figures["transit"] = journeys.tables_and_figures(scenario.demand.groups or [])
         others |= of_travellers
+    if run.choices and not record.failure:
+        modes = mode_outputs(run.choices, requests, scenario.demand.groups or [], shift_s)
+        figures["modes"] = modes.figures
+        figures["warnings"] += modes.warnings
+        others |= modes.tables
     own = {
         "requests": with_origins(requests, trips, groups),
         "legs": legs,

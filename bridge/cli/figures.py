@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from bridge.cli.mode_rows import mode_rows
 from bridge.cli.transit_rows import journey_rows
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         ("Policies", f"{scenario.dispatch.policy} dispatch, {scenario.reposition.policy} repositioning"),
         ("Fleet", f"{summary['fleet']:,} vehicles in {summary['inputs']['zones']:,} zones"),
         *journey_rows(summary),
+        *mode_rows(summary),
         ("Served", f"{summary['served']:,} of {summary['requests']:,} requests ({summary['served_share']:.1%})"),
     ]
     if (confirmed := (summary["plan"] or {}).get("sumo_on_time_share")) is not None:

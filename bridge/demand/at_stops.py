@@ -72,8 +72,11 @@ class DemandAtStops:
         is_far = (start < 0) | (end < 0)
         return {"no_stop_in_reach": is_far, "same_stop": ~is_far & (junction[start] == junction[end])}
 
+    def has_stops(self, trips: Trips) -> Bools:
+        return np.asarray(~np.any(list(self._faults(trips.from_edge, trips.to_edge).values()), axis=0))
+
     def _is_kept(self, trips: Trips) -> Bools:
-        return np.asarray(~np.any(list(self._faults(trips.from_edge, trips.to_edge).values()), axis=0) | self.keeps_all)
+        return self.has_stops(trips) | self.keeps_all
 
     def _kept(self, trips: Trips) -> Trips:
         return trips[self._is_kept(trips)]

@@ -115,9 +115,11 @@ class ZonalDemand:
             "party_too_large": rides.passengers > mapping.seats,
             "priced_out": is_priced_out,
         }
-        if mapping.has_transit:  # which may carry those whom the fleet cannot
+        if mapping.has_other_modes:  # which may carry those whom the fleet cannot
             del faults["outside_area"], faults["party_too_large"]
-        if rides.beyond_xy is not None:
+        if mapping.counts_every_walk:
+            del faults["same_edge"]
+        elif rides.beyond_xy is not None:
             faults["same_zone" if mapping.at_lots else "same_edge"] &= np.isnan(rides.beyond_xy).all(axis=(1, 2))
         is_kept, reasons = np.ones(len(rides), dtype=bool), {}
         for reason, has_fault in faults.items():

@@ -9,6 +9,7 @@ from bridge.arrays import Ints
 from bridge.cache import digest
 from bridge.demand.at_stops import DemandAtStops, reach_of
 from bridge.demand.load import demand_around, demand_files, read_demand, within_service_area
+from bridge.demand.modes.asking import AskingDemand, AskingShares
 from bridge.demand.network_demand import NetworkDemand
 from bridge.demand.private_cars.routes import RoutedCars
 from bridge.demand.trips import Day, Demand
@@ -31,9 +32,11 @@ from bridge.preparation.staging.options import whole_scenario
 from bridge.preparation.stops import free_distance_m, free_distance_notes, with_stops
 from bridge.preparation.transit import read_transit
 from bridge.progress import Progress
+from bridge.scenario.choice_keys import ChoiceKeys
 from bridge.scenario.files import input_files, locate
 from bridge.scenario.load import changed
 from bridge.scenario.schema import Scenario
+from bridge.scenario.transit_keys import TransitKeys
 from bridge.simulation.setup import City, Setup
 
 _UPDATE_S = 300
@@ -54,6 +57,8 @@ class Inputs(City):
     equipment: Equipment
     mean_moved_m: float
     """How far a trip's end lies from where its rider is taken to be at no cost."""
+    asking: AskingShares | None = None
+    """Where travellers choose their mode, the shares by which `demand` has been thinned."""
 
     @property
     def drives_in_scenario(self) -> bool:
@@ -75,6 +80,7 @@ class Inputs(City):
             self.tazs.edges,
             self.zones,
             *border,
+            *(self.asking or ()),
         )
 
     def setup(self, plan: Plan | None, start_edge: Ints, cars: RoutedCars | None = None) -> Setup:
@@ -84,6 +90,14 @@ class Inputs(City):
 
     def demand_at(self, variant: Scenario) -> Demand:
         """The demand of the same scenario at another fare."""
+        if self.asking:
+            fleet_only = variant.model_copy(update={"choice": ChoiceKeys(), "transit": TransitKeys()})
+            asking = AskingDemand(self.source.on_zones(fleet_only, self.zones), self.asking)
+            return (
+                replace(self.demand, at_doors=asking, keeps_all=False)
+                if isinstance(self.demand, DemandAtStops)
+                else asking
+            )
         demand = self.source.on_zones(variant, self.zones)
         return replace(self.demand, at_doors=demand) if isinstance(self.demand, DemandAtStops) else demand
 
@@ -133,10 +147,12 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
 
     traffic = scenario.traffic
     findings = (generated or Findings()) + network.findings + tazs.findings + source.findings
-    share = 1.0 if traffic.baseline and scenario.demand.share is None else scenario.demand.share
+    chooses_modes = scenario.choice.model == "modes"
+    has_own_cars = traffic.baseline or (chooses_modes and scenario.sumo.model != "none")
+    share = 1.0 if has_own_cars and scenario.demand.share is None else scenario.demand.share
     config = whole_scenario(readable) if scenario.sumo.model != "none" and not shares_roads else None
     has_cars = bool(traffic.background or share is not None or (config and config.traffic_files()))
-    foresees_rides = source.is_od_table and not scenario.transit.file
+    foresees_rides = source.is_od_table and (chooses_modes or not scenario.transit.file)
     settled = {
         "time.start": source.start_s,
         "time.end": source.end_s,
@@ -189,7 +205,8 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
 def _readings(scenario: Scenario, has_cars: bool, is_shared: bool, has_busy_lot: bool) -> tuple[int, bool]:
     """`traffic.update_s` and `traffic.predict`, with their defaults."""
     traffic = scenario.traffic
-    predict = has_cars and traffic.update_s != 0 if traffic.predict is None else traffic.predict
+    may_predict = has_cars and traffic.update_s != 0 and scenario.choice.model != "modes"
+    predict = may_predict if traffic.predict is None else traffic.predict
     if traffic.update_s is not None:
         return traffic.update_s, predict
     if is_shared:

@@ -10,6 +10,7 @@ import numpy as np
 from bridge.arrays import Ints
 from bridge.concurrency import aside
 from bridge.control.policies import check_combination
+from bridge.demand.modes.learnt import LearntChoices
 from bridge.demand.observed_counts import observed_counts
 from bridge.demand.private_cars.routes import RoutedCars
 from bridge.demand.trips import Day
@@ -17,6 +18,7 @@ from bridge.network.places import Skims
 from bridge.planning.hindsight import Hindsight, hindsight
 from bridge.planning.plan import Plan
 from bridge.preparation.background import background_warnings
+from bridge.preparation.days.refusals import check_modes_keys, check_modes_traffic
 from bridge.preparation.drivers import todays_cars
 from bridge.preparation.fleet_plan import fleet_plan, free_flow_skims, needs_plan, planning_skims
 from bridge.preparation.foresight import foresight_warnings, traffic_warnings
@@ -49,6 +51,7 @@ class Prepared:
     day: Day
     skims: Skims | None
     baseline: Baseline | None = None
+    choices: LearntChoices | None = None
 
     @property
     def plan(self) -> Plan | None:
@@ -106,6 +109,7 @@ def checked_inputs(
     scenario: Scenario, out: Path | None, progress: Progress, transport: Transport | None = None
 ) -> Inputs:
     """What can be refused is refused here, before the long work and before an earlier run is replaced."""
+    check_modes_keys(scenario)
     check_combination(scenario)
     check_options(scenario.sumo.options)
     check_street_keys(scenario)
@@ -113,6 +117,7 @@ def checked_inputs(
     if out:
         RunFolder(out).check(input_files(scenario).values())
     inputs = read_inputs(scenario, progress, shares_roads=bool(transport and transport.attach))
+    check_modes_traffic(inputs)
     inputs.findings.warnings += background_warnings(inputs)
     of_scenario = scenario_findings(inputs.readable, inputs.demand.period, bool(transport and transport.attach))
     of_scenario += traveller_findings(inputs) + street_findings(scenario, inputs.network)

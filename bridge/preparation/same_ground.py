@@ -45,7 +45,7 @@ def traveller_findings(inputs: Inputs) -> Findings:
             )
         return findings
     no_cars = [mode for mode in scenario.demand.modes or () if is_other_mode(mode)]
-    if no_cars and scenario.demand.share is not None:
+    if no_cars and scenario.demand.share is not None and scenario.choice.model != "modes":
         findings.warnings.append(
             f"demand.modes has {', '.join(no_cars)}, but with demand.share all who do not ride with the fleet drive a "
             "car. Only a whole SUMO scenario, as both network.file and demand.file, keeps each traveller's own mode."

@@ -30,7 +30,8 @@ def read_transit(
     keys = scenario.transit
     if not keys.files:
         return None
-    for fault in _conflicts(scenario):
+    has_journeys = scenario.choice.model != "modes"
+    for fault in _conflicts(scenario) if has_journeys else ():
         raise InputError(fault)
     feeds = Feeds.read([locate(name) for name in keys.files])
     own = feeds.findings()
@@ -49,7 +50,7 @@ def read_transit(
     is_hub = _hubs(scenario, feeds, runs, is_removed, kerb >= 0, is_in_area, own)
     own += _coverage(feeds, runs, period, stop_xy, whole_city, is_used & ~footways.is_on_street)
     findings.notes += own.notes
-    findings.warnings += own.warnings + list(_unused(scenario, source))
+    findings.warnings += own.warnings + list(_unused(scenario, source) if has_journeys else ())
     return Transit(
         keys=keys,
         feeds=feeds,
@@ -133,7 +134,9 @@ def _hubs(
     stations = called_at(~is_removed & feeds.is_rail)
     which = "the rail stops within a walk of the service" if stations.any() else "the stops in the service area"
     is_hub = stations if stations.any() else is_hub & is_in_area
-    if scenario.fleet.size != 0:
+    if scenario.choice.model == "modes":
+        findings.notes.append("The fleet carries only whole trips: no traveller chooses a ride to or from transit.")
+    elif scenario.fleet.size != 0:
         findings.notes.append(f"The fleet meets transit at {which}: {is_hub.sum():,}. transit.hubs names others.")
     return is_hub
 

@@ -15,6 +15,16 @@ from bridge.scenario.releases import keeps_older_behaviour
 from bridge.scenario.schema import Scenario
 
 _BATTERY_KEYS = ("fleet.kwh_per_km", "fleet.standing_kw", "fleet.start_charge", "charging.")
+_MODES_KEYS = (
+    "choice.days",
+    "choice.tolerance",
+    "choice.both_starts",
+    "choice.refusal_minutes",
+    "choice.transit_fare",
+    "choice.car_share",
+    "choice.car_group",
+    "choice.shares.",
+)
 _TOLD_ELSEWHERE = ("charging.file",)
 
 
@@ -71,7 +81,13 @@ def _of_demand(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(("demand.booked_lead_s",), "demand.booked_share is 0")
     if scenario.choice.model == "accept":
         yield Unused(("choice.",), 'with choice.model = "accept" riders take every offer')
+    if scenario.choice.model == "modes":
+        yield Unused(("traffic.max_iterations",), "the drivers adapt on the days of choice.days")
+        yield Unused(("transit.hubs_tried", "transit.slack_s"), "the fleet carries only whole trips")
+    else:
+        yield Unused(_MODES_KEYS, 'choice.model is not "modes"')
     if not scenario.transit.file:
+        yield Unused(("choice.transit_fare",), "transit.file names no timetable")
         yield Unused(("transit.",), "transit.file names no timetable")
     if not scenario.transit.remove_routes:
         yield Unused(("transit.cost_per_hour",), "transit.remove_routes removes none")

@@ -7,6 +7,7 @@ from bridge.report.charts import GREY
 from bridge.report.figures import figures_in
 from bridge.report.groups import MEASURES, group_sections
 from bridge.report.kerb_map import kerb_map
+from bridge.report.modes import modes_section
 from bridge.report.page import write_page
 from bridge.report.playback import PURPOSES, map_data, packed, unit_data
 from bridge.report.timeline import Timeline
@@ -27,7 +28,9 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
     by_zone["unserved"] -= by_zone.get("declined", 0)  # they were offered a ride
     has_plan = bool(summary.get("plan"))
     transit = transit_section(result, run_map)
+    modes = modes_section(result)
     charts = [
+        *([modes.chart] if modes else []),
         *(transit.charts if transit else []),
         run_charts.fleet_states(result, timeline),
         run_charts.requests_over_time(result, timeline),
@@ -99,6 +102,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         has_warm_up=timeline.begin_s < timeline.start_s,
         bookings=run_tables.bookings_table(summary, figures),
         transit=transit,
+        modes=modes,
         groups=groups,
         group_headings=[figures[key].title for key in MEASURES],
         kerbs=kerbs,

@@ -98,7 +98,8 @@ class DemandKeys(Section):
     """The share of the generated trips that go from a home to a job. The others go the other way."""
     groups: Annotated[list[str], BeforeValidator(_listed), AfterValidator(_distinct)] | None = None
     """Columns of the trip file, attributes of MATSim's persons, or fields of the polygons where trips start, as in
-    `["income"]`. They are added to `requests.csv`, and the results are given for each group."""
+    `["income"]`. They are added to `requests.csv`, and the results are given for each group. In MATSim's plans,
+    `mode` is the trip's own."""
     share: float | None = Field(None, ge=0, le=1)
     """The share of the trips that ask the fleet. The others drive their own cars in SUMO, and so do those whom the
     service leaves out. Default: all ask, and nobody drives."""

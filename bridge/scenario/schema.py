@@ -62,6 +62,11 @@ class Scenario(Section):
         return {section: getattr(self, section).policy for section in POLICY_SECTIONS}
 
     @property
+    def has_other_modes(self) -> bool:
+        """Whether a trip that the fleet cannot carry is still a traveller."""
+        return bool(self.transit.file) or self.choice.model == "modes"
+
+    @property
     def open_keys(self) -> frozenset[str]:
         """The keys whose defaults a user's class may still change, when a run makes it."""
         return self._open_keys

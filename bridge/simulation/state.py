@@ -43,7 +43,7 @@ class RunState:
         self.last_due_s = self.period.end_s
         """The time for the roads to clear counts from this. A part raises it if it books a ride for later."""
         self.day_trips = trips
-        if makes_all_requests := bool(scenario.transit.file):  # a part then books the travellers' rides
+        if makes_all_requests := setup.transit is not None:  # a part then books the travellers' rides
             trips = trips[:0]
         begin_s = self.period.begin_s
         self.speeds = KnownSpeeds(

@@ -15,7 +15,8 @@ class ZoneMapping:
     def __init__(self, scenario: Scenario, zones: Zones, doors: Doors) -> None:
         self.zones, self.doors = zones, doors
         self.at_lots = scenario.service.stops == "lots"
-        self.has_transit = bool(scenario.transit.file)
+        self.has_other_modes = scenario.has_other_modes
+        self.counts_every_walk = bool(scenario.transit.file) and scenario.choice.model == "modes"
         self.seats = scenario.fleet.seats
         self.matrices: dict[object, sparse.csr_array] = {}
         self.weights: dict[object, Floats] = {}

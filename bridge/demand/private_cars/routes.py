@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bridge.arrays import Ints
+from bridge.arrays import Bools, Ints
 from bridge.cache import cached_folder, cached_value
 from bridge.demand.private_cars.assignment import Load, Routes, assign
 from bridge.demand.private_cars.ends import car_doors, car_forks
@@ -36,6 +36,8 @@ class RoutedCars:
     """False if they only stand in for travellers of a SUMO scenario who ask the fleet."""
     gaps: tuple[float, ...] = ()
     """Of each round in the search for these routes."""
+    drives_if_refused: Bools | None = None
+    """By request, where some riders would take another mode than their car."""
 
     @cached_property
     def request_routes(self) -> Routes:

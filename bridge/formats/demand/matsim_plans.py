@@ -23,6 +23,8 @@ from bridge.formats.xml_file import Attributes
 from bridge.scenario.demand_keys import DemandKeys
 
 _MOST_STEPS = 100_000
+_MODE_GROUP = "mode"
+"""As one of `demand.groups`, the trip's main mode, unless its person has an attribute of that name."""
 _CURES = {
     BOOKING: "A booking is read from prebooking:submissionTime, on the activity before the trip.",
     DEADLINE: "To give a latest drop-off, write the trips as a table with arrive_by.",
@@ -77,7 +79,7 @@ class _Plans:
         self._crs: str | None = None
         self._has_fleet = False
         self._group_names = {plain(name): name for name in groups}
-        self._found_groups: set[str] = set()
+        self._found_groups = {_MODE_GROUP}
         self._own_groups: dict[str, str] = {}
         self._person, self._plan = "", list[PlanStep]()
         self._is_reading = self._is_selected = self._has_plan = False
@@ -170,7 +172,7 @@ class _Plans:
         self.time_s.append(time_s)
         self.booked_s.append(booked_s)
         for name, values in self._groups.items():
-            values.append(self._own_groups.get(name, ""))
+            values.append(self._own_groups.get(name, trip.mode if name == _MODE_GROUP else ""))
         self._links += trip.links()
         self._xy.extend([*trip.origin.xy, *trip.destination.xy])
 

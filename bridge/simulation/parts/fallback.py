@@ -15,7 +15,7 @@ class Fallback(Part):
         scenario = state.setup.scenario
         falls_back = scenario.traffic.fallback and scenario.demand.share is not None
         routes = cars.request_routes if cars and falls_back else None
-        self._cars = OwnCars(routes, state.riders.unserved, state.backend)
+        self._cars = OwnCars(routes, state.riders.unserved, state.backend, cars.drives_if_refused if cars else None)
 
     def end_second(self, now_s: int) -> None:
         self._cars.set_off(now_s)

@@ -24,6 +24,20 @@ def relative_gap(network: Network, times: DayTimes, routes: Routes, depart_s: Fl
     return 1 - fastest_s / own_s if own_s else 0.0
 
 
+def route_times_s(network: Network, times: DayTimes, routes: Routes, depart_s: Floats) -> Floats:
+    """What each route would have taken on that day."""
+    leave_s = depart_s - times.begin_s
+    return _own_s(car_search(network, times), routes.edges.astype(np.int32), routes.start, leave_s)
+
+
+@compiled
+def _own_s(search: CarSearch, edges: Ints, start: Ints, leave_s: Floats) -> Floats:
+    times_s = np.zeros(len(leave_s))
+    for car in range(len(leave_s)):
+        times_s[car] = end_of_route_s(search, edges[start[car] : start[car + 1]], leave_s[car]) - leave_s[car]
+    return times_s
+
+
 @compiled
 def _own_and_fastest_s(search: CarSearch, edges: Ints, start: Ints, leave_s: Floats) -> Floats:
     times_s = np.empty((len(leave_s), 2))

@@ -1,0 +1,1 @@
+"""The days on which travellers learn, before the counted one."""
