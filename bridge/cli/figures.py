@@ -73,7 +73,7 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
     if (traffic := summary["traffic"]) and (
         traffic["private_trips"] or "baseline" in traffic or _other_classes(traffic)
     ):
-        rows += _traffic_rows(traffic, distance)
+        rows += _traffic_rows(traffic, distance, "modes" in summary)
     if emissions := summary.get("emissions"):
         rows += _emission_rows(emissions, summary["traffic"].get("baseline", {}).get("emissions"))
     if counts := summary.get("counts"):
@@ -142,7 +142,7 @@ def _emission_rows(emissions: dict[str, float], baseline: dict[str, float] | Non
     return [("Emissions", amounts(emissions) + without), ("The fleet's CO2", fleet)]
 
 
-def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str]) -> Rows:
+def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str], has_days: bool = False) -> Rows:
     def driving(day: dict[str, Any]) -> str:
         hours = f"{day['total_h']:,.0f} hours ({day['time_index'] or 1:.2f} times free flow)"
         return f"{distance(day['total_km'])} in {hours}; {day['delay_h']:,.0f} vehicle hours of delay"
@@ -155,7 +155,9 @@ def _traffic_rows(traffic: dict[str, Any], distance: Callable[[float], str]) -> 
     rows.append(("All vehicles", driving(traffic)))
     if "baseline" in traffic:
         rows.append(("With no fleet", driving(traffic["baseline"])))
-    if "gap" in traffic:
+    if "gap" in traffic and has_days:
+        rows.append(("Drivers' gap", f"{traffic['gap']:.1%}"))
+    elif "gap" in traffic:
         without = f"; with no fleet {_gap_text(traffic['baseline'])}" if "gap" in traffic.get("baseline", {}) else ""
         rows.append(("Drivers' gap", _gap_text(traffic) + without))
     return rows

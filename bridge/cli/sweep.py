@@ -69,5 +69,9 @@ def _print_outcome(study: str, result: "StudyResult", done: int) -> None:
         rows.append(("Failed", f"{len(failed) - _MOST_FAILURES_SHOWN:,} more; the table gives their causes"))
     if result.strays:
         rows.append(("Left out", f"{len(result.strays):,} earlier runs that the study no longer lists"))
+    if result.best is not None:
+        from bridge.study.best import best_in_words
+
+        rows += [("Best", best_in_words(result.best)), ("Ranking", str(result.folder / "best.csv"))]
     rows += [("Table", str(result.folder / "runs.csv")), ("Report", str(result.folder / "report.html"))]
     print_rows(study, rows)

@@ -17,12 +17,14 @@ def equilibrium_figures(traffic: Traffic) -> dict[str, Any]:
     return {"gap": round(traffic.drivers.gap, 4), "iterations": len(rounds), "gap_by_iteration": rounds}
 
 
-def equilibrium_warnings(figures: dict[str, Any] | None, keys: TrafficKeys) -> list[str]:
+def equilibrium_warnings(
+    figures: dict[str, Any] | None, keys: TrafficKeys, rounds_key: str = "traffic.max_iterations"
+) -> list[str]:
     """`figures` are the summary's `traffic`."""
     if not figures or "gap" not in figures:
         return []
     warnings = []
-    cure = "Raise traffic.max_iterations" if keys.routes == "equilibrium" else 'Set traffic.routes = "equilibrium"'
+    cure = f"Raise {rounds_key}" if keys.routes == "equilibrium" else 'Set traffic.routes = "equilibrium"'
     for cars, day in (("The private cars", figures), ("With no fleet, the cars", figures.get("baseline", {}))):
         if day.get("gap", 0) > _TARGETS_TO_WARN * keys.gap:
             warnings.append(

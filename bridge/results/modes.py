@@ -66,7 +66,7 @@ def mode_outputs(learnt: LearntChoices, requests: pd.DataFrame, names: Sequence[
     days.insert(0, "day", np.arange(1, len(days) + 1))
     shown = list(Mode) if learnt.has_transit else [Mode.CAR, Mode.FLEET, Mode.NONE]
     others = [mode for mode in shown if mode != Mode.FLEET]
-    warnings = _unsettled(learnt)
+    warnings = settling_warnings(learnt)
     figures = {
         "travellers": len(counted),
         "shares": _named(options.shares(modes), shown),
@@ -118,7 +118,7 @@ def _by_group(travellers: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True).round(4)
 
 
-def _unsettled(learnt: LearntChoices) -> list[str]:
+def settling_warnings(learnt: LearntChoices) -> list[str]:
     keys = learnt.after.logit.keys
     ends = {"with no fleet": learnt.before, "with the fleet": learnt.after, "after a full fleet": learnt.from_full}
     warnings = [

@@ -60,6 +60,7 @@ def run_figures(
     service = service_figures(requests, legs, len(record.start_edge), scenario, shifted, usage)
     missed_target = [] if record.failure else target_warnings(scenario, service["on_time_share"], service["requests"])
     traffic = traffic_summary(run, baseline, requests.time.to_numpy(), shifted)
+    rounds_key = "choice.days" if scenario.choice.model == "modes" else "traffic.max_iterations"
     figures = {
         "complete": record.failure is None,
         "error": record.failure and _cause(record.failure),
@@ -75,7 +76,7 @@ def run_figures(
         "notes": _booking_notes(record, scenario) if "booked" in service else [],
         "warnings": _warnings(run, shift_s)
         + traffic_warnings(run, baseline)
-        + equilibrium_warnings(traffic, scenario.traffic)
+        + equilibrium_warnings(traffic, scenario.traffic, rounds_key)
         + promise_warnings(service)
         + missed_target,
         "timing_s": {"sumo": round(run.sumo_s, 2)},

@@ -10,9 +10,10 @@ from bridge.scenario.keys import all_keys, flatten, shown
 from bridge.scenario.load import plain_settings
 from bridge.scenario.shipped import SCENARIOS, STUDIES, named_file, suggestion
 from bridge.scenario.toml_file import read_toml
+from bridge.study.best import StudyGoal, read_goal
 
 MAX_RUNS = 20_000
-_STUDY_KEYS = ("title", "description", "scenario", "seeds", "set", "vary", "case")
+_STUDY_KEYS = ("title", "description", "scenario", "seeds", "set", "vary", "case", "best", "subsidy")
 _CASE_KEYS = ("label", "scenario", "seeds", "vary")
 
 
@@ -39,6 +40,7 @@ class Study:
     settings: dict[str, Any]
     """For all runs."""
     cases: list[Case]
+    goal: StudyGoal | None = None
 
 
 def read_study(name: str | Path) -> Study:
@@ -52,7 +54,8 @@ def read_study(name: str | Path) -> Study:
         for case in cases:
             if twice := [key for key in case.vary if key in settings]:
                 raise InputError(f"{twice[0]} is both varied and in [set]. Take it out of one.")
-        return Study(path, _text(table, "title") or path.stem, _text(table, "description"), settings, cases)
+        title = _text(table, "title") or path.stem
+        return Study(path, title, _text(table, "description"), settings, cases, read_goal(table))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 

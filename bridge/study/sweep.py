@@ -11,6 +11,7 @@ import pandas as pd
 from bridge.errors import BridgeError, InputError
 from bridge.progress import Progress, silent
 from bridge.results.tables import write_csv
+from bridge.study.best import ranked_settings
 from bridge.study.definition import read_study
 from bridge.study.folder import StudyFolder
 from bridge.study.grid import StudyRun, list_runs, overridden
@@ -33,6 +34,8 @@ class StudyResult:
     """How many runs gave each."""
     seed_warnings: list[str] = field(default_factory=list)
     """On seeds that change nothing."""
+    best: pd.DataFrame | None = None
+    """`best.csv`, where the study says what is `best`."""
 
 
 def sweep(
@@ -69,6 +72,9 @@ def sweep(
     progress("Checking the runs", None)
     definition = overridden(read_study(study), overrides or {}, seeds)
     runs = list_runs(definition)
+    goal = definition.goal
+    if goal and goal.name == "benefit" and any(run.scenario.choice.model != "modes" for run in runs):
+        raise InputError('best = "benefit" needs travellers who choose. Set choice.model = "modes" for every run.')
     folder = StudyFolder(Path(out) if out is not None else Path("runs") / definition.path.stem)
 
     def as_it_stands(reused: int | None = None) -> StudyResult:
@@ -83,12 +89,16 @@ def sweep(
     with folder.claimed(about(definition, runs)):
         result = as_it_stands()
         _write_table(result.runs, folder)
+        (folder.path / "best.csv").unlink(missing_ok=True)  # it must not outlive the table that it ranks
         try:
             if lacking := [run for run, status in zip(runs, result.runs["status"], strict=True) if status != "done"]:
                 _run_lacking(lacking, len(runs), folder, jobs, scheduler, progress)
         finally:
             result = as_it_stands(result.reused)
             _write_table(result.runs, folder)
+        if goal:
+            _write_table(best := ranked_settings(result.runs, goal), folder, "best.csv")
+            result = replace(result, best=best)
         progress("Writing the report", None)
         from bridge.report import study_notices, study_page, study_runs
 
@@ -128,12 +138,12 @@ def _run_lacking(
     run_all(lacking, jobs, scheduler, folder.scratch, keep)
 
 
-def _write_table(table: pd.DataFrame, folder: StudyFolder) -> None:
+def _write_table(table: pd.DataFrame, folder: StudyFolder, name: str = "runs.csv") -> None:
     try:
-        write_csv(table, folder.scratch / "runs.csv")
-        (folder.scratch / "runs.csv").replace(folder.path / "runs.csv")
+        write_csv(table, folder.scratch / name)
+        (folder.scratch / name).replace(folder.path / name)
     except OSError as error:
         raise BridgeError(
-            f"{folder.path / 'runs.csv'} cannot be written: {error.strerror}. "
+            f"{folder.path / name} cannot be written: {error.strerror}. "
             "Close any program that has it open, and give the command again."
         ) from error

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Texts
+from bridge.cache import cached_value
 from bridge.demand.at_stops import DemandAtStops
 from bridge.demand.modes.travellers import MODE_NAMES, Mode, ModeOptions
 from bridge.demand.trips import Trips
@@ -18,6 +19,7 @@ from bridge.seeds import stream
 from bridge.simulation.journeys.traveller import trip_end
 from bridge.units import HOUR_S
 
+_CODE = ("preparation/days/options.py", "network/transit/*.py", "formats/transit/*.py", "simulation/journeys/*.py")
 _NO_CAR = ("none", "never", "no", "false", "0")
 _OBSERVED_MODES = {"car": Mode.CAR, "pt": Mode.TRANSIT, "transit": Mode.TRANSIT, "walk": Mode.WALK}
 
@@ -44,7 +46,7 @@ def mode_options(inputs: Inputs, trips: Trips, has_car: Bools, progress: Progres
         is_by_road &= np.isnan(trips.beyond_xy).all(axis=(1, 2))
     direct_s = np.where(is_by_road, direct_s, 0)
     direct_m = np.where(is_by_road, direct_m, 0)
-    aboard_s, outside_s, walk_s = _without_roads_s(inputs.transit, trips, progress)
+    aboard_s, outside_s, walk_s = _cached_without_roads_s(inputs, trips, progress)
     has_mode = [is_by_road & has_car, is_by_road & _may_ask(inputs, trips), ~np.isnan(aboard_s), ~np.isnan(walk_s)]
     return ModeOptions(
         has_mode=np.column_stack(has_mode),
@@ -102,11 +104,18 @@ def _may_ask(inputs: Inputs, trips: Trips) -> Bools:
     return may_ask & inputs.demand.has_stops(trips) if isinstance(inputs.demand, DemandAtStops) else may_ask
 
 
-def _without_roads_s(transit: Transit | None, trips: Trips, progress: Progress) -> Floats:
+def _cached_without_roads_s(inputs: Inputs, trips: Trips, progress: Progress) -> Floats:
+    """The runs of a study share these, whatever their fleet."""
+    if (transit := inputs.transit) is None:
+        return np.full((3, len(trips)), np.nan)
+    timetable = inputs.fingerprint(), transit.keys, transit.day, inputs.demand.period, inputs.scenario.service.walk_kmh
+    key = timetable, trips.time_s, trips.from_edge, trips.to_edge, trips.beyond_xy
+    return cached_value("other-modes", key, lambda: _without_roads_s(transit, trips, progress), _CODE)
+
+
+def _without_roads_s(transit: Transit, trips: Trips, progress: Progress) -> Floats:
     """Three rows: the time aboard transit, the rest of that journey, and the time on foot. NaN is no way."""
     times_s = np.full((3, len(trips)), np.nan)
-    if transit is None:
-        return times_s
     for trip, time_s in enumerate(trips.time_s.tolist()):
         if trip % 200 == 0:
             progress("Finding the ways by transit and on foot", trip / len(trips))
