@@ -121,24 +121,19 @@ def test_forecasts_and_plans_count_those_who_will_ask(tmp_path):
 
 
 def test_drivers_adapt_and_learn_their_jams(tmp_path):
-    trips = random_trips(900, until_s=300, one_way=True)
-    settings = {"sumo.model": "queue", "time.end": 300, "choice.constant": -4.0, "traffic.gap": 0.0, "choice.days": 2}
-    file = grid_city(tmp_path, trips, QUICK | settings)
-    static, adapted = (
-        after_learning(
-            checked_inputs(load_scenario(file, {"traffic.routes": routes}), None, silent), OwnPolicies(), silent
-        )
-        for routes in ("static", "equilibrium")
-    )
-    before = static.choices.before
-    print(
-        before.expected.car_s.mean(),
-        adapted.choices.after.expected.car_s.mean(),
-        static.choices.after.expected.car_s.mean(),
-        before.logit.options.direct_s.mean(),
-    )
-    assert before.expected.car_s.mean() > 1.5 * before.logit.options.direct_s.mean()
-    assert adapted.choices.after.expected.car_s.mean() < static.choices.after.expected.car_s.mean()
+    settings = {"sumo.model": "queue", "time.end": 600, "choice.constant": -4.0, "traffic.gap": 0.0, "choice.days": 2}
+    file = grid_city(tmp_path, random_trips(2000, until_s=600, one_way=True), QUICK | settings)
+    gaps = []
+    for routes in ("static", "equilibrium"):
+        run = pipeline.Run(load_scenario(file, {"traffic.routes": routes}), tmp_path / routes)
+        result = run.to_the_end()
+        trips = ElementTree.parse(result.folder / "sumo" / "tripinfo.xml").findall("tripinfo")
+        took_s = np.mean([float(trip.get("duration")) + float(trip.get("departDelay")) for trip in trips])
+        end = run.prepared.choices.after
+        assert took_s > 1.3 * end.logit.options.direct_s.mean()
+        assert end.expected.car_s.mean() == pytest.approx(took_s, rel=0.02)
+        gaps.append(result.summary["traffic"]["gap"])
+    assert gaps[1] < gaps[0]
 
 
 @pytest.mark.parametrize(

@@ -55,14 +55,14 @@ def conditions_met(options: ModeOptions, car_s: Floats, service: FleetService, m
     ones = np.ones(len(served))
     return Conditions(
         car_s=car_s,
-        wait_s=_local_ratio(options, riders, (service.wait_s + service.walk_s)[served], ones[served], max_wait_s),
-        ride_factor=_local_ratio(options, riders, service.ride_s[served], car_s[riders], 1.0),
-        fare_factor=_local_ratio(options, riders, service.fare[served], options.tariff[riders], 1.0),
-        refused_share=_local_ratio(options, service.traveller, ones - served, ones, 0.0),
+        wait_s=local_ratio(options, riders, (service.wait_s + service.walk_s)[served], ones[served], max_wait_s),
+        ride_factor=local_ratio(options, riders, service.ride_s[served], car_s[riders], 1.0),
+        fare_factor=local_ratio(options, riders, service.fare[served], options.tariff[riders], 1.0),
+        refused_share=local_ratio(options, service.traveller, ones - served, ones, 0.0),
     )
 
 
-def _local_ratio(options: ModeOptions, seen_by: Ints, amount: Floats, base: Floats, unknown: float) -> Floats:
+def local_ratio(options: ModeOptions, seen_by: Ints, amount: Floats, base: Floats, unknown: float) -> Floats:
     """Σ amount / Σ base in each traveller's zone and hour.
 
     The hour's ratio counts as one more request in each zone, and the day's as one more in each hour.

@@ -10,31 +10,31 @@ import numpy as np
 
 from bridge.arrays import Floats
 from bridge.demand.modes.asking import AskingShares
-from bridge.demand.modes.expectations import Conditions, FleetService, conditions_met
+from bridge.demand.modes.expectations import Conditions, FleetService, conditions_met, local_ratio
 from bridge.demand.modes.logit import Choices, ModeLogit
 from bridge.demand.modes.settling import DayOutcome
-from bridge.demand.modes.travellers import Mode
+from bridge.demand.modes.travellers import Mode, ModeOptions
 from bridge.demand.private_cars.assignment import Routes
 from bridge.demand.private_cars.equilibrium.gap import route_times_s
 from bridge.demand.private_cars.equilibrium.rerouting import rerouted
-from bridge.demand.private_cars.equilibrium.search import Round
 from bridge.demand.private_cars.routes import RoutedCars, cached_files, written
 from bridge.demand.trips import Day
 from bridge.errors import BridgeError
-from bridge.preparation.drivers import drive_with_no_fleet
 from bridge.preparation.fleet_plan import fleet_plan, needs_plan, planning_skims
 from bridge.preparation.inputs import Inputs
+from bridge.preparation.no_fleet_day import without_fleet
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import start_edges
 from bridge.preparation.prepared import Prepared
-from bridge.preparation.staging.surroundings import with_fleet
+from bridge.preparation.staging.surroundings import with_fleet, with_no_fleet
 from bridge.progress import Progress, silent
 from bridge.results.modes import fleet_service
 from bridge.results.tables import requests_table
 from bridge.seeds import stream
 from bridge.simulation.engine import Engine
-from bridge.simulation.session import Driven, NoSumo, Session
+from bridge.simulation.session import Driven, NoSumo, Session, Traffic
 from bridge.simulation.sumo.connection import Transport
+from bridge.simulation.sumo.no_fleet import drive_baseline
 from bridge.simulation.sumo.session import SumoSession
 
 _NO_SERVICE = FleetService(np.zeros(0, np.int64), np.zeros(0, bool), *np.zeros((4, 0)))
@@ -59,14 +59,14 @@ class ChoiceDays:
         self.progress(f"Travellers choose {name}", None)
         try:
             with tempfile.TemporaryDirectory() as folder:
-                service, drivers = self._simulate(logit, expected, choices, Path(folder))
+                service, traffic = self._simulate(logit, expected, choices, Path(folder))
         except BridgeError as error:
             error.add_note(f"This happened before the counted day, while travellers chose {name}.")
             raise
         car_s = logit.options.direct_s
         routes_hold = True
-        if drivers:
-            car_s, routes_hold = self._after_driving(drivers, choices, day)
+        if traffic:
+            car_s, routes_hold = self._after_driving(traffic, logit.options, choices, day)
         met = conditions_met(logit.options, car_s, service, self.inputs.scenario.service.max_wait_s)
         return DayOutcome(met, service, routes_hold)
 
@@ -101,17 +101,19 @@ class ChoiceDays:
 
     def _simulate(
         self, logit: ModeLogit, expected: Conditions, choices: Choices, folder: Path
-    ) -> tuple[FleetService, Round | None]:
+    ) -> tuple[FleetService, Traffic | None]:
         if not logit.options.has_mode[:, Mode.FLEET].any():
-            cars = self._cars(choices, folder)
-            return _NO_SERVICE, cars and drive_with_no_fleet(self.inputs, cars)
+            if (cars := self._cars(choices, folder)) is None:
+                return _NO_SERVICE, None
+            setup = without_fleet(self.inputs, cars)
+            return _NO_SERVICE, drive_baseline(setup, with_no_fleet(setup), silent).traffic
         run = self.prepared(logit, expected, choices, folder)
         driven = self._drive(run, folder / "sumo")
         inputs = run.inputs
         table = requests_table(
             driven.record, run.day.trips.ids, inputs.network, inputs.zones, inputs.scenario.economics, 0
         )
-        return fleet_service(table, self.everybody.trips), driven.traffic and driven.traffic.drivers
+        return fleet_service(table, self.everybody.trips), driven.traffic
 
     def _drive(self, run: Prepared, folder: Path) -> Driven:
         setup = run.setup
@@ -129,13 +131,21 @@ class ChoiceDays:
             raise driven.record.failure
         return driven
 
-    def _after_driving(self, drivers: Round, choices: Choices, day: int) -> tuple[Floats, bool]:
-        """What each traveller's route took, whether or not they drove it, and whether the routes stay."""
-        assert self.routes is not None
+    def _after_driving(self, traffic: Traffic, options: ModeOptions, choices: Choices, day: int) -> tuple[Floats, bool]:
+        """What each traveller's drive took or would have taken, and whether the routes stay.
+
+        The roads' mean times leave out the wait to enter the first, so they are scaled to what the cars really took.
+        """
+        assert self.routes is not None and traffic.drivers
+        drivers = traffic.drivers
         network = self.inputs.network
         keys = self.inputs.scenario.traffic
         depart_s = self.everybody.trips.time_s.astype(float)
         car_s = route_times_s(network, drivers.times, self.routes, depart_s)
+        arrived = traffic.trips[traffic.trips.car >= 0]
+        seen_by = np.flatnonzero(choices.first == Mode.CAR)[arrived.car.to_numpy()]
+        took_s = (arrived.duration_s + arrived.entry_delay_s).to_numpy()
+        car_s *= local_ratio(options, seen_by, took_s, car_s[seen_by], 1.0)
         if keys.routes == "static" or drivers.gap <= keys.gap:
             return car_s, True
         has_driven = np.zeros(len(depart_s))

@@ -11,14 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from bridge.arrays import Floats, Texts
-from bridge.demand.private_cars.sumo_routes import ASKER, PLATOON
+from bridge.demand.private_cars.sumo_routes import ASKER, CAR, PLATOON
 from bridge.errors import BridgeError
 from bridge.simulation.record import Legs
 from bridge.simulation.sumo.fleet_types import DRIVE_PREFIX
 
 _FIELDS = {"depart": "depart_s", "departDelay": "entry_delay_s", "routeLength": "length_m", "timeLoss": "time_loss_s"}
 _FIELDS["duration"] = "duration_s"
-_NUMBERED = {"drive": DRIVE_PREFIX, "platoon": PLATOON, "asker": ASKER}
+_NUMBERED = {"drive": DRIVE_PREFIX, "platoon": PLATOON, "asker": ASKER, "car": CAR}
 _ANY_REMOVED = re.compile(rb'vaporized="(?!teleport)(\w+)')  # a teleport past the last edge is an arrival
 _REMOVED = re.compile(rf'<tripinfo id="({DRIVE_PREFIX}\d+)".*'.encode() + _ANY_REMOVED.pattern)
 _ARRIVED = re.compile(rf'<tripinfo id="{DRIVE_PREFIX}(\d+)".*? arrival="\d[^"]*" arrivalLane="([^"]*)_\d+"'.encode())
@@ -29,7 +29,7 @@ _CHUNK_BYTES = 1 << 22
 def read_tripinfo(path: Path) -> tuple[pd.DataFrame, dict[str, str]]:
     """A row for each vehicle that arrived, and by id, what removed any of our drives instead. A cut-off file is fine.
 
-    `drive`, `platoon` and `asker` are the numbers in the ids of those kinds of vehicle, and -1 for any other.
+    `drive`, `platoon`, `asker` and `car` are the numbers in the ids of those kinds of vehicle, and -1 for any other.
     `type` is the id of its type of vehicle.
     A drive that was teleported past its last edge has no `length_m`.
     """
