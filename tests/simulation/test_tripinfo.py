@@ -25,7 +25,7 @@ def written(tmp_path_factory):
 def parsed(path):
     drives = {"sav7x": -1, "Büs": -1}
     return [
-        [drives.get(trip.get("id")) or int(trip.get("id")[3:]), -1, -1]
+        [drives.get(trip.get("id")) or int(trip.get("id")[3:]), -1, -1, -1]
         + [float(trip.get(name)) for name in ("depart", "departDelay", "routeLength", "timeLoss", "duration")]
         + [trip.get("vType")]
         for trip in ElementTree.parse(path).iter("tripinfo")

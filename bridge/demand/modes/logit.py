@@ -92,7 +92,7 @@ class ModeLogit:
             logsumexp(logit.utilities(conditions)[has_way], axis=1)
             for logit, conditions in ((others, before), (others, after), (self, after))
         )
-        change = np.full(len(has_way), np.nan)
+        change = np.full(len(after.car_s), np.nan)
         change[has_way] = without_fleet - old + (1 - after.refused_share[has_way]) * (with_fleet - without_fleet)
         return change * self.keys.value_of_time / (-60 * self.keys.minute)
 
@@ -104,7 +104,7 @@ class ModeLogit:
             raise InputError("No traveller has a way without the fleet, so no shares can be fitted. Give some a car.")
         utilities = others.utilities(expected)[rows]
         target = np.log(observed.clip(min=_LEAST_SHARE))
-        shift = np.zeros(Mode.NONE)
+        shift: Floats = np.zeros(Mode.NONE)
         for _ in range(_FIT_STEPS):
             shares = _chances(utilities + shift).mean(axis=0)
             if np.abs(shares - observed).max() < 1e-6:
