@@ -55,6 +55,11 @@ _HOMES = {
 }
 
 
+def __dir__() -> list[str]:
+    """With the names that are not yet imported, so that `help(bridge)` and completion find them."""
+    return sorted({*globals(), *__all__, "policies"})
+
+
 def __getattr__(name: str) -> Any:
     if name == "policies":
         return importlib.import_module("bridge.policies")

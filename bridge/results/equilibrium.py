@@ -6,7 +6,7 @@ from bridge.scenario.traffic_keys import TrafficKeys
 from bridge.simulation.session import Traffic
 
 _TARGETS_TO_WARN = 2
-_JAMMED_INDEX = 1.2
+_JAMMED_INDEX = 1.1
 """From this ratio of driven to free-flow time, platoons and single cars differ by more than a day's chance."""
 
 
@@ -33,7 +33,7 @@ def equilibrium_warnings(
             )
     if keys.platoon > 1 and (figures["time_index"] or 1) >= _JAMMED_INDEX:
         warnings.append(
-            f"The roads are congested, and the cars drive as platoons of {keys.platoon}, whose delay can be far from "
+            f"The cars meet queues, and drive as platoons of {keys.platoon}, whose delay can be far from "
             "that of single cars. Set traffic.platoon = 1 before you report delays."
         )
     return warnings

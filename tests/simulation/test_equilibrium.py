@@ -181,6 +181,14 @@ def test_on_two_routes_the_cars_split_as_they_do_on_paper(tmp_path):
     assert by_narrow_way("equilibrium") == pytest.approx(925, rel=0.05)
 
 
+@pytest.mark.parametrize(("cars", "platoon", "warns"), [(3000, 5, True), (3000, 1, False), (100, 5, False)])
+def test_platoons_get_a_warning_where_they_meet_queues(tmp_path, cars, platoon, warns):
+    alone = {"fleet.size": 0, "reposition.policy": "none", "traffic.predict": False, "output.report": False}
+    traffic = {"time.end": "07:30", "traffic.background": cars, "traffic.platoon": platoon, "traffic.routes": "static"}
+    warnings = bridge.run("demo", alone | traffic, out=tmp_path).summary["warnings"]
+    assert any("platoons of 5" in warning for warning in warnings) == warns
+
+
 def test_a_controller_that_learns_from_a_day_with_the_same_incident_says_so():
     scenario = Path(__file__).parents[1] / "fixtures" / "cases" / "incident-foreseen" / "scenario.toml"
 
