@@ -1,4 +1,4 @@
-"""`traffic.predict` against a controller that goes by its readings."""
+"""The real Austin network among its own cars: what prediction gains, and what a fleet does to the traffic."""
 
 from pathlib import Path
 
@@ -6,10 +6,10 @@ import pandas as pd
 
 from .common.markdown import number, table
 from .common.registry import remakes
-from .common.work import Work, run_table
+from .common.work import Settings, Work, run_table
 
-SERVICES = {
-    "Lots": {},
+SERVICES: dict[str, Settings] = {
+    "Lots": {"fleet.size": 2960, "fleet.start": "plan"},
     "Doors": {
         "service.stops": "doors",
         "dispatch.policy": "insertion",
@@ -20,38 +20,40 @@ SERVICES = {
         "service.boarding_s": 30,
     },
 }
+_ALIKE = {"demand.share": 1.0, "output.report": False}
+"""Riders who are not served drive, so every case has the same travellers on the roads."""
 
 
-@remakes("traffic.md")
-def foresight(work: Work) -> str:
-    """`austin-real-traffic` at lots and at doors, with and without prediction."""
+def austin_runs(work: Work) -> dict[tuple[str, bool], pd.DataFrame]:
+    """By service and `traffic.predict`. The run at doors that predicts also has a baseline."""
     cases = {
-        (service, predict): settings | {"traffic.predict": predict, "output.report": False}
+        (service, predict): settings | _ALIKE | {"traffic.predict": predict}
         for service, settings in SERVICES.items()
-        for predict in (False, True)
+        for predict in (True, False)
     }
+    cases["Doors", True]["traffic.baseline"] = True
+    return work.runs("austin-real-traffic", cases, seeds=1, first_seed=100)
+
+
+@remakes("equilibrium.md")
+def foresight(work: Work) -> str:
+    """`austin-real-traffic` at lots and at doors, with and without prediction, at equal fleets."""
     rows = []
-    for (service, predict), runs in work.runs("austin-real-traffic", cases, seeds=2, first_seed=100).items():
-        shares = runs["served_share"], runs["on_time_share"], 1 - runs["on_time_share"] / runs["served_share"]
+    for (service, predict), runs in austin_runs(work).items():
         rows.append(
             [
                 service,
                 f"`{str(predict).lower()}`",
                 number(runs["fleet"].mean()),
-                *(_range(100 * share, 1) for share in shares),
-                _range(runs["profit"], 0),
+                *(number(100 * runs[key].mean(), 1) for key in ("served_share", "on_time_share")),
+                number(runs["profit"].mean()),
                 number(runs["folder"].map(_ride_over_direct).mean(), 2),
                 number(runs["traffic.time_index"].mean(), 2),
-                number(runs["traffic.private_unfinished"].sum()),
+                number(100 * runs["traffic.gap"].mean(), 1),
             ]
         )
-    header = ["Service", "`predict`", "Fleet", "Served (%)", "On time (%)", "Promises broken (%)", "Profit"]
-    return table([*header, "Median ride / `direct_s`", "`time_index`", "Cars not arrived"], rows, 2)
-
-
-def _range(values: pd.Series, digits: int) -> str:
-    """Over the seeds, which are too few for an interval."""
-    return " to ".join(dict.fromkeys(number(value, digits) for value in (values.min(), values.max())))
+    header = ["Service", "`predict`", "Fleet", "Served (%)", "On time (%)", "Profit"]
+    return table([*header, "Median ride / `direct_s`", "`time_index`", "Gap (%)"], rows, 2)
 
 
 def _ride_over_direct(folder: Path) -> float:

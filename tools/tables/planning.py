@@ -1,6 +1,10 @@
 """The results of docs/planning.md. Every row of a table meets the same riders."""
 
+import os
+from pathlib import Path
+
 import pandas as pd
+import tomli_w
 
 from bridge.control.policies import BUILT_IN, check_combination
 from bridge.errors import InputError
@@ -20,7 +24,6 @@ CITIES: dict[str, tuple[str, Settings, list[str], int]] = {
     "`austin-real`": ("austin-real", {}, POLICIES, 1),
     "`bloomington` (generated)": ("bloomington", {}, ["rolling", "none", "plan"], 3),
     "`manhattan`, a tenth": ("manhattan", TENTH, ["rolling", "reactive"], 3),
-    "`manhattan`": ("manhattan", {}, ["rolling", "reactive"], 1),
 }
 """The scenario, its settings, the policies and the days."""
 
@@ -35,22 +38,39 @@ def hindsight_shares(work: Work) -> str:
         "No repositioning, with the planned fleet": {"reposition.policy": "none"},
         "No repositioning, with a fleet sized for that by simulation": {"reposition.policy": "none"} | BY_TRIALS,
     }
-    results = work.runs("austin-real", cases, 3, FIRST_SEED)
-    first = next(iter(results.values()))
-    best = first["hindsight_profit"].to_numpy()
-    rows = [
-        [name, *_outcome(runs), mean(100 * runs["hindsight_share"], 1), mean(100 * runs["profit"] / best, 1)]
-        for name, runs in results.items()
-    ]
-    shares = ["Of its own hindsight (%)", "Of the first row's (%)"]
-    return table([_days(first), "Fleet", "Served (%)", "Profit", *shares], rows)
+    rows = _shares(work.runs("austin-real", cases, 3, FIRST_SEED), "`austin-real`")
+    unseen = {name: cases[name] for name in list(cases)[:2] + list(cases)[3:4]}
+    rows += _shares(work.runs(_anaheim(work), unseen, 3, FIRST_SEED), "Anaheim")
+    header = ["City", "Case", "Fleet", "Served (%)", "Profit", "Of the hindsight profit (%)"]
+    return table(header, rows, 2)
+
+
+def _shares(results: dict[str, pd.DataFrame], city: str) -> list[list[str]]:
+    """Every row is set against the same profit: the hindsight of the first row's fleet."""
+    best = next(iter(results.values()))["hindsight_profit"].to_numpy()
+    return [[city, name, *_outcome(runs), mean(100 * runs["profit"] / best, 1)] for name, runs in results.items()]
+
+
+def _anaheim(work: Work) -> Path:
+    """The TNTP network and trips, with Austin's hours, prices and number of trips."""
+    folder = Path(os.environ["BRIDGE_DATA"], "formats", "tntp", "Anaheim").absolute()
+    scenario = {
+        "extends": "austin",
+        "network": {"file": str(folder)},
+        "zones": {"count": 0},
+        "demand": {"file": str(folder / "Anaheim_trips.tntp"), "count": 27_500},
+    }
+    file = work.folder / "anaheim" / "scenario.toml"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(tomli_w.dumps(scenario), encoding="utf-8")
+    return file
 
 
 @remakes("planning.md")
 def plan_methods(work: Work) -> str:
     """The three plan methods, operated."""
     cases = {method: {"plan.method": method} for method in ("sampled", "stochastic", "paper")}
-    results = work.runs("austin-real", cases, 16, FIRST_SEED)
+    results = work.runs("austin-real", cases, 5, FIRST_SEED)
     plan = results["stochastic"].iloc[0]
     return (
         f"{_against_first('plan.method', results)}\n\nIn the model, `stochastic` earns {plan['plan.profit']:,.0f} "
@@ -62,7 +82,7 @@ def plan_methods(work: Work) -> str:
 @remakes("planning.md")
 def fleet_sizing(work: Work) -> str:
     """A fleet sized by the model, and by simulation."""
-    results = work.runs("austin-real", {"model": {}, "simulation": BY_TRIALS}, 16, FIRST_SEED)
+    results = work.runs("austin-real", {"model": {}, "simulation": BY_TRIALS}, 5, FIRST_SEED)
     return _against_first("plan.fleet_by", results)
 
 
