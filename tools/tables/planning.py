@@ -19,11 +19,9 @@ FIRST_SEED = 100
 """So that none is a day on which `rolling` was developed."""
 BY_TRIALS = {"plan.fleet_by": "simulation", "plan.trial_days": 1}
 POLICIES = ["rolling", *(policy for policy in BUILT_IN["reposition"] if policy != "rolling")]
-TENTH = {"demand.count": 31_000, "fleet.size": 450}
 CITIES: dict[str, tuple[str, Settings, list[str], int]] = {
     "`austin-real`": ("austin-real", {}, POLICIES, 1),
     "`bloomington` (generated)": ("bloomington", {}, ["rolling", "none", "plan"], 3),
-    "`manhattan`, a tenth": ("manhattan", TENTH, ["rolling", "reactive"], 3),
 }
 """The scenario, its settings, the policies and the days."""
 
@@ -70,7 +68,7 @@ def _anaheim(work: Work) -> Path:
 def plan_methods(work: Work) -> str:
     """The three plan methods, operated."""
     cases = {method: {"plan.method": method} for method in ("sampled", "stochastic", "paper")}
-    results = work.runs("austin-real", cases, 5, FIRST_SEED)
+    results = work.runs("austin-real", cases, 16, FIRST_SEED)
     plan = results["stochastic"].iloc[0]
     return (
         f"{_against_first('plan.method', results)}\n\nIn the model, `stochastic` earns {plan['plan.profit']:,.0f} "
@@ -82,7 +80,7 @@ def plan_methods(work: Work) -> str:
 @remakes("planning.md")
 def fleet_sizing(work: Work) -> str:
     """A fleet sized by the model, and by simulation."""
-    results = work.runs("austin-real", {"model": {}, "simulation": BY_TRIALS}, 5, FIRST_SEED)
+    results = work.runs("austin-real", {"model": {}, "simulation": BY_TRIALS}, 16, FIRST_SEED)
     return _against_first("plan.fleet_by", results)
 
 
