@@ -41,18 +41,12 @@ def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) 
 
 
 def layered(settings: Mapping[str, Any], layer: Mapping[str, Any], origin: str) -> dict[str, Any]:
-    """`layer` on top of `settings`.
-
-    A vehicle has one cost, so a layer that sets one kind unsets the others. A layer that asks for the fleet that serves
-    a share unsets the size from before it.
-    """
+    """`layer` on top of `settings`. A vehicle has one cost, so a layer that sets one kind unsets the others."""
     kinds = [COST_ONCE, *COST_RATES_S]
     costs = [key for key in kinds if layer.get(key) is not None]
     if len(costs) > 1:
         raise InputError(f"{origin}: {costs[0]} and {costs[1]} are both set, and only one can apply. Remove one.")
     unset = {key: None for key in kinds if costs and key not in costs}
-    if layer.get("plan.served_share") is not None and "fleet.size" not in layer:
-        unset["fleet.size"] = None
     return {**settings, **layer, **unset}
 
 

@@ -31,7 +31,8 @@ class FleetKeys(Section):
     vehicle_class: VehicleClass = "passenger"
     """SUMO's class, whose permissions and speed limits the fleet follows. `taxi` may use streets for taxis."""
     file: InputFile | None = None
-    """A row a vehicle, with its place and any of its seats, hours and battery: see electric.md. It replaces `size` and
+    """A row a vehicle, with its place and any of its seats, hours and battery: see fleet-files.md.
+    It replaces `size` and
     `start`, and the other keys fill what it leaves blank."""
     battery_kwh: float | None = Field(None, ge=0, le=MAX_BATTERY_KWH)
     """The size of a battery. Without one, nothing about charging applies."""

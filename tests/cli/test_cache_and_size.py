@@ -7,8 +7,6 @@ from filelock import FileLock
 import bridge
 from bridge.cache import cached_value
 from bridge.cli.run import size
-from bridge.scenario.load import load_scenario
-from tests.support.cities import grid_city
 from tests.support.commands import bridge_command
 
 
@@ -26,12 +24,6 @@ def test_clearing_the_cache_spares_downloads_other_files_and_what_is_being_built
         found = json.loads(bridge_command("cache", "--clear", "--json").stdout)
     assert found["bytes"] == {"zones": found["freed_bytes"], "downloads": 4}
     assert all(file.exists() for file in spared) and not list((tmp_path / "plan").glob("*/"))
-
-
-def test_asking_for_a_share_unsets_an_earlier_size_only(tmp_path):
-    scenario = grid_city(tmp_path, [], {"fleet.size": 4})
-    assert load_scenario(scenario, {"plan.served_share": 0.9}).fleet.size is None
-    assert load_scenario(scenario, {"plan.served_share": 0.9, "fleet.size": 2}).fleet.size == 2
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ class ServiceMarks:
         self.stop_xy = setup.network.end_xy[reach.stops.edge] if reach else np.zeros((0, 2))
         self._outline = setup.service_outline
         self._line_m = np.ptp(setup.network.end_xy, axis=0).max() / 300
-        self._shown = np.zeros(len(self.stop_xy), np.int64)
+        self._shown: Ints = np.zeros(len(self.stop_xy), np.int64)
 
     def borders(self) -> Iterator[str]:
         import shapely

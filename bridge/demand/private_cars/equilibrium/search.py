@@ -59,7 +59,8 @@ def search(
             return Equilibrium(best, tuple(gaps), tuple(steps[: gaps.index(min(gaps))]))
         steps.append(times)
         rng = stream("rerouting", len(gaps))
-        routes = rerouted(network, times, routes, cars.time_s.astype(float), cars.size * has_driven, rng)
+        size = np.where(has_driven, cars.size, 0).astype(float)
+        routes = rerouted(network, times, routes, cars.time_s.astype(float), size, rng)
 
 
 def led_like(network: Network, cars: Cars, routes: Routes, steps: Iterable[DayTimes]) -> Routes:
