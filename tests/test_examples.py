@@ -60,7 +60,7 @@ def test_stepping_and_naming_the_policy_give_its_results(made, tmp_path, monkeyp
 
 def test_the_example_of_learning_trains_and_its_weights_beat_chance_in_sumo(tmp_path):
     names = {}
-    exec(*blocks("learning.md", "python"), names)
+    exec("\n".join(blocks("learning.md", "python")), names)
     names["env"].close()
     example = runpy.run_path(str(ROOT / "examples" / "learning.py"))
     example["train"](tmp_path / "new.json", rounds=1, pairs=1)
