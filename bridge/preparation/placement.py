@@ -19,14 +19,25 @@ def start_edges(inputs: Inputs, plan: Plan | None) -> Ints:
     if plan is not None and (size is None or start == "plan"):
         return placed(scenario, zones, demand, plan.vehicles)
     assert size is not None
+    if start == "demand" and inputs.transit and inputs.service_outline is not None:
+        return _within_area(inputs, size)
     if start == "demand":
         origins = demand.expected(demand.period.begin_s, demand.period.end_s).sum(axis=1)
         return placed(scenario, zones, demand, apportion(size, origins))
     vehicles = apportion(size, np.ones(len(zones)))
-    if inputs.source.is_od_table or scenario.service.stops == "lots":
+    if (inputs.source.is_od_table and not inputs.transit) or scenario.service.stops == "lots":
         return placed(scenario, zones, demand, vehicles)
     streets = np.flatnonzero(inputs.network.can_stop)  # a trip file's origins would be those of the simulated day
     return _spread(zones, vehicles, streets, zones.of_edge[streets])
+
+
+def _within_area(inputs: Inputs, size: int) -> Ints:
+    """With transit, travellers also set off outside the service area, where a vehicle would never be of use."""
+    zones = inputs.zones
+    origins = inputs.demand.drawn_day("fleet start").from_edge
+    origins = origins[inputs.network.can_stop[origins]]
+    by_zone = np.bincount(zones.of_edge[origins], minlength=len(zones)) if len(origins) else np.ones(len(zones))
+    return _spread(zones, apportion(size, by_zone.astype(float)), origins, zones.of_edge[origins])
 
 
 def over_streets(start_edge: Ints, lot_of: Ints | None) -> Ints:

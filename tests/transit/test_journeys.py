@@ -231,3 +231,12 @@ def test_what_cannot_work_is_refused(tmp_path, settings, message):
 def test_a_plan_alone_is_refused_since_it_knows_nothing_of_transit(tmp_path):
     with pytest.raises(InputError, match="knows nothing of transit"):
         bridge.plan(rail_town(tmp_path, [ACROSS], {}), out=tmp_path / "plan")
+
+
+@pytest.mark.parametrize("start", ["demand", "even"])
+def test_the_fleet_starts_inside_the_service_area_though_travellers_set_off_outside(tmp_path, start):
+    settings = {"fleet.size": 20, "fleet.start": start, "sumo.model": "none", "output.report": False}
+    with bridge.Simulation("feeder-town", settings, out=tmp_path) as simulation:
+        view = simulation.view
+        assert not view.network.can_stop.all()
+        assert view.network.can_stop[view.fleet.edge].all()
