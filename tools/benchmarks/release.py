@@ -8,7 +8,7 @@ from measure import Cost, bridge_cost, median
 
 RELEASE = "37819f4"
 _ROOT = Path(__file__).parents[2]
-_TURNS = 3
+_TURNS = 2
 _AN_HOUR = {"time.start": "08:00", "time.end": "09:00"}
 _ALL_BOOKED = {
     "service.stops": "doors",
