@@ -18,17 +18,13 @@ from bridge.preparation.rounds import RepeatedDay, find_equilibrium, on_routes_o
 from bridge.preparation.staging.surroundings import with_no_fleet
 from bridge.progress import Progress, silent
 from bridge.scenario.load import changed
+from bridge.scenario.traffic_keys import NOTHING_MEASURED
 from bridge.seeds import stream
 from bridge.simulation.sumo.no_fleet import drive_baseline
 from bridge.units import DAY_S
 
 _CODE = (*NO_FLEET_CODE, "preparation/drivers.py", "preparation/rounds.py")
-_ONLY_THE_ROADS = {
-    "traffic.predict": False,
-    "traffic.baseline": False,
-    "traffic.counts": None,
-    "traffic.emissions": False,
-}
+_ONLY_THE_ROADS = NOTHING_MEASURED | {"traffic.predict": False}
 
 
 def draws_cars(inputs: Inputs) -> bool:

@@ -18,12 +18,12 @@ from bridge.preparation.staging.surroundings import with_fleet
 from bridge.progress import Progress, silent
 from bridge.scenario.keys import settings_of
 from bridge.scenario.load import changed
+from bridge.scenario.traffic_keys import NOTHING_MEASURED
 from bridge.simulation.engine import Engine
 from bridge.simulation.sumo.connection import Transport
 from bridge.simulation.sumo.session import SumoSession
 
-_NO_COMPARISONS = {"traffic.baseline": False, "traffic.counts": None, "traffic.emissions": False}
-_NEVER_SHAPE_A_ROUND = ("description", "output.", "written_by", *_NO_COMPARISONS)
+_NEVER_SHAPE_A_ROUND = ("description", "output.", "written_by", *NOTHING_MEASURED)
 
 
 class _RoundFailed(Exception):
@@ -59,13 +59,13 @@ def _key(run: Prepared) -> object:
     settings = {
         key: value for key, value in settings_of(inputs.scenario).items() if not key.startswith(_NEVER_SHAPE_A_ROUND)
     }
-    roads = no_fleet_key(inputs, replace(run.setup, scenario=changed(inputs.scenario, _NO_COMPARISONS)))
+    roads = no_fleet_key(inputs, replace(run.setup, scenario=changed(inputs.scenario, NOTHING_MEASURED)))
     return settings, inputs.fingerprint(), roads, run.start_edge, importlib.metadata.version("highspy")
 
 
 def _drive(run: Prepared, cars: RoutedCars, policies: OwnPolicies) -> Round:
     """A round whose roads do not clear still counts, since its times are what the drivers must learn from."""
-    scenario = changed(run.inputs.scenario, _NO_COMPARISONS)
+    scenario = changed(run.inputs.scenario, NOTHING_MEASURED)
     setup = replace(run.setup, scenario=scenario, cars=cars, router=run.inputs.new_router())
     trips = run.day.trips
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:

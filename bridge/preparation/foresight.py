@@ -1,13 +1,11 @@
 """What a run's forecast and plan know of the day that they are then tested on."""
 
-from pathlib import Path
-
 from bridge.demand.network_demand import NetworkDemand
 from bridge.formats.sumo_config import is_sumo_config
 from bridge.preparation.inputs import Inputs
+from bridge.preparation.staging.users_files import UsersFiles
 from bridge.scenario.files import locate
 from bridge.scenario.schema import Scenario
-from bridge.simulation.sumo.options import FILE_LISTS, users_options
 
 _FLATTERS = "so the results are better than an operator's would be"
 
@@ -38,29 +36,25 @@ def foresight_warnings(scenario: Scenario, source: NetworkDemand, is_planned: bo
     return warnings
 
 
-def _files_with_events(scenario: Scenario) -> str:
-    """The names of the files in `sumo.options`."""
-    options = users_options(scenario.sumo.options)
-    return " and ".join(Path(file).name for name in FILE_LISTS if name in options for file in options[name].split(","))
-
-
 def traffic_warnings(inputs: Inputs) -> list[str]:
     traffic, share, warnings = inputs.scenario.traffic, inputs.scenario.demand.share, []
     has_file = isinstance(traffic.background, str) or is_sumo_config(locate(inputs.readable.network.file))
     is_drawn = share is not None or (isinstance(traffic.background, int) and traffic.background)
+    of_options = UsersFiles.of(inputs.readable).of_options
     if traffic.predict and inputs.has_other_traffic and (has_file or (is_drawn and not inputs.source.is_od_table)):
         source = "the same route files" if has_file else "cars drawn from that day's own trips"
         warnings.append(
             f"The controller knows the simulated day: it learns the roads' times from {source}, {_FLATTERS}. "
             "Set traffic.predict = false for one that goes by its readings alone."
         )
-    elif traffic.predict and (files := _files_with_events(inputs.scenario)):
+    elif traffic.predict and of_options:
+        files = " and ".join(file.name for listed in of_options.values() for file in listed)
         warnings.append(
             f"The controller knows the simulated day: it learns the roads' times from a day that has the same {files}, "
             f"so it foresees any incident or traffic in them, and {_FLATTERS.removeprefix('so ')}. "
             "Set traffic.predict = false for one that goes by its readings alone."
         )
-    if traffic.baseline and (has_file or "route-files" in users_options(inputs.scenario.sumo.options)):
+    if traffic.baseline and (has_file or "route-files" in of_options):
         warnings.append(
             "The drivers in your SUMO files keep the same routes with the fleet and without: they did not adapt. The "
             "fleet drives round their jams, so the comparison leans its way if those routes are far from the fastest."

@@ -23,14 +23,13 @@ from bridge.results.figures import service_figures
 from bridge.results.tables import legs_table, requests_table
 from bridge.scenario.load import changed
 from bridge.scenario.schema import Scenario
+from bridge.scenario.traffic_keys import NOTHING_MEASURED
 from bridge.seeds import stream
 from bridge.simulation.backend import NoTraffic, TrafficBackend
 from bridge.simulation.engine import simulate
 from bridge.simulation.setup import Setup
 from bridge.simulation.sumo.connection import Transport
 from bridge.simulation.sumo.session import SumoSession
-
-_NOTHING_MEASURED = {"traffic.baseline": False, "traffic.counts": None, "traffic.emissions": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +48,7 @@ class Trials:
     def in_sumo(self, variant: Scenario, plan: Plan, number: int) -> TrialOutcome:
         """On the trial day of this `number`, among that day's own traffic."""
         seed = int(stream("trial traffic", variant.plan.seed, number).integers(2**31))
-        setup = self._setup(changed(variant, _NOTHING_MEASURED), plan, seed)
+        setup = self._setup(changed(variant, NOTHING_MEASURED), plan, seed)
         if number not in self._days:
             self._days[number] = self._day(setup, number)
         day, cars = self._days[number]

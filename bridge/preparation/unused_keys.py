@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bridge.formats.text_file import first_bytes
+from bridge.preparation.drivers import draws_cars
 from bridge.preparation.inputs import Inputs
 from bridge.preparation.road_times import needs_probes
 from bridge.scenario.files import locate
@@ -149,8 +150,7 @@ def _of_traffic(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(("sumo.segment_m",), "the microscopic model has no segments")
     if not traffic.emissions:
         yield Unused(("charging.co2_kg_per_kwh",), "traffic.emissions is off")
-    draws_background = isinstance(traffic.background, int) and traffic.background > 0
-    if not draws_background and (scenario.demand.share is None or inputs.drives_in_scenario):
+    if not draws_cars(inputs):
         of_drawn_cars = ("traffic.platoon", "traffic.routes", "traffic.gap", "traffic.max_iterations")
         yield Unused(of_drawn_cars, "the run draws no private cars (traffic.background, demand.share)")
     if traffic.routes == "static":

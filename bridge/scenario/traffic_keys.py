@@ -6,6 +6,9 @@ from pydantic import Field
 
 from bridge.scenario.section import InputFile, NamesFile, Section
 
+NOTHING_MEASURED = {"traffic.baseline": False, "traffic.counts": None, "traffic.emissions": False}
+"""For a day that only prepares a run. These keys add to the results, and change no drive."""
+
 
 class TrafficKeys(Section):
     background: Annotated[int | str, NamesFile] = 0

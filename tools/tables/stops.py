@@ -8,6 +8,7 @@ import tomli_w
 
 from bridge.errors import InputError
 
+from .batch_rules import FLEET, LIMITS
 from .common.markdown import NONE, beside, mean, served, table
 from .common.registry import remakes
 from .common.work import Work, run_table
@@ -23,17 +24,7 @@ MATSIMS_LIMITS = {
     "dispatch.policy": "insertion",
     "reposition.policy": "rolling",
 }
-EVENING_HOUR = {
-    "time.start": "19:00",
-    "time.end": "20:00",
-    "demand.passengers": "one",
-    "fleet.size": 900,
-    "fleet.seats": 4,
-    "service.max_wait_s": 300,
-    "service.max_detour": 0.5,
-    "service.boarding_s": 30,
-    "reposition.policy": "none",
-}
+EVENING_HOUR = {"time.start": "19:00", "time.end": "20:00"} | FLEET | LIMITS
 
 
 @remakes("stops.md")
