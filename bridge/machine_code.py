@@ -40,8 +40,8 @@ class MachineCodeCache(NullCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """None where there is no sound file, so that numba compiles the function."""
         target_context.refresh()
-        name = self._file_name(sig, target_context.codegen())
-        for folder in self._folders():
+        name = self._name_for(sig, target_context.codegen())
+        for folder in _folders(self._function):
             with contextlib.suppress(OSError):
                 content = (folder / name).read_bytes()
                 checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
@@ -53,31 +53,43 @@ class MachineCodeCache(NullCache):
         """Into the first folder that takes it. If none does, the next process compiles it again."""
         if cres.library.has_dynamic_globals:  # such code holds addresses of this process
             return
-        name = self._file_name(sig, cres.codegen)
+        name = self._name_for(sig, cres.codegen)
         pickled = serialize.dumps(cres._reduce())
-        for folder in self._folders():
+        for folder in _folders(self._function):
             with contextlib.suppress(OSError):
                 _write_whole(folder / name, hashlib.sha256(pickled).digest() + pickled)
                 if folder.name == "__pycache__":  # any other may serve several installations
                     _remove_older_code(folder / name)
                 return
 
-    def _folders(self) -> list[Path]:
-        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-            return [Path(chosen)]
-        return [Path(inspect.getfile(self._function)).parent / "__pycache__", cache_folder() / "compiled"]
-
-    def _file_name(self, signature: Any, codegen: Any) -> str:
+    def _name_for(self, signature: Any, codegen: Any) -> str:
         """FUNCTION-BUILD-CODE.bin, where the build is the arguments' types, the compiler and the processor."""
-        function = self._function
         arguments = [(str(kind), getattr(kind, "fields", None)) for kind in getattr(signature, "args", signature)]
         settings = [getattr(numba.config, name, None) for name in _COMPILER_SETTINGS]
         versions = sys.implementation.cache_tag, numba.__version__, np.__version__
         returns = getattr(signature, "return_type", None)
         build = self._calling_convention, arguments, returns, settings, versions, codegen.magic_tuple()
-        packages = {__package__, _package_of(function.__module__)}
-        code = code_digest(*_COMPILER_SOURCES), list(_ingredients(function, packages, set()))
-        return f"{function.__module__}.{function.__name__}-{_short_hash(build)}-{_short_hash(code)}.bin"
+        return _file_name(self._function, _short_hash(build))
+
+
+def needs_compiling(function: Callable[..., Any]) -> bool:
+    """Whether no folder has machine code for the function as it is now, for any arguments."""
+    if function is (plain := inspect.unwrap(function)):  # NUMBA_DISABLE_JIT
+        return False
+    pattern = _file_name(plain, "*")
+    return not any(any(folder.glob(pattern)) for folder in _folders(plain))
+
+
+def _folders(function: Callable[..., Any]) -> list[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen)]
+    return [Path(inspect.getfile(function)).parent / "__pycache__", cache_folder() / "compiled"]
+
+
+def _file_name(function: Callable[..., Any], build: str) -> str:
+    packages = {__package__, _package_of(function.__module__)}
+    code = code_digest(*_COMPILER_SOURCES), list(_ingredients(function, packages, set()))
+    return f"{function.__module__}.{function.__name__}-{build}-{_short_hash(code)}.bin"
 
 
 def _ingredients(value: Any, packages: set[str], seen: set[int]) -> Iterator[object]:

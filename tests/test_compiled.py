@@ -10,8 +10,11 @@ import numpy as np
 import pytest
 
 import bridge
+from bridge.cli.rehearsal import rehearsed
 from bridge.compiled import entry
+from bridge.control.policies import check_combination
 from bridge.records import Record
+from bridge.scenario.load import load_scenario
 from tests.support.commands import bridge_command
 
 CALLEE = """
@@ -67,6 +70,28 @@ def test_compiled_code_is_kept_until_a_constant_changes_or_its_file_is_damaged(o
     assert output(own) == "221 compiled"
     assert kept.stat().st_size > 1000
     assert output(own, NUMBA_BOUNDSCHECK="1") == "out of bounds"
+
+
+def test_a_function_needs_compiling_until_its_present_code_is_kept(own):
+    (own / "idle.py").write_text(CALLER[: CALLER.index("try:")])
+    program = "from bridge.machine_code import needs_compiling as n; from own.idle import asked; print(n(asked))"
+
+    def needs(then=""):
+        command = [sys.executable, "-B", "-c", program + then]
+        return subprocess.check_output(command, text=True, cwd=own.parent, env=os.environ | {"NUMBA_CACHE_DIR": ""})
+
+    assert [needs("; import numpy; asked(numpy.zeros(2, int))"), needs()] == ["True\n", "False\n"]
+    (own / "callee.py").write_text(CALLEE.format(2))
+    assert needs() == "True\n"
+
+
+@pytest.mark.parametrize("name", ["austin", "feeder-town", "bloomington"])
+def test_the_rehearsal_of_a_first_run_has_its_policies(name):
+    scenario = load_scenario(name, None)
+    rehearsal = load_scenario("demo", rehearsed(scenario))
+    check_combination(rehearsal)
+    assert rehearsal.dispatch.policy == scenario.dispatch.policy
+    assert rehearsal.reposition.policy == scenario.reposition.policy
 
 
 def test_the_terminal_says_when_it_compiles(own):

@@ -31,11 +31,14 @@ def run(
     settings = load(scenario, sets, seed)
     with working() as progress:
         from bridge import pipeline
+        from bridge.cli.rehearsal import compiling_ahead
         from bridge.simulation.sumo.connection import Transport
 
         transport = Transport.chosen(gui, traci, attach)
         folder = out and out.absolute()
-        result = pipeline.Run(settings, folder, _stem(scenario), transport=transport, progress=progress).to_the_end()
+        with compiling_ahead(settings):
+            under_way = pipeline.Run(settings, folder, _stem(scenario), transport=transport, progress=progress)
+            result = under_way.to_the_end()
     _print(scenario, result, run_rows(result.summary, settings), as_json)
 
 
