@@ -16,7 +16,7 @@ from bridge.report.run_page import write_run_report
 from bridge.results import tables
 from bridge.results.borders import GROUP_BORDERS, SERVICE_AREA, write_group_borders, write_service_area
 from bridge.results.energy import charging_tables, vehicles_table
-from bridge.results.folder import TABLES, RunFolder
+from bridge.results.folder import RunFolder
 from bridge.results.gis import write_gis
 from bridge.results.groups import group_figures, groups_of, groups_table, with_origins
 from bridge.results.kerbs import kerb_warnings, kerbs_table, parking_table
@@ -37,15 +37,15 @@ Tables = dict[str, pd.DataFrame]
 
 def result_of(run: Prepared, driven: Driven, best: Hindsight | None, began: float) -> Result:
     """A run's summary and tables, with no folder. Nothing is written."""
-    result, _ = _outputs(run, driven, best)
+    result = _run_result(run, driven, best)
     _note_time(result.summary, began)
     return result
 
 
 def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight | None, began: float) -> Result:
     inputs = run.inputs
-    result, other_tables = _outputs(run, driven, best)
-    result = _save_tables(folder, run, result, other_tables)
+    result = replace(_run_result(run, driven, best), folder=folder.path)
+    folder.write_tables(result)
     _note_time(result.summary, began)
     folder.write_map(run_map := RunMap.of(inputs.network, inputs.zones, driven.record))
     _save_borders(folder, inputs)
@@ -65,16 +65,21 @@ def save_run(folder: RunFolder, run: Prepared, driven: Driven, best: Hindsight |
 def save_plan(folder: RunFolder, run: Prepared, began: float) -> Result:
     figures = {"fleet": len(run.start_edge), "requests": run.inputs.counted_requests(run.day)}
     result = _result(run, _summary(run, Findings(), figures), {"requests": pd.DataFrame(), "legs": pd.DataFrame()})
-    result = _save_tables(folder, run, result, {})
+    result = replace(result, folder=folder.path)
+    folder.write_tables(result)
     _note_time(result.summary, began)
     folder.finish(result.summary)
     return result
 
 
-def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Result, Tables]:
-    """The result, and the tables that only a run's folder holds."""
-    inputs, record = run.inputs, driven.record
-    scenario, network, period = inputs.scenario, inputs.network, inputs.demand.period
+def _run_result(run: Prepared, driven: Driven, best: Hindsight | None) -> Result:
+    """Each feature that the run used adds its tables and its part of the summary."""
+    inputs = run.inputs
+    record = driven.record
+    scenario = inputs.scenario
+    network = inputs.network
+    period = inputs.demand.period
+    group_names = scenario.demand.groups or []
     shift_s = clock_shift_s(period.begin_s)
     journeys = _journeys(run, driven)
     trips = journeys.requested_trips() if journeys else run.day.trips
@@ -82,40 +87,40 @@ def _outputs(run: Prepared, driven: Driven, best: Hindsight | None) -> tuple[Res
     legs = tables.legs_table(record.legs, network, shift_s)
     baseline = None if record.failure else run.baseline
     figures = run_figures(driven, requests, legs, scenario, period, best, baseline)
-    others = {"roads": roads_table(driven, baseline, network.edge_ids)}
-    others["kerbs"] = kerbs_table(record, network.edge_ids, period)
+    made = {"roads": roads_table(driven, baseline, network.edge_ids)}
+    made["kerbs"] = kerbs_table(record, network.edge_ids, period)
     if scenario.service.stops != "lots":  # a lot lies off the street
-        figures["warnings"] += kerb_warnings(others["kerbs"], network)
+        figures["warnings"] += kerb_warnings(made["kerbs"], network)
     if record.parking:
-        others["parking"] = parking_table(record.parking, network.edge_ids, period)
+        made["parking"] = parking_table(record.parking, network.edge_ids, period)
     for name, check in ({} if record.failure else _against_the_real_road(run, driven, requests)).items():
-        others[name] = check.table
+        made[name] = check.table
         figures[name] = check.figures
     if scenario.traffic.counts and driven.version and not driven.traffic:
         figures["warnings"].append("traffic.counts is not compared, since an attached SUMO keeps its own records.")
     if record.stops:
-        others["stops"] = tables.stops_table(record.stops, requests, network, period.start_s + shift_s)
-    groups = groups_of(requests, trips, scenario.demand.groups or [])
-    if scenario.demand.groups:
-        others["groups"] = groups_table(requests, groups, scenario, period.start_s + shift_s)
-        figures["groups"] = group_figures(others["groups"])
+        made["stops"] = tables.stops_table(record.stops, requests, network, period.start_s + shift_s)
+    groups = groups_of(requests, trips, group_names)
+    if group_names:
+        made["groups"] = groups_table(requests, groups, scenario, period.start_s + shift_s)
+        figures["groups"] = group_figures(made["groups"])
     if journeys:
-        of_travellers, figures["transit"] = journeys.tables_and_figures(scenario.demand.groups or [])
-        others |= of_travellers
+        of_travellers, figures["transit"] = journeys.tables_and_figures(group_names)
+        made |= of_travellers
     if run.choices and not record.failure:
-        modes = mode_outputs(run.choices, requests, scenario.demand.groups or [], shift_s)
+        modes = mode_outputs(run.choices, requests, group_names, shift_s)
         figures["modes"] = modes.figures
         figures["warnings"] += modes.warnings
-        others |= modes.tables
-    own = {
+        made |= modes.tables
+    made |= {
         "requests": with_origins(requests, trips, groups),
         "legs": legs,
         "vehicles": vehicles_table(record, requests, legs, network.edge_ids, shift_s),
     }
     if record.energy:
         legs["kwh"] = record.energy.leg_kwh.round(4)
-        own |= charging_tables(record.energy, network.edge_ids, shift_s)
-    return _result(run, _summary(run, driven.findings, figures), own), others
+        made |= charging_tables(record.energy, network.edge_ids, shift_s)
+    return _result(run, _summary(run, driven.findings, figures), made)
 
 
 def _journeys(run: Prepared, driven: Driven) -> TransitOutputs | None:
@@ -125,7 +130,8 @@ def _journeys(run: Prepared, driven: Driven) -> TransitOutputs | None:
 
 
 def _save_borders(folder: RunFolder, inputs: Inputs) -> None:
-    groups, polygons = inputs.source.timetable.groups, inputs.tazs.polygons
+    groups = inputs.source.timetable.groups
+    polygons = inputs.tazs.polygons
     if groups and polygons and groups.of_place:
         of_polygons = {name: of_place[len(inputs.network) :] for name, of_place in groups.of_place.items()}
         write_group_borders(folder.claim(GROUP_BORDERS), polygons.outlines, of_polygons)
@@ -135,12 +141,15 @@ def _save_borders(folder: RunFolder, inputs: Inputs) -> None:
 
 def _against_the_real_road(run: Prepared, driven: Driven, requests: pd.DataFrame) -> dict[str, Comparison]:
     """By the name of its table, and of its part of the summary."""
-    scenario, period, checks = run.inputs.scenario, run.inputs.demand.period, {}
+    scenario = run.inputs.scenario
+    period = run.inputs.demand.period
+    checks = {}
     traffic = run.baseline.traffic if run.baseline else driven.traffic
     if traffic and traffic.at_counts is not None:
         checks["counts"] = against_counts(traffic.at_counts, is_baseline=run.baseline is not None)
     if scenario.traffic.calibrate:
-        rides, shift_s = run.inputs.source.recorded, clock_shift_s(period.begin_s)
+        rides = run.inputs.source.recorded
+        shift_s = clock_shift_s(period.begin_s)
         recorded = pd.DataFrame({"request": rides.ids, "time": rides.time_s + shift_s, "duration_s": rides.duration_s})
         recorded = recorded[(period.start_s <= rides.time_s) & (rides.time_s <= period.end_s)]
         is_same_day = not (scenario.demand.resample or run.day.added)
@@ -164,15 +173,7 @@ def _result(run: Prepared, summary: dict[str, Any], own: Tables) -> Result:
         "skims": tables.skims_table(run.skims, zones) if run.skims else pd.DataFrame(),
         "plan": tables.plan_table(run.plan, zones) if run.plan else pd.DataFrame(),
     }
-    return Result(cast(Path, None), summary, **frames)
-
-
-def _save_tables(folder: RunFolder, run: Prepared, result: Result, others: Tables) -> Result:
-    """Returns the result with its folder."""
-    folder.write_tables(
-        {name: getattr(result, name) for name in TABLES} | others | (run.plan.tables if run.plan else {})
-    )
-    return replace(result, folder=folder.path)
+    return Result(cast(Path, None), summary, **frames, **(run.plan.tables if run.plan else {}))
 
 
 def _note_time(summary: dict[str, Any], began: float) -> None:

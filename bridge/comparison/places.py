@@ -7,7 +7,6 @@ import pandas as pd
 
 from bridge.comparison.sides import Side
 from bridge.results.by_zone import counted_requests, waits_of
-from bridge.results.folder import read_table_of
 from bridge.results.run import Result, RunMap
 
 
@@ -69,6 +68,6 @@ def _by_road(result: Result, run_map: RunMap) -> pd.DataFrame:
     is_counted = (result.legs["depart_s"] >= result.summary["period"]["start_s"]).to_numpy()
     edges = run_map.route_edges[np.repeat(is_counted, np.diff(run_map.route_start))]
     roads = pd.DataFrame({"fleet_vehicles": np.bincount(edges, minlength=len(run_map.edge_ids))}, run_map.edge_ids)
-    if (result.folder / "roads.csv").is_file():
-        roads["all_vehicles"] = read_table_of(result.folder, "roads").set_index("edge")["cars"]
+    if not result.roads.empty:
+        roads["all_vehicles"] = result.roads.set_index("edge")["cars"]
     return roads

@@ -23,7 +23,7 @@ class Plan:
     details: dict[str, Any] = field(default_factory=dict)
     """Further figures for the summary's `plan`, as plain JSON values."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """Further tables for the run folder, by file name without `.csv`."""
+    """Further tables of the `Result`, by their names there."""
     warnings: list[str] = field(default_factory=list)
     """What a user must not miss, one sentence each: a fleet of zero, a solver that stopped early."""
 

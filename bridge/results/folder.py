@@ -18,7 +18,7 @@ from bridge.results.ownership import Ledger
 from bridge.results.run import FORMAT, Result, RunMap
 from bridge.results.tables import read_csv, write_csv
 
-TABLES = ("requests", "legs", "zones", "skims", "plan", "vehicles", "sites", "charges", "energy")
+TABLES = tuple(field.name for field in dataclasses.fields(Result) if field.type is pd.DataFrame)
 
 
 def new_folder(name: str) -> Path:
@@ -35,8 +35,9 @@ def new_folder(name: str) -> Path:
 class RunFolder(Ledger):
     """The folder of a run that is being written."""
 
-    def write_tables(self, tables: dict[str, pd.DataFrame]) -> None:
-        for name, table in tables.items():
+    def write_tables(self, result: Result) -> None:
+        for name in TABLES:
+            table = getattr(result, name)
             if len(table.columns):
                 write_csv(table, self.claim(f"{name}.csv"))
 
@@ -102,7 +103,7 @@ def read_result(folder: Path) -> Result:
 
 
 def read_table_of(folder: Path, name: str) -> pd.DataFrame:
-    """A table that only some runs write, and that `Result` does not hold."""
+    """One table that the folder must have, without reading the others."""
     with _reading(path := folder / f"{name}.csv"):
         return read_csv(path)
 

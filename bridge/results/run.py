@@ -18,10 +18,12 @@ FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What a run or a plan gives. Each table is the CSV file of its name, and one that was not made is empty.
+    """What a run or a plan gives. Each table is a pandas DataFrame of the CSV file of its name.
+
+    A table that this run did not make has no rows and no columns, so its `empty` is true.
 
     Attributes:
-        folder: The run folder, which also holds the report and any further tables. It is None for a fork.
+        folder: The run folder, which also holds the report. It is None for a fork.
         summary: The figures of `summary.json`, such as `served_share`, `mean_wait_s`, `profit` and `warnings`.
         requests: A row for each request, with its status, times and fare. It includes any warm-up.
         legs: A row for each drive of a vehicle, with its purpose, times and distance. It includes any warm-up.
@@ -32,6 +34,20 @@ class Result:
         sites: A row for each charging site, if there were batteries.
         charges: A row for each time that a vehicle plugged in.
         energy: The state of the fleet's batteries in each minute.
+        stops: A row for each stop, with its boardings and alightings, if riders walked to stops.
+        kerbs: A row for each street on which riders got in or out, or vehicles stood.
+        parking: A row for each parking place, with its spaces and their use.
+        groups: The service that each group of `demand.groups` got.
+        travellers: A row for each traveller, with their mode, if there was transit or a choice of mode.
+        journeys: A row for each leg of a traveller's journey, if there was transit and no choice of mode.
+        days: The modes' shares on each day on which travellers chose their mode.
+        benefits: What each group of travellers gained from the fleet, if they chose their mode.
+        roads: Each road's traffic with the fleet and without it, if `traffic.baseline` was set.
+        counts: The observed counts of `traffic.counts`, beside the simulated ones.
+        ride_times: The recorded and the simulated times of rides by quarter hour, if `traffic.calibrate` was set.
+        prices: The fares that the plan tried, if `plan.fares` gave several.
+        fleet_sizes: The sizes that were tried, if the fleet was sized by simulation.
+        plan_days: The days that a stochastic plan was fitted to and tested on.
     """
 
     folder: Path
@@ -45,6 +61,20 @@ class Result:
     sites: pd.DataFrame = field(default_factory=pd.DataFrame)
     charges: pd.DataFrame = field(default_factory=pd.DataFrame)
     energy: pd.DataFrame = field(default_factory=pd.DataFrame)
+    stops: pd.DataFrame = field(default_factory=pd.DataFrame)
+    kerbs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    parking: pd.DataFrame = field(default_factory=pd.DataFrame)
+    groups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    travellers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    journeys: pd.DataFrame = field(default_factory=pd.DataFrame)
+    days: pd.DataFrame = field(default_factory=pd.DataFrame)
+    benefits: pd.DataFrame = field(default_factory=pd.DataFrame)
+    roads: pd.DataFrame = field(default_factory=pd.DataFrame)
+    counts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    ride_times: pd.DataFrame = field(default_factory=pd.DataFrame)
+    prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fleet_sizes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    plan_days: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True, eq=False)

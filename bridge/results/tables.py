@@ -89,7 +89,7 @@ def stops_table(stops: ServiceStops, requests: pd.DataFrame, network: Network, s
     served = requests[(requests.status == "served") & (requests.time >= start_s)]
     ids = pd.Series(stops.ids, dtype="str")
     x, y = network.end_xy[stops.edge].round(1).T
-    table = pd.DataFrame({"stop": ids, "name": pd.Series(stops.names, dtype="str")})
+    table = pd.DataFrame({"stop": ids, "name": pd.Series(stops.names, dtype="str").replace("", np.nan)})
     counts = {
         name: ids.map(served.groupby(end).passengers.sum()).fillna(0).astype(np.int64)
         for name, end in (("boardings", "from_stop"), ("alightings", "to_stop"))
