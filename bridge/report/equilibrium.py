@@ -7,9 +7,10 @@ from bridge.report.charts import BLUE, DARK, GREY, Chart, Json, axis
 
 def charts(summary: dict[str, Any], target_gap: float) -> list[Chart]:
     traffic = summary.get("traffic") or {}
-    if not traffic.get("iterations"):
-        return []
     days = [("This run", traffic, BLUE), ("With no fleet", traffic.get("baseline", {}), DARK)]
+    rounds = max(day.get("iterations") or 0 for _, day, _ in days)
+    if not traffic.get("iterations") or rounds < 2:  # one round is one figure, which the table of traffic has
+        return []
     traces: list[Json] = [
         {
             "name": name,
@@ -22,7 +23,6 @@ def charts(summary: dict[str, Any], target_gap: float) -> list[Chart]:
         for name, day, colour in days
         if day.get("iterations")
     ]
-    rounds = max(len(trace["x"]) for trace in traces)
     target = {"name": "Target", "x": [0.5, rounds + 0.5], "y": [100 * target_gap] * 2, "mode": "lines"}
     traces.append(target | {"line": {"color": GREY, "width": 1, "dash": "dot"}})
     layout = {"xaxis": axis("Round", dtick=max(rounds // 10, 1)), "yaxis": axis("Gap (%)", rangemode="tozero")}

@@ -106,13 +106,18 @@ def _sites(result: Result, run_map: RunMap, timeline: Timeline, shown: Bools) ->
     }
 
 
+def purposes_on_the_map(summary: Json) -> dict[str, tuple[str, str]]:
+    """The name and colour of each kind of drive. Drives to a parking space have the colour of repositioning."""
+    return PURPOSES | ({"reposition": ("Repositioning or to parking", ORANGE)} if "park_km" in summary else {})
+
+
 def _fleet(result: Result, run_map: RunMap, timeline: Timeline, shown: Bools) -> Json:
     vehicles = result.legs["vehicle"].to_numpy(dtype=int)
     kept = shown[vehicles]
     legs = result.legs.loc[kept, ["purpose", "depart_s", "arrive_s"]]
     depart_s, arrive_s = (np.ceil(legs[column].to_numpy(dtype=float)) for column in ("depart_s", "arrive_s"))
     unfinished = np.isnan(arrive_s)
-    legs["purpose"] = legs["purpose"].replace("park", "reposition")  # the map has one colour for both
+    legs["purpose"] = legs["purpose"].replace("park", "reposition")
     route_counts = np.diff(run_map.route_start)
     return {
         "size": len(shown),

@@ -9,7 +9,8 @@ from bridge.report.groups import MEASURES, group_sections
 from bridge.report.kerb_map import kerb_map
 from bridge.report.modes import modes_section
 from bridge.report.page import write_page
-from bridge.report.playback import PURPOSES, map_data, packed, unit_data
+from bridge.report.playback import map_data, packed, purposes_on_the_map, unit_data
+from bridge.report.tiles import tile_rows
 from bridge.report.timeline import Timeline
 from bridge.report.transit import transit_section
 from bridge.results.agency import is_an_agencys
@@ -44,7 +45,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
     groups = group_sections(result, run_map, figures)
     kerbs = kerb_map(result, run_map, at_lots=scenario.service.stops == "lots")
     times_s = counted_requests(result)["time"]  # the map opens at the middle request, when there is something to see
-    states = [*PURPOSES.values(), ("Standing", GREY)]
+    states = [*purposes_on_the_map(summary).values(), ("Standing", GREY)]
     states += [] if result.sites.empty else [charging.TO_A_SITE, charging.QUEUEING, charging.CHARGING]
     data = map_data(result, run_map, timeline) | {
         "charts": {chart.name: chart.figure() for chart in charts},
@@ -89,7 +90,7 @@ def write_run_report(result: Result, run_map: RunMap, scenario: Scenario) -> Pat
         settings=run_tables.settings(scenario, summary, timeline),
         summary=summary,
         stopped=timeline.name(timeline.stopped_s),
-        tiles=run_tables.tiles(summary, figures),
+        tile_rows=tile_rows(summary, figures),
         states=states,
         fleet=data["fleet"],
         has_service_area=bool(data["serviceArea"]),

@@ -60,7 +60,8 @@ _DETAILS = {
     "Traffic": [
         f"traffic.{key}"
         for key in ("private_trips", "fallback_trips", "fleet_share", "fleet_delay_s", "private_delay_s", "time_index")
-    ],
+    ]
+    + ["traffic.gap"],
     "Inputs": ["inputs.edges", "inputs.road_km", "inputs.edges_left_out", "inputs.mean_moved_m", "inputs.trips_read"],
 }
 _SHOWN_WITH = {
@@ -90,60 +91,12 @@ def what_was_run(scenario: Scenario, summary: dict[str, Any]) -> str:
     return f"{counted(summary['fleet'], 'vehicle')}, {policies}, seed {scenario.seed}"
 
 
-def tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[tuple[str, str, str]]:
-    """The headline figures: name, value and a line of context."""
-    driven_km = summary["loaded_km"] + summary["empty_km"]
-    values = summary | {"empty_share": summary["empty_km"] / driven_km if driven_km else None}
-    if not summary["requests"]:
-        values["served_share"] = None
-    text = {key: figure.text(values) for key, figure in figures.items()}
-    fleet = summary["fleet"]
-    context = {
-        "served_share": f"{text['served']} of {counted(summary['requests'], 'request')}",
-        "on_time_share": "of the requests: served, and within their limits",
-        "mean_wait_s": f"mean ride {text['mean_ride_s']}" if summary["served"] else "",
-        "fleet": f"{summary['served'] / fleet:,.1f} rides a vehicle" if fleet else "",
-        "empty_km": f"{text['empty_share']} of its driving" if driven_km else "",
-        "profit": f"on revenue of {text['revenue']}",
-    }
-    if summary.get("on_time_share") in (None, summary["served_share"]):
-        del context["on_time_share"]
-    if "agency" in summary:
-        text |= {key: figures[key].text(flatten(summary)) for key in _DETAILS["Agency"]}
-        del context["profit"]
-        context["agency.cost_per_ride"] = f"{text['agency.rides_per_vehicle_h']} rides a vehicle hour"
-        context["agency.subsidy_per_ride"] = f"the fares cover {text['agency.farebox_recovery']} of the cost"
-    if summary.get("declined"):
-        context["served_share"] += f"; {text['declined']} declined"
-    return [(figures[key].name, text[key], line) for key, line in context.items()] + _feature_tiles(summary, figures)
-
-
-def _feature_tiles(summary: dict[str, Any], figures: dict[str, Figure]) -> list[tuple[str, str, str]]:
-    """One each for bookings, batteries and other traffic, where the run has them."""
-    values, served, found = flatten(summary), figures["served_share"], []
-    if (walking := summary.get("walking")) and summary["served"]:
-        journey = f"both ends; a journey takes {figures['mean_journey_s'].text(values)}"
-        found.append(("Mean walk", f"{walking['mean_access_m'] + walking['mean_egress_m']:,.0f} m", journey))
-    if "booked" in summary:
-        others = f"{served.text(summary['immediate'])} of immediate ones" * bool(summary["immediate"]["requests"])
-        found.append(("Bookings served", served.text(summary["booked"]), others))
-    if "energy" in summary:
-        start, end = (figures[f"energy.{when}_share"] for when in ("start", "end"))
-        found.append((end.name, end.text(values), f"from {start.text(values)}"))
-    if _has_other_traffic(summary) and (index := values.get("traffic.time_index")):
-        alone = values.get("traffic.baseline.time_index")
-        found.append(
-            ("Traffic", f"{index:.2f} ×", "free-flow time" + (f"; {alone:.2f} with no fleet" if alone else ""))
-        )
-    return found
-
-
 def _other_classes(summary: dict[str, Any]) -> dict[str, Any]:
     """The figures of each of SUMO's classes, apart from the fleet."""
     return {name: own for name, own in (summary.get("traffic") or {}).get("by_class", {}).items() if name != "fleet"}
 
 
-def _has_other_traffic(summary: dict[str, Any]) -> bool:
+def has_other_traffic(summary: dict[str, Any]) -> bool:
     return bool(_other_classes(summary) or (summary.get("traffic") or {}).get("private_trips"))
 
 
@@ -193,13 +146,11 @@ def details(summary: dict[str, Any], figures: dict[str, Figure]) -> dict[str, li
         for heading, keys in _DETAILS.items()
         if heading not in _SHOWN_WITH or any(values.get(key) for key in _SHOWN_WITH[heading])
     }
-    if not _has_other_traffic(summary):
+    if not has_other_traffic(summary):
         del tables["Traffic"]
     elif (classes := _other_classes(summary)).keys() - set(CAR_CLASSES):
         tables["Traffic"] += [(f"Trips of class {name}", f"{own['trips']:,}") for name, own in classes.items()]
-    if not tables["Energy"]:
-        del tables["Energy"]
     for key, name in (("added", "Added"), ("left_out", "Left out")):
         reasons = summary["inputs"].get(key, {})
         tables["Inputs"] += [(f"{name}: {why.replace('_', ' ')}", f"{trips:,.0f}") for why, trips in reasons.items()]
-    return tables
+    return {heading: rows for heading, rows in tables.items() if rows}

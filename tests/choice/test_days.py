@@ -78,6 +78,7 @@ def test_the_day_with_no_fleet_has_the_observed_shares(town):
 def test_the_report_says_that_the_constant_is_assumed(town):
     page = (town.folder / "report.html").read_text(encoding="utf-8")
     assert "constant, -1.0, is an assumption" in page and "has_car: no" in page
+    assert f'By the fleet</dt><dd class="value">{town.summary["modes"]["shares"]["fleet"]:.1%}<' in page
 
 
 def test_a_dearer_or_smaller_fleet_draws_fewer_and_no_fleet_changes_nothing(tmp_path):

@@ -38,6 +38,20 @@ def test_the_report_shows_the_trains_and_who_gains(runs, open_page, size):
     assert train["place"][0] == (westgate[0] + midway[0]) / 2
 
 
+def test_the_first_screen_of_a_phone_says_who_gains_and_loses(runs, open_page):
+    page = open_page(runs[4].folder / "report.html")
+    page.set_viewport_size({"width": 390, "height": 844})
+    change = runs[4].summary["transit"]["baseline"]
+    answers = page.locator(".tiles").first
+    shown = dict(zip(answers.locator("dt").all_inner_texts(), answers.locator(".value").all_inner_texts(), strict=True))
+    assert shown["Door to door"] == f"{change['mean_after_s'] / 60:.1f} min"
+    assert int(shown["Better off"]) == change["faster"] + change["gained_way"]
+    assert int(shown["Worse off"]) == change["slower"] + change["lost_way"]
+    box = answers.bounding_box()
+    assert box["y"] + box["height"] < 844
+    assert page.locator("table:not(:has(tbody tr))").count() == 0
+
+
 def test_the_map_of_the_inputs_has_the_lines(tmp_path, open_page):
     found = pipeline.check(load_scenario("feeder-town"), page=tmp_path / "map.html")
     assert found["inputs"]["transit"] == {"stops": 9, "routes": 3, "runs": 224}
