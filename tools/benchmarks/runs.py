@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from big_city import big_city
+from first_run import against_later_runs
 from measure import against_replay, bridge_cost, summary_of, warm_up
 from release import against_release
 from taxi_device import against_taxi_device
@@ -94,6 +95,7 @@ CASES: dict[str, Callable[[Path], None]] = {
     "traffic": partial(against_replay, "austin-real-traffic", "austin-real-traffic", {}, 1),
     "batches": batches,
     "big": big_city,
+    "first": against_later_runs,
     "fleetpy": partial(against_replay, "FleetPy's case", "manhattan-pool", FLEETPY_CASE, 3),
     "release": against_release,
     "taxi": against_taxi_device,

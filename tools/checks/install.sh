@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Install the committed project from a built wheel and from its git URL, each into a new environment,
-# and run `austin` and `austin-traffic` outside the checkout with no SUMO_HOME and an empty cache.
+# and run `austin` and `feeder-town` outside the checkout with no SUMO_HOME and an empty cache.
 set -euo pipefail
 project="$(cd "$(dirname "$0")/../.." && pwd)"
 scratch="$(mktemp -d)"
@@ -17,5 +17,5 @@ for source in "$(echo wheels/*.whl)" "git+file://$project"; do
     python3 -m venv environment
     environment/bin/python -m pip install --quiet "$source"
     BRIDGE_CACHE=cache environment/bin/sav-bridge run austin
-    BRIDGE_CACHE=cache environment/bin/sav-bridge run austin-traffic
+    BRIDGE_CACHE=cache environment/bin/sav-bridge run feeder-town
 done

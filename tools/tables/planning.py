@@ -1,6 +1,5 @@
 """The results of docs/planning.md. Every row of a table meets the same riders."""
 
-import os
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +10,7 @@ from bridge.errors import InputError
 from bridge.report.estimates import paired
 from bridge.scenario.load import load_scenario
 
+from .common.data import data_folder
 from .common.markdown import interval, mean, number, on_time, table
 from .common.registry import remakes
 from .common.work import Settings, Work
@@ -51,7 +51,7 @@ def _shares(results: dict[str, pd.DataFrame], city: str) -> list[list[str]]:
 
 def _anaheim(work: Work) -> Path:
     """The TNTP network and trips, with Austin's hours, prices and number of trips."""
-    folder = Path(os.environ["BRIDGE_DATA"], "formats", "tntp", "Anaheim").absolute()
+    folder = data_folder("formats/tntp/Anaheim")
     scenario = {
         "extends": "austin",
         "network": {"file": str(folder)},

@@ -1,14 +1,12 @@
 """Stops that riders walk to: MATSim's example of Mielec, and an hour of Manhattan."""
 
-import os
 from pathlib import Path
 
 import pandas as pd
 import tomli_w
 
-from bridge.errors import InputError
-
 from .batch_rules import FLEET, LIMITS
+from .common.data import data_folder
 from .common.markdown import NONE, beside, mean, served, table
 from .common.registry import remakes
 from .common.work import Work, run_table
@@ -30,9 +28,7 @@ EVENING_HOUR = {"time.start": "19:00", "time.end": "20:00"} | FLEET | LIMITS
 @remakes("stops.md")
 def mielec(work: Work) -> str:
     """MATSim's example of Mielec at doors and at stops, under its limits."""
-    folder = Path(os.environ.get("BRIDGE_DATA", "")).absolute() / MIELEC
-    if not folder.is_dir():
-        raise InputError(f"Mielec is not on this machine. Set BRIDGE_DATA to the folder that holds {MIELEC}.")
+    folder = data_folder(MIELEC)
     files = {"network": "network.xml", "demand": "plans_only_drt_1.0.xml.gz", "fleet": "vehicles-10-cap-4.xml"}
     scenario = work.folder / "mielec" / "scenario.toml"
     scenario.parent.mkdir(parents=True, exist_ok=True)

@@ -1,12 +1,10 @@
 """Two real SUMO scenarios in the mesoscopic and in the microscopic model. `BRIDGE_DATA` must hold their files."""
 
-import os
 from pathlib import Path
 
 import tomli_w
 
-from bridge.errors import InputError
-
+from .common.data import data_folder
 from .common.markdown import mean, table
 from .common.registry import remakes
 from .common.work import Work
@@ -48,9 +46,7 @@ def meso_and_micro(work: Work) -> str:
 
 
 def _scenarios(folder: Path) -> dict[str, Path]:
-    data = Path(os.environ.get("BRIDGE_DATA", "")).absolute() / "formats" / "sumo"
-    if not (data / "pasubio").is_dir():
-        raise InputError("Set BRIDGE_DATA to a folder with formats/sumo/pasubio and formats/sumo/wildau.")
+    data = data_folder("formats/sumo")
     folder.mkdir(parents=True, exist_ok=True)
     wildau = folder.absolute() / "wildau.sumocfg"
     files = f'<n value="{data}/wildau/Netzmodell2.net.xml"/><r value="{data}/wildau/flows_SUMOV2.2.rou.xml"/>'

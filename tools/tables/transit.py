@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,6 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from bridge.errors import InputError
 from bridge.formats.matsim_xml import seconds
 from bridge.network.load import load_network
 from bridge.network.transit.feeds import Feeds
@@ -22,6 +20,7 @@ from bridge.scenario.network_keys import NetworkKeys
 from bridge.scenario.transit_keys import TransitKeys
 from bridge.units import DAY_S
 
+from .common.data import data_folder
 from .common.markdown import number, table
 from .common.registry import remakes
 from .common.work import Work
@@ -126,9 +125,7 @@ def differences(trips: pd.DataFrame) -> pd.Series:
 @remakes("transit.md")
 def transit_melun(work: Work) -> str:
     """The router's arrivals against those in the plans of eqasim's test town. It needs BRIDGE_DATA."""
-    if not (folder := Path(os.environ.get("BRIDGE_DATA", ""), "melun")).is_dir():
-        raise InputError("Set BRIDGE_DATA to the folder that holds melun/, with eqasim's network, schedule and plans.")
-    trips = melun_arrivals(folder)
+    trips = melun_arrivals(data_folder("melun"))
     gain_s = (trips.matsim_s - trips.ours_s).groupby(differences(trips)).agg(["size", "median"])
     rows = [
         (kind, number(count), number(-median_s))
