@@ -18,16 +18,17 @@ from bridge.preparation.road_times import mean_pace
 from bridge.preparation.staging.users_files import UsersFiles
 from bridge.preparation.trials import Trials
 from bridge.progress import Progress
-from bridge.scenario.keys import file_keys, settings_of
+from bridge.scenario.keys import file_keys, is_among, settings_without
 from bridge.scenario.schema import Scenario
+from bridge.scenario.traffic_keys import NOTHING_MEASURED
 from bridge.simulation.traffic import pace_at
 from bridge.units import DAY_S, HOUR_S, QUARTER_HOUR_S
 
 _NEVER_SHAPE_A_PLAN = (
     "description",
     "seed",
-    "sumo.",
-    "output.",
+    "sumo",
+    "output",
     "traffic.background",
     "traffic.update_s",
     "traffic.routes",
@@ -38,23 +39,25 @@ _NEVER_SHAPE_A_PLAN = (
     "traffic.emissions",
     "fleet.start",
 )
-_SHAPE_TRIALS_IN_SUMO = ("sumo.", "traffic.")
+_SHAPE_TRIALS_IN_SUMO = ("sumo", "traffic")
 _UNFORESEEN_DELAY = 1.0
 """Routes that avoid one day's jams meet another's. A plan allows this much more delay on each road for that."""
 _SHAPE_ONLY_TRIALS = (
-    "dispatch.",
-    "reposition.",
-    "forecast.",
-    "choice.",
-    "demand.booked_",
+    "dispatch",
+    "reposition",
+    "forecast",
+    "choice",
+    "demand.booked_share",
+    "demand.booked_lead_s",
     "economics.pooled_discount",
     "traffic.certainty",
-    "charging.",
-    "parking.",
-    "pricing.",
+    "charging",
+    "parking",
+    "pricing",
     "fleet.battery_kwh",
     "fleet.kwh_per_km",
     "fleet.standing_kw",
+    "fleet.start_charge",
 )
 _PLAN_CODE = ("*.py", "planning/*.py", "demand/**/*.py", "formats/**/*.py", "preparation/**/*.py")
 _TRIAL_CODE = ("control/**/*.py", "schedule/*.py", "simulation/**/*.py", "results/*.py")
@@ -71,9 +74,9 @@ def plan_settings(scenario: Scenario) -> dict[str, Any]:
     by_trials = scenario.plan.fleet_by == "simulation"
     ignored = (*_NEVER_SHAPE_A_PLAN, *file_keys(), *(() if by_trials else _SHAPE_ONLY_TRIALS))
     if by_trials:
-        ignored = tuple(key for key in ignored if not key.startswith(_SHAPE_TRIALS_IN_SUMO))
-        ignored += ("traffic.baseline", "traffic.counts", "traffic.emissions")
-    return {key: value for key, value in settings_of(scenario).items() if not key.startswith(ignored)}
+        ignored = tuple(key for key in ignored if not is_among(key, _SHAPE_TRIALS_IN_SUMO))
+        ignored += tuple(NOTHING_MEASURED)
+    return settings_without(scenario, ignored)
 
 
 def planning_skims(inputs: Inputs) -> Skims:
@@ -138,7 +141,7 @@ def fleet_plan(inputs: Inputs, skims: Skims, policies: OwnPolicies, progress: Pr
             planning_skims(inputs)
         return plan
 
-    if by_trials and ":" in "".join(scenario.policies.values()):
+    if by_trials and scenario.names_own_class:
         return solve()  # a user's class may have changed since the last run
     key = (
         plan_settings(scenario),

@@ -16,14 +16,14 @@ from bridge.preparation.prepared import Prepared
 from bridge.preparation.rounds import RepeatedDay, find_equilibrium, on_routes_of
 from bridge.preparation.staging.surroundings import with_fleet
 from bridge.progress import Progress, silent
-from bridge.scenario.keys import settings_of
+from bridge.scenario.keys import settings_without
 from bridge.scenario.load import changed
 from bridge.scenario.traffic_keys import NOTHING_MEASURED
 from bridge.simulation.engine import Engine
 from bridge.simulation.sumo.connection import Transport
 from bridge.simulation.sumo.session import SumoSession
 
-_NEVER_SHAPE_A_ROUND = ("description", "output.", "written_by", *NOTHING_MEASURED)
+_NEVER_SHAPE_A_ROUND = ("description", "output", "written_by", *NOTHING_MEASURED)
 
 
 class _RoundFailed(Exception):
@@ -54,11 +54,9 @@ def with_adapted_drivers(run: Prepared, policies: OwnPolicies, takes_orders: boo
 def _key(run: Prepared) -> object:
     """None for a user's class, which may have changed since the last run."""
     inputs = run.inputs
-    if any(":" in name for name in inputs.scenario.policies.values()):
+    if inputs.scenario.names_own_class:
         return None
-    settings = {
-        key: value for key, value in settings_of(inputs.scenario).items() if not key.startswith(_NEVER_SHAPE_A_ROUND)
-    }
+    settings = settings_without(inputs.scenario, _NEVER_SHAPE_A_ROUND)
     roads = no_fleet_key(inputs, replace(run.setup, scenario=changed(inputs.scenario, NOTHING_MEASURED)))
     return settings, inputs.fingerprint(), roads, run.start_edge, importlib.metadata.version("highspy")
 

@@ -46,8 +46,7 @@ class OwnPolicies:
 
 def declared(scenario: Scenario) -> Scenario:
     """The scenario with what the classes that it names declare. This runs their code."""
-    has_own_class = any(":" in name for name in scenario.policies.values())
-    return OwnPolicies().made(scenario).declared_in(scenario) if has_own_class else scenario
+    return OwnPolicies().made(scenario).declared_in(scenario) if scenario.names_own_class else scenario
 
 
 def _name_of(policy: Any, section: str) -> str:

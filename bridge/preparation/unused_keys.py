@@ -11,11 +11,11 @@ from bridge.preparation.drivers import draws_cars
 from bridge.preparation.inputs import Inputs
 from bridge.preparation.road_times import needs_probes
 from bridge.scenario.files import locate
-from bridge.scenario.keys import all_keys, default_of, settings_of, shown
+from bridge.scenario.keys import all_keys, default_of, is_among, settings_of, shown
 from bridge.scenario.releases import keeps_older_behaviour
 from bridge.scenario.schema import Scenario
 
-_BATTERY_KEYS = ("fleet.kwh_per_km", "fleet.standing_kw", "fleet.start_charge", "charging.")
+_BATTERY_KEYS = ("fleet.kwh_per_km", "fleet.standing_kw", "fleet.start_charge", "charging")
 _MODES_KEYS = (
     "choice.days",
     "choice.tolerance",
@@ -24,13 +24,13 @@ _MODES_KEYS = (
     "choice.transit_fare",
     "choice.car_share",
     "choice.car_group",
-    "choice.shares.",
+    "choice.shares",
 )
 _TOLD_ELSEWHERE = ("charging.file",)
 
 
 class Unused(NamedTuple):
-    """Some keys, or the beginnings of their names, and why they have no effect."""
+    """Some keys or whole tables of keys, and why they have no effect."""
 
     keys: tuple[str, ...]
     reason: str
@@ -48,7 +48,7 @@ def unused_key_warnings(inputs: Inputs, is_planned: bool) -> list[str]:
         _of_policies(scenario),
     ):
         for keys, reason in rules:
-            if found := [f"{key} = {shown(left.pop(key))[:60]}" for key in list(left) if key.startswith(keys)]:
+            if found := [f"{key} = {shown(left.pop(key))[:60]}" for key in list(left) if is_among(key, keys)]:
                 verb, pronoun = ("has", "it") if len(found) == 1 else ("have", "them")
                 warnings.append(
                     f"{', '.join(found)} {verb} no effect, because {reason}. Change that, or take {pronoun} out."
@@ -81,7 +81,7 @@ def _of_demand(inputs: Inputs) -> Iterator[Unused]:
     if not scenario.demand.booked_share:
         yield Unused(("demand.booked_lead_s",), "demand.booked_share is 0")
     if scenario.choice.model == "accept":
-        yield Unused(("choice.",), 'with choice.model = "accept" riders take every offer')
+        yield Unused(("choice",), 'with choice.model = "accept" riders take every offer')
     if scenario.choice.model == "modes":
         yield Unused(("traffic.max_iterations",), "the drivers adapt on the days of choice.days")
         yield Unused(("transit.hubs_tried", "transit.slack_s"), "the fleet carries only whole trips")
@@ -89,7 +89,7 @@ def _of_demand(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(_MODES_KEYS, 'choice.model is not "modes"')
     if not scenario.transit.file:
         yield Unused(("choice.transit_fare",), "transit.file names no timetable")
-        yield Unused(("transit.",), "transit.file names no timetable")
+        yield Unused(("transit",), "transit.file names no timetable")
     if not scenario.transit.remove_routes:
         yield Unused(("transit.cost_per_hour",), "transit.remove_routes removes none")
     if not scenario.economics.fare:
@@ -168,15 +168,18 @@ def _of_policies(scenario: Scenario) -> Iterator[Unused]:
         yield Unused(("forecast.days",), f'forecast.method = "{scenario.forecast.method}" uses no earlier days')
     if scenario.forecast.method != "online":
         yield Unused(("forecast.period_s",), 'forecast.method is not "online"')
-    if scenario.dispatch.policy == "none" or any(":" in policy for policy in scenario.policies.values()):
+    if scenario.dispatch.policy == "none" or scenario.names_own_class:
         return  # the user's own code may read any key
     if not scenario.dispatch.traits.needs_lots and scenario.service.max_wait_s:
         at_lots = tuple(f"reposition.rolling.{key}" for key in ("steps", "solves_per_period", "safety"))
         yield Unused(at_lots, "vehicles fetch their riders")
     if not scenario.dispatch.traits.pools:
-        pooling = ("economics.pooled_discount",) + ("service.max_detour",) * (not scenario.service.detour_includes_wait)
-        yield Unused(pooling, f'dispatch.policy = "{scenario.dispatch.policy}" does not pool rides')
+        detours = () if scenario.service.detour_includes_wait else ("service.max_detour", "service.max_detour_s")
+        yield Unused(
+            ("economics.pooled_discount", *detours),
+            f'dispatch.policy = "{scenario.dispatch.policy}" does not pool rides',
+        )
     read = {table for section in scenario.policies for table in getattr(scenario, section).traits.key_tables}
     for section, policy in scenario.policies.items():
         tables = {key.rpartition(".")[0] for key in all_keys() if key.startswith(f"{section}.")} - {section} - read
-        yield Unused(tuple(f"{table}." for table in tables), f'{section}.policy is "{policy}"')
+        yield Unused(tuple(tables), f'{section}.policy is "{policy}"')

@@ -5,7 +5,7 @@ import functools
 import inspect
 import itertools
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -89,6 +89,16 @@ def settings_of(scenario: Scenario) -> dict[str, Any]:
     if COST_RATES_S.keys() & settings.keys():
         del settings[COST_ONCE]
     return {key: value for key, value in settings.items() if key not in scenario.open_keys}
+
+
+def is_among(key: str, names: Iterable[str]) -> bool:
+    """Whether one of the `names` is this key, or a table that holds it, such as `sumo` or `fleet.vtype`."""
+    return any(key == name or key.startswith(f"{name}.") for name in names)
+
+
+def settings_without(scenario: Scenario, names: Sequence[str]) -> dict[str, Any]:
+    """`settings_of`, less these keys and tables."""
+    return {key: value for key, value in settings_of(scenario).items() if not is_among(key, names)}
 
 
 def cost_rate(scenario: Scenario) -> tuple[float, int] | None:

@@ -14,8 +14,7 @@ _KEYS = ("service.max_wait_s", *(f"{section}.period_s" for section in POLICY_SEC
 def with_policy_defaults(scenario: Scenario, given: Mapping[str, Any]) -> Scenario:
     """Fill in the keys that are not among the `given` ones. With a user's class they stay open until it is made."""
     open_keys = frozenset(key for key in _KEYS if key not in given)
-    has_own_class = any(":" in policy for policy in scenario.policies.values())
-    return _filled(scenario, open_keys).leaving_open(open_keys if has_own_class else frozenset())
+    return _filled(scenario, open_keys).leaving_open(open_keys if scenario.names_own_class else frozenset())
 
 
 def with_traits(scenario: Scenario, declared: Mapping[str, Traits]) -> Scenario:

@@ -62,6 +62,11 @@ class Scenario(Section):
         return {section: getattr(self, section).policy for section in POLICY_SECTIONS}
 
     @property
+    def names_own_class(self) -> bool:
+        """Whether any policy is a class of the user's, which is named as `module:Class`."""
+        return any(":" in policy for policy in self.policies.values())
+
+    @property
     def has_other_modes(self) -> bool:
         """Whether a trip that the fleet cannot carry is still a traveller."""
         return bool(self.transit.file) or self.choice.model == "modes"
