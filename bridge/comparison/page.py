@@ -16,7 +16,16 @@ from bridge.results.agency import is_an_agencys
 from bridge.scenario.keys import shown
 
 _MOST_GROUPS = 400
-_HEADLINES = ("served_share", "on_time_share", "mean_wait_s", "mean_journey_s", "fleet", "empty_km")
+_HEADLINES = (
+    "transit.mean_journey_s",
+    "transit.modes.none",
+    "served_share",
+    "on_time_share",
+    "mean_wait_s",
+    "mean_journey_s",
+    "fleet",
+    "empty_km",
+)
 
 
 def write_comparison_page(found: Differences, path: Path) -> Path:

@@ -6,6 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from bridge.errors import InputError
 from bridge.report.study_runs import StudyTable, read_study
 from bridge.results.folder import read_map, read_result, read_summary
@@ -78,14 +80,13 @@ def _folder_and_choice(name: str) -> tuple[Path, str]:
 
 
 def _chosen(study: StudyTable, choice: str, folder: Path) -> int:
-    """By its name on the study's page, or by a case's label and `key=value` parts between commas."""
+    """By its name on the study's page, or by parts between commas, each of which it must fit."""
     table = study.combinations
     found = [combination for combination in table.index if study.name(combination) == choice]
     if not found:
         parts = [choice] if choice in set(table["case"]) else choice.split(",")
         for part in filter(None, map(str.strip, parts)):
-            key, _, value = map(str.strip, part.partition("="))
-            table = table[table[key] == value] if key in table and "=" in part else table[table["case"] == part]
+            table = table[_fits(table, part)]
         found = table.index.tolist()
     if len(found) == 1:
         return int(found[0])
@@ -93,3 +94,16 @@ def _chosen(study: StudyTable, choice: str, folder: Path) -> int:
     names = [f'\n  "{folder}:{study.name(each)}"' for each in (found or study.combinations.index)[:_MOST_NAMES_SHOWN]]
     matching = f' that "{choice}" fits' if choice else ""
     raise InputError(f"The study in {folder} {fault}{matching}. Name one, such as:{''.join(names)}")
+
+
+def _fits(table: pd.DataFrame, part: str) -> pd.Series:
+    """`part` is a case's label, `key=value`, or a value alone. A file may be named by the end of its path."""
+    if part in set(table["case"]):
+        return table["case"] == part
+    key, is_keyed, value = map(str.strip, part.partition("="))
+    cells, wanted = (table[[key]], value) if is_keyed and key in table else (table, part)
+    return cells.map(lambda cell: _is_named(str(cell), wanted)).any(axis=1)
+
+
+def _is_named(cell: str, value: str) -> bool:
+    return cell == value or cell.replace("\\", "/").endswith("/" + value.replace("\\", "/"))

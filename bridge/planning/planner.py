@@ -216,7 +216,7 @@ class _Planner:
             plan = self._as_plan(placement)
             outcomes = []
             for day in range(days):
-                self.progress(f"Trying {placement.size:,} vehicles{where}", day / days)
+                self.progress(f"Trying a fleet of {placement.size:,}{where}", day / days)
                 outcomes.append(operate(plan, day))
             return TrialOutcome(*np.mean(outcomes, axis=0).tolist())
 

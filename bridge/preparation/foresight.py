@@ -26,7 +26,8 @@ def foresight_warnings(scenario: Scenario, source: NetworkDemand, is_planned: bo
             'Set forecast.method = "recent", or use "history" with a file that has earlier weeks.'
         )
     if is_planned:
-        cures = ["set fleet.size"] * (scenario.fleet.size is None)
+        give_size = "set fleet.size" if scenario.plan.served_share is None else "set fleet.size and use the command run"
+        cures = [give_size] * (scenario.fleet.size is None)
         cures += ['set fleet.start = "demand"'] * (scenario.fleet.start == "plan")
         cures += ["choose another reposition.policy"] * scenario.reposition.traits.needs_plan
         warnings.append(

@@ -104,6 +104,7 @@ class RowPlaces:
         )
         if (moved_m := distance_m[wanted].max(initial=0)) >= 1:
             rows.findings.notes.append(
-                f"The places of {rows.file_name} are moved to the nearest stop, by up to {moved_m:,.0f} m."
+                f"The places of {rows.file_name} are moved to the nearest junction where a vehicle can stop, "
+                f"by up to {moved_m:,.0f} m."
             )
         return edges

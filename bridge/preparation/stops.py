@@ -24,6 +24,8 @@ from bridge.scenario.files import locate
 from bridge.scenario.schema import Scenario
 
 _WARN_SHARE = 0.2
+_WARN_SHARE_OF_ENDS = _WARN_SHARE / 2
+"""A trip is left out if either of its two ends has no stop."""
 
 
 def with_stops(
@@ -39,10 +41,11 @@ def with_stops(
         return demand
     reach = _stops_in_reach(scenario, whole_city, source.doors.area, places, findings)
     ends = source.ends_by_edge * (source.doors.area.has_edge if source.doors.area else 1)
-    if not scenario.has_other_modes and (far := ends[reach.count == 0].sum()) > _WARN_SHARE * ends.sum():
+    if not scenario.has_other_modes and (far := ends[reach.count == 0].sum()) > _WARN_SHARE_OF_ENDS * ends.sum():
         findings.warnings.append(
             f"{far / ends.sum():.0%} of the trips' ends have no stop within a walk of {scenario.service.max_walk_m:,g} "
-            "m, so their trips are left out. Add stops, or raise service.max_walk_m."
+            "m, so their trips are left out, and do not count in the share that is served. Add stops, or raise "
+            "service.max_walk_m."
         )
     return DemandAtStops(demand, reach, whole_city.to_junction, keeps_all=scenario.has_other_modes)
 

@@ -15,7 +15,7 @@ REPOSITIONERS = {
     "plan": BuiltIn("plan:FollowPlan", "The plan's relocations, at their steps (Huang)", _traits(needs_plan=True)),
     "rolling": BuiltIn(
         "rolling:Rolling",
-        "The time-expanded model, solved again from the simulated state",
+        "Plan ahead from the forecast and the fleet's present state (our own)",
         _traits(key_tables=("reposition.rolling",)),
     ),
     "min-supply": BuiltIn(

@@ -63,7 +63,7 @@ def test_edges_where_no_vehicle_can_stop_are_moved_and_unknown_ones_counted(lay_
     assert junctions(laid) == [("b0", "c2"), ("c2", "b0")]
     assert laid.edges[0][1] != "b2_c2"
     assert laid.left_out == {"unknown_edge": 1, "no_place": 1}
-    assert "are moved to the nearest stop: 2." in laid.warnings and "by 100 m on average and 200 m" in laid.warnings
+    assert "where a vehicle can stop: 2." in laid.warnings and "by 100 m on average and 200 m" in laid.warnings
 
 
 def test_sumo_trips_may_mix_edges_junctions_and_zones(lay_file):

@@ -10,6 +10,7 @@ import pytest
 import bridge
 from bridge.comparison.differences import differences_between
 from bridge.comparison.folder import write_comparison
+from bridge.comparison.sides import side_named
 from tests.support.cities import grid_city
 from tests.support.commands import bridge_command
 from tests.support.reports import HOSTILE, study_row, write_study
@@ -71,6 +72,16 @@ def test_cases_are_paired_by_seed_with_an_interval(study):
     assert found.places.roads.loc["d2c2", "fleet_vehicles_difference"] == pytest.approx(2 / 3, abs=1e-5)
     assert "Runs whose seed only one side has are left out: 1." in found.warnings
     assert [warning[:27] for warning in found.warnings if "seeds" in warning] == ["A: The seeds change nothing"]
+
+
+def test_a_combination_is_named_by_a_value_alone_and_a_file_by_the_end_of_its_path(tmp_path):
+    policies = ["rolling", "/home/me/mine.py:Home"]
+    rows = [study_row({"reposition.policy": policy}, 0, 0) for policy in policies]
+    write_study(tmp_path, rows, ["reposition.policy"])
+    for choice, run in (("rolling", "run-0"), ("mine.py:Home", "run-1"), ("reposition.policy=mine.py:Home", "run-1")):
+        assert side_named(f"{tmp_path}:{choice}").folders[0].name == run
+    with pytest.raises(bridge.InputError, match="no combination"):
+        side_named(f"{tmp_path}:ne.py:Home")
 
 
 def test_the_page_shows_the_figures_and_the_maps_and_keeps_names_as_text(study, open_page, tmp_path):

@@ -179,7 +179,10 @@ class Locator:
         self.ends += TripEnds(xy[kept], xy[kept], np.zeros(kept.sum()), is_moved[kept], count[kept]) + moved
         share, how_far = moved.moved_over(-1)
         if moved_ends := round(share * moved.count.sum()):
-            fact = f"Trip ends on motorways or outside the connected part are moved to the nearest stop: {moved_ends:,}"
+            fact = (
+                "Trip ends on motorways or outside the connected part are moved to the nearest junction where a "
+                f"vehicle can stop: {moved_ends:,}"
+            )
             if (share := moved_ends / len(ids)) > WARN_SHARE and moved.moved_over(1)[0]:
                 self.findings.warnings.append(
                     f"{fact}. That is {share:.0%} of those in {self.name}, {how_far}. Use a network that reaches "
@@ -284,7 +287,10 @@ class Locator:
                 f"{share:.0%} of the trip ends in {self.name} {cause}, and are moved {how_far}. {cure}"
             )
         elif (moves := ends.moved_over(1))[0]:
-            self.findings.notes.append(f"{moves[0]:.1%} of the trip ends are moved to the nearest stop, {moves[1]}.")
+            self.findings.notes.append(
+                f"{moves[0]:.1%} of the trip ends are moved to the nearest junction where a vehicle can stop, "
+                f"{moves[1]}."
+            )
 
     def _warn_if_far(self, places: Ints) -> None:
         if (share := (places == FAR_FROM_NETWORK).mean()) > WARN_SHARE:
