@@ -70,7 +70,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "list": catalogue.list_built_in,
 }
 for _name, _command in _COMMANDS.items():
-    app.command(_name)(_without_tracebacks(_command))
+    app.command(_name, short_help=_command.__doc__)(_without_tracebacks(_command))  # or the list cuts it off
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from bridge.cli.figures import title_of
 from bridge.cli.options import AsJson, Out
 from bridge.cli.terminal import print_json, print_rows, print_warnings
 
-_SIDE = "A run's folder, or STUDY:CASE for one combination of a study's folder."
+_SIDE = "A run's folder, or a study's folder and one of its combinations, as FOLDER:LABEL or FOLDER:KEY=VALUE."
 _MOST_SETTINGS_SHOWN = 10
 
 

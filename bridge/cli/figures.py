@@ -18,8 +18,9 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
     def distance(km: float) -> str:
         return f"{km * 1000 / scenario.economics.unit_m:,.0f} {'miles' if scenario.economics.unit == 'mile' else 'km'}"
 
+    repositioning = "no" if scenario.reposition.policy == "none" else scenario.reposition.policy
     rows = [
-        ("Policies", f"{scenario.dispatch.policy} dispatch, {scenario.reposition.policy} repositioning"),
+        ("Policies", f"{scenario.dispatch.policy} dispatch, {repositioning} repositioning"),
         ("Fleet", f"{summary['fleet']:,} vehicles in {summary['inputs']['zones']:,} zones"),
         *journey_rows(summary),
         *mode_rows(summary),
@@ -32,6 +33,8 @@ def run_rows(summary: dict[str, Any], scenario: "Scenario") -> Rows:
         broken += [f"{share:.1%} of the served rode too long"] if (share := summary["long_ride_share"]) else []
         broken += [f"{share:.1%} of the served arrived late"] if (share := summary.get("late_arrival_share")) else []
         rows.append(("On time", f"{summary['on_time_share']:.1%} of the requests; {', '.join(broken)}"))
+    elif scenario.plan.served_share is not None:
+        rows.append(("On time", f"{summary['on_time_share']:.1%} of the requests; no promise was broken"))
     if "declined" in summary:
         rows.append(("Declined", f"{summary['declined']:,} riders chose to drive, after their offer"))
     rows += [(kind.capitalize(), _kind_text(summary[kind])) for kind in ("booked", "immediate") if kind in summary]

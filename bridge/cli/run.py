@@ -27,7 +27,7 @@ def run(
     attach: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Use a SUMO that you have started.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Plan if the fleet's size is open, simulate, and write the run folder."""
+    """Simulate a scenario and write its run folder. If it gives no fleet, a plan sizes one first."""
     settings = load(scenario, sets, seed)
     with working() as progress:
         from bridge import pipeline
@@ -59,7 +59,9 @@ def plan(scenario: ScenarioName, sets: Sets = None, out: Out = None, as_json: As
 def size(
     scenario: ScenarioName,
     *,
-    percent: Annotated[float, typer.Option("--serve", metavar="PERCENT", help="Of the requests, on time.")] = 90,
+    percent: Annotated[
+        float, typer.Option("--serve", metavar="PERCENT", help="The share of the requests to serve on time.")
+    ] = 90,
     minutes: Annotated[
         float | None, typer.Option("--within", metavar="MINUTES", help="The longest wait. Default: the scenario's.")
     ] = None,

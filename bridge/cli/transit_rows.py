@@ -37,6 +37,6 @@ def _baseline_rows(baseline: dict[str, Any]) -> Rows:
     if baseline["mean_before_s"] is not None:
         minutes = f"{baseline['mean_before_s'] / 60:.1f} min to {baseline['mean_after_s'] / 60:.1f} min"
         counts = f"{baseline['faster']:,} are faster, {baseline['slower']:,} slower and {baseline['same']:,} the same"
-        rows.append(("Before, after", f"{minutes}; {counts}"))
+        rows.append(("Before, after", f"{minutes} for those with a way both times; {counts}"))
     ways = f"{baseline['lost_way']:,} lose their only way, {baseline['gained_way']:,} gain one"
     return [*rows, ("No way", f"{ways}, {baseline['no_way']:,} never had one")]
