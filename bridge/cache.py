@@ -1,5 +1,6 @@
 """Built things, kept by the hash of what they were built from. Safe under parallel runs, and rebuilt when damaged."""
 
+import contextlib
 import dataclasses
 import functools
 import hashlib
@@ -80,7 +81,7 @@ def cached_folder(kind: str, key: object, build: Callable[[Path], None], code: S
 
     The seal, a list of checksums, is written last. An entry without a seal that matches is built again.
     """
-    entry = cache_folder() / kind / digest(key, code_digest(*code))
+    entry = _entry(kind, key, code)
     ENTRIES_USED.add(entry)
     if _is_sealed(entry):
         return entry
@@ -113,10 +114,16 @@ def cached_value(kind: str, key: object, compute: Callable[[], Value], code: Seq
 
 
 def forget_value(kind: str, key: object, code: Sequence[str]) -> None:
-    """Remove what `cached_value` has kept for work that is now finished."""
-    entry = cache_folder() / kind / digest((key, np.__version__), code_digest(*code))
+    """Remove what `cached_value` has kept for work that is now finished. No other process may be building it."""
+    entry = _entry(kind, (key, np.__version__), code)
     ENTRIES_USED.discard(entry)
     shutil.rmtree(entry, ignore_errors=True)
+    with contextlib.suppress(OSError):
+        entry.with_suffix(".lock").unlink()
+
+
+def _entry(kind: str, key: object, code: Sequence[str]) -> Path:
+    return cache_folder() / kind / digest(key, code_digest(*code))
 
 
 def _checksums(entry: Path) -> dict[str, str]:

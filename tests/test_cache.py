@@ -3,7 +3,7 @@ import shutil
 import numpy as np
 import pytest
 
-from bridge.cache import cached_folder, digest
+from bridge.cache import cached_folder, cached_value, digest, forget_value
 from bridge.errors import BridgeError
 
 
@@ -30,6 +30,14 @@ def test_an_entry_is_built_once_and_again_when_damaged(tmp_path, damage):
     damage(entry())
     assert (entry() / "roads.txt").read_text() == "roads"
     assert len(builds) == 2
+
+
+def test_a_forgotten_value_leaves_no_file_behind(tmp_path, monkeypatch):
+    monkeypatch.setenv("BRIDGE_CACHE", str(tmp_path))
+    assert cached_value("test", 1, lambda: "first", []) == "first"
+    forget_value("test", 1, [])
+    assert list((tmp_path / "test").iterdir()) == []
+    assert cached_value("test", 1, lambda: "second", []) == "second"
 
 
 def test_a_key_follows_content_and_not_names(tmp_path):

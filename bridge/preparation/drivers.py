@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -37,8 +37,50 @@ def seeks_equilibrium(inputs: Inputs) -> bool:
     return draws_cars(inputs) and inputs.scenario.traffic.routes == "equilibrium"
 
 
-def todays_cars(inputs: Inputs, own: Cars | None, progress: Progress) -> RoutedCars | None:
-    """On the routes that every search of this day starts from. They depend on the seed, and not on the fleet."""
+class ReferenceDay:
+    """Another day like the simulated one, on which nobody asks the fleet.
+
+    It does not depend on the scenario's seed, fleet or policies, so all the runs of a study share it. The controller
+    learns the roads' times from it, and the simulated day's drivers take their first routes from its equilibrium.
+    """
+
+    def __init__(self, inputs: Inputs, progress: Progress) -> None:
+        self._inputs = inputs
+        self._progress = progress
+
+    def cars(self) -> RoutedCars | None:
+        """On the routes of the equilibrium, if the scenario seeks one."""
+        inputs = self._inputs
+        static = self._on_static_routes
+        if static is None or not seeks_equilibrium(inputs):
+            return static
+        return cached_files(static.cars, self.equilibrium.routes, inputs.network, inputs.demand.period)
+
+    @cached_property
+    def equilibrium(self) -> Equilibrium:
+        cars = self._on_static_routes
+        assert cars is not None
+        scenario = self._inputs.scenario
+        inputs = replace(self._inputs, scenario=changed(scenario, {"seed": scenario.plan.seed}))
+        return _search_with_no_fleet(inputs, cars, (), "the reference day", self._progress, keeps_steps=True)
+
+    @cached_property
+    def _on_static_routes(self) -> RoutedCars | None:
+        inputs = self._inputs
+        if (cars := _reference_cars(inputs)) is None:
+            return None
+        return routed(cars, inputs.network, inputs.tazs, inputs.demand.period, self._progress)
+
+
+def another_days_cars(inputs: Inputs, progress: Progress) -> RoutedCars | None:
+    return ReferenceDay(inputs, progress).cars()
+
+
+def todays_cars(inputs: Inputs, own: Cars | None, reference: ReferenceDay, progress: Progress) -> RoutedCars | None:
+    """The simulated day's cars: the travellers' `own` and the background.
+
+    Every search for this day's equilibrium starts from their routes, which depend on the seed and not on the fleet.
+    """
     network = inputs.network
     period = inputs.demand.period
     if own is not None and inputs.drives_in_scenario:
@@ -47,7 +89,7 @@ def todays_cars(inputs: Inputs, own: Cars | None, progress: Progress) -> RoutedC
         return None
     if not seeks_equilibrium(inputs):
         return replace(routed(cars, network, inputs.tazs, period, progress), are_drawn=draws_cars(inputs))
-    steps = _reference(inputs, progress)[1].steps
+    steps = reference.equilibrium.steps
     static = static_routes(cars, network, inputs.tazs, period, progress)
 
     def told_steps() -> Iterator[DayTimes]:
@@ -64,28 +106,10 @@ def todays_cars(inputs: Inputs, own: Cars | None, progress: Progress) -> RoutedC
     return cached_files(cars, routes, network, period)
 
 
-def another_days_cars(inputs: Inputs, progress: Progress) -> RoutedCars | None:
-    """The reference day's, on which nobody asks the fleet."""
-    if not seeks_equilibrium(inputs):
-        cars = _reference_cars(inputs)
-        return None if cars is None else routed(cars, inputs.network, inputs.tazs, inputs.demand.period, progress)
-    cars, found = _reference(inputs, progress)
-    return cached_files(cars, found.routes, inputs.network, inputs.demand.period)
-
-
 def adapted_to_no_fleet(inputs: Inputs, cars: RoutedCars, requests: Sequence[str], progress: Progress) -> RoutedCars:
     """`requests` are the ids of those who would have asked the fleet."""
     found = _search_with_no_fleet(inputs, cars, requests, "the day with no fleet", progress)
     return on_routes_of(found, cars, inputs)
-
-
-def _reference(inputs: Inputs, progress: Progress) -> tuple[Cars, Equilibrium]:
-    """One equilibrium that the scenario determines without its seed, its fleet and its policies."""
-    drawn = _reference_cars(inputs)
-    assert drawn is not None
-    cars = routed(drawn, inputs.network, inputs.tazs, inputs.demand.period, progress)
-    inputs = replace(inputs, scenario=changed(inputs.scenario, {"seed": inputs.scenario.plan.seed}))
-    return cars.cars, _search_with_no_fleet(inputs, cars, (), "the reference day", progress, keeps_steps=True)
 
 
 def _reference_cars(inputs: Inputs) -> Cars | None:
@@ -98,7 +122,7 @@ def _reference_cars(inputs: Inputs) -> Cars | None:
 
 
 def _with_background(inputs: Inputs, own: Cars | None, purpose: str, seed: int) -> Cars | None:
-    """In order of time."""
+    """The travellers' `own` cars and those of `traffic.background`, in order of time."""
     traffic = inputs.scenario.traffic
     parts = [] if own is None else [own]
     if isinstance(count := traffic.background, int) and count:

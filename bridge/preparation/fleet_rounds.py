@@ -1,10 +1,7 @@
 """The drivers adapt to the fleet: rounds of the simulated day, each with fresh copies of its policies."""
 
-import contextlib
 import importlib.metadata
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 from bridge.demand.private_cars.equilibrium.search import Round
 from bridge.demand.private_cars.routes import RoutedCars
@@ -14,14 +11,12 @@ from bridge.preparation.no_fleet_day import no_fleet_key
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.prepared import Prepared
 from bridge.preparation.rounds import RepeatedDay, find_equilibrium, on_routes_of
-from bridge.preparation.staging.surroundings import with_fleet
-from bridge.progress import Progress, silent
+from bridge.preparation.temporary_session import temporary_session
+from bridge.progress import Progress
 from bridge.scenario.keys import settings_without
 from bridge.scenario.load import changed
 from bridge.scenario.traffic_keys import NOTHING_MEASURED
 from bridge.simulation.engine import Engine
-from bridge.simulation.sumo.connection import Transport
-from bridge.simulation.sumo.session import SumoSession
 
 _NEVER_SHAPE_A_ROUND = ("description", "output", "written_by", *NOTHING_MEASURED)
 
@@ -66,9 +61,8 @@ def _drive(run: Prepared, cars: RoutedCars, policies: OwnPolicies) -> Round:
     scenario = changed(run.inputs.scenario, NOTHING_MEASURED)
     setup = replace(run.setup, scenario=scenario, cars=cars, router=run.inputs.new_router())
     trips = run.day.trips
-    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-        session = SumoSession(setup, with_fleet(setup, trips.ids.tolist()), Transport(), Path(folder), silent)
-        engine = Engine(setup, trips, policies.made(scenario), session.started(stack, run.busiest_doors()).backend)
+    with temporary_session(setup, trips, run.busiest_doors()) as session:
+        engine = Engine(setup, trips, policies.made(scenario), session.backend)
         failure = None
         try:
             engine.advance(float("inf"))

@@ -25,11 +25,12 @@ from bridge.network.zoning import make_zones
 from bridge.planning.plan import Plan
 from bridge.preparation.busy_lots import busy_lots
 from bridge.preparation.equipment import Equipment, EquipmentFiles
+from bridge.preparation.free_distance import free_distance_m, free_distance_notes
 from bridge.preparation.parking_places import parking_places
 from bridge.preparation.road_times import signal_findings, timed_roads
 from bridge.preparation.row_places import RowPlaces
 from bridge.preparation.staging.options import whole_scenario
-from bridge.preparation.stops import free_distance_m, free_distance_notes, with_stops
+from bridge.preparation.stops import with_stops
 from bridge.preparation.transit import read_transit
 from bridge.progress import Progress
 from bridge.scenario.choice_keys import ChoiceKeys
@@ -41,12 +42,12 @@ from bridge.simulation.setup import City, Setup
 
 _UPDATE_S = 300
 _OFTEN_S = 120
-"""Where a fleet outgrows its lots and jams its own streets, or promises rides at doors by what it foresees."""
+"""The controller reads the speeds this often where a lot is busy, or where it promises rides by its predictions."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Inputs(City):
-    """A city, with what was read on the way to it. Only preparation and the summary use the rest."""
+    """All that was read for a scenario. The engine gets the fields of `City`, and the others serve the preparation."""
 
     readable: Scenario
     """The scenario with a region's generated files in place of its sketch, and the largest vehicle's seats."""
@@ -141,43 +142,38 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     progress("Reading the demand", None)
     source = read_demand(readable, network, tazs)
     progress("Making the zones", None)
-    whole_city = network, tazs
+    whole_network = network
+    whole_tazs = tazs
     network, tazs, ends_by_edge = within_service_area(source, network, tazs)
     zones = make_zones(readable.zones, network, tazs, ends_by_edge)
 
-    traffic = scenario.traffic
     findings = (generated or Findings()) + network.findings + tazs.findings + source.findings
-    chooses_modes = scenario.choice.model == "modes"
-    has_own_cars = traffic.baseline or (chooses_modes and scenario.sumo.model != "none")
-    share = 1.0 if has_own_cars and scenario.demand.share is None else scenario.demand.share
-    config = whole_scenario(readable) if scenario.sumo.model != "none" and not shares_roads else None
-    has_cars = bool(traffic.background or share is not None or (config and config.traffic_files()))
-    foresees_rides = source.is_od_table and (chooses_modes or not scenario.transit.file)
-    settled = {
-        "time.start": source.start_s,
-        "time.end": source.end_s,
-        "time.date": source.date and str(source.date),
-        "forecast.method": scenario.forecast.method or ("expected" if foresees_rides else "recent"),
-    } | ({} if share is None else {"demand.share": share})
-    scenario = changed(scenario, settled | files.size())
-    readable = changed(readable, settled | files.size())
+
+    settled = _demand_settings(scenario, source) | files.size()
+    scenario = changed(scenario, settled)
+    readable = changed(readable, settled)
     readable = changed(readable, {"fleet.seats": files.most_seats(scenario.fleet.seats)})  # for the largest party
     places = RowPlaces(network, tazs, zones, scenario.demand.max_snap_m)
-    demand = with_stops(source.on_zones(readable, zones), scenario, source, whole_city[0], places, findings)
+    demand = with_stops(source.on_zones(readable, zones), scenario, source, whole_network, places, findings)
     moved_m = free_distance_m(source, network, zones, scenario.service.stops == "lots")
     findings.notes += free_distance_notes(moved_m, scenario)
     lot_of = busy_lots(network, zones, demand, findings) if scenario.service.stops == "lots" else None
+
+    has_cars = _has_cars(readable, shares_roads)
     is_shared = has_cars or shares_roads or network.has_signals
-    update_s, predict = _readings(scenario, has_cars, is_shared, lot_of is not None)
-    settled = {"traffic.update_s": update_s, "traffic.predict": predict}
+    settled = _traffic_settings(scenario, has_cars, is_shared, has_busy_lot=lot_of is not None)
     scenario = changed(scenario, settled)
     readable = changed(readable, settled)
     router = _router(scenario, network, zones)
     equipment = files.placed(scenario, places, zones, demand, router)
     parking, of_parking = parking_places(scenario, places, zones)
     findings += of_parking
-    transit = read_transit(scenario, whole_city[0], source, demand, findings)
-    rides = demand_around(readable, *whole_city).recorded_rides(router) if scenario.traffic.calibrate else None
+    transit = read_transit(scenario, whole_network, source, demand, findings)
+    rides = (
+        demand_around(readable, whole_network, whole_tazs).recorded_rides(router)
+        if scenario.traffic.calibrate
+        else None
+    )
     network, pace = timed_roads(readable, network, router, demand.period, rides, progress)
     findings += signal_findings(network, pace, demand.period)
     return Inputs(
@@ -202,16 +198,40 @@ def read_inputs(scenario: Scenario, progress: Progress, shares_roads: bool = Fal
     )
 
 
-def _readings(scenario: Scenario, has_cars: bool, is_shared: bool, has_busy_lot: bool) -> tuple[int, bool]:
-    """`traffic.update_s` and `traffic.predict`, with their defaults."""
+def _demand_settings(scenario: Scenario, source: NetworkDemand) -> dict[str, Any]:
+    """The period, the forecast and `demand.share`, with the defaults that follow from the demand."""
+    chooses_modes = scenario.choice.model == "modes"
+    foresees_rides = source.is_od_table and (chooses_modes or not scenario.transit.file)
+    settings: dict[str, Any] = {
+        "time.start": source.start_s,
+        "time.end": source.end_s,
+        "time.date": source.date and str(source.date),
+        "forecast.method": scenario.forecast.method or ("expected" if foresees_rides else "recent"),
+    }
+    needs_own_cars = scenario.traffic.baseline or (chooses_modes and scenario.sumo.model != "none")
+    if needs_own_cars and scenario.demand.share is None:
+        settings["demand.share"] = 1.0
+    return settings
+
+
+def _has_cars(scenario: Scenario, shares_roads: bool) -> bool:
+    """Whether the scenario itself puts other vehicles than the fleet on the roads."""
+    config = whole_scenario(scenario) if scenario.sumo.model != "none" and not shares_roads else None
+    return bool(scenario.traffic.background or scenario.demand.share is not None or (config and config.traffic_files()))
+
+
+def _traffic_settings(scenario: Scenario, has_cars: bool, is_shared: bool, has_busy_lot: bool) -> dict[str, Any]:
+    """How often the controller reads the roads' speeds and whether it predicts them, with the defaults filled in."""
     traffic = scenario.traffic
     may_predict = has_cars and traffic.update_s != 0 and scenario.choice.model != "modes"
     predict = may_predict if traffic.predict is None else traffic.predict
     if traffic.update_s is not None:
-        return traffic.update_s, predict
-    if is_shared:
-        return _OFTEN_S if predict and scenario.service.stops != "lots" else _UPDATE_S, predict
-    return _OFTEN_S * has_busy_lot, predict
+        update_s = traffic.update_s
+    elif is_shared:
+        update_s = _OFTEN_S if predict and scenario.service.stops != "lots" else _UPDATE_S
+    else:
+        update_s = _OFTEN_S if has_busy_lot else 0
+    return {"traffic.update_s": update_s, "traffic.predict": predict}
 
 
 def _router(scenario: Scenario, network: Network, zones: Zones) -> Router:

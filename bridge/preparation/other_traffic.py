@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from bridge.cache import cached_value
 from bridge.demand.private_cars.routes import RoutedCars
-from bridge.preparation.drivers import adapted_to_no_fleet, another_days_cars, seeks_equilibrium
+from bridge.preparation.drivers import ReferenceDay, adapted_to_no_fleet, seeks_equilibrium
 from bridge.preparation.inputs import Inputs
 from bridge.preparation.no_fleet_day import NO_FLEET_CODE, no_fleet_key, without_fleet
 from bridge.preparation.staging.surroundings import with_no_fleet
@@ -13,10 +13,11 @@ from bridge.scenario.load import changed
 from bridge.simulation.sumo.no_fleet import LEARNT_SLOT_S, Baseline, drive_baseline, learn_times
 
 
-def with_learnt_times(inputs: Inputs, progress: Progress) -> Inputs:
+def with_learnt_times(inputs: Inputs, progress: Progress, reference: ReferenceDay | None = None) -> Inputs:
+    """With the roads' times on the reference day, if the controller predicts. Pass a `reference` that is at hand."""
     if not inputs.scenario.traffic.predict:
         return inputs
-    cars = another_days_cars(inputs, progress)
+    cars = (reference or ReferenceDay(inputs, progress)).cars()
     settings = {"seed": inputs.scenario.plan.seed, "traffic.baseline": False, "traffic.update_s": LEARNT_SLOT_S}
     settings["traffic.emissions"] = False
     setup = without_fleet(replace(inputs, scenario=changed(inputs.scenario, settings)), cars)

@@ -11,33 +11,38 @@ from bridge.scenario.schema import Scenario
 
 
 def start_edges(inputs: Inputs, plan: Plan | None) -> Ints:
-    """The edge of each vehicle, zone by zone."""
-    scenario, zones, demand = inputs.scenario, inputs.zones, inputs.demand
-    size, start = scenario.fleet.size, scenario.fleet.start
+    """The edge of each vehicle: as `fleet.file` says, or else zone by zone as `fleet.start` says."""
+    fleet = inputs.scenario.fleet
     if inputs.equipment.roster:
         return inputs.equipment.roster.start_edge
-    if plan is not None and (size is None or start == "plan"):
-        return placed(scenario, zones, demand, plan.vehicles)
-    assert size is not None
-    if start == "demand" and inputs.transit and inputs.service_outline is not None:
-        return _within_area(inputs, size)
-    if start == "demand":
-        origins = demand.expected(demand.period.begin_s, demand.period.end_s).sum(axis=1)
-        return placed(scenario, zones, demand, apportion(size, origins))
+    if plan is not None and (fleet.size is None or fleet.start == "plan"):
+        return placed(inputs.scenario, inputs.zones, inputs.demand, plan.vehicles)
+    assert fleet.size is not None
+    return _by_demand(inputs, fleet.size) if fleet.start == "demand" else _evenly(inputs, fleet.size)
+
+
+def _by_demand(inputs: Inputs, size: int) -> Ints:
+    """Each zone gets vehicles in proportion to the trips that begin in it."""
+    zones = inputs.zones
+    demand = inputs.demand
+    if not inputs.transit or inputs.service_outline is None:
+        departures = demand.expected(demand.period.begin_s, demand.period.end_s).sum(axis=1)
+        return placed(inputs.scenario, zones, demand, apportion(size, departures))
+    # With transit, travellers also set off outside the service area, where a vehicle would never be of use.
+    origins = demand.drawn_day("fleet start").from_edge
+    origins = origins[inputs.network.can_stop[origins]]
+    departures = np.bincount(zones.of_edge[origins], minlength=len(zones)) if len(origins) else np.ones(len(zones))
+    return _spread(zones, apportion(size, departures.astype(float)), origins, zones.of_edge[origins])
+
+
+def _evenly(inputs: Inputs, size: int) -> Ints:
+    """Each zone gets as many vehicles as any other."""
+    zones = inputs.zones
     vehicles = apportion(size, np.ones(len(zones)))
-    if (inputs.source.is_od_table and not inputs.transit) or scenario.service.stops == "lots":
-        return placed(scenario, zones, demand, vehicles)
+    if (inputs.source.is_od_table and not inputs.transit) or inputs.scenario.service.stops == "lots":
+        return placed(inputs.scenario, zones, inputs.demand, vehicles)
     streets = np.flatnonzero(inputs.network.can_stop)  # a trip file's origins would be those of the simulated day
     return _spread(zones, vehicles, streets, zones.of_edge[streets])
-
-
-def _within_area(inputs: Inputs, size: int) -> Ints:
-    """With transit, travellers also set off outside the service area, where a vehicle would never be of use."""
-    zones = inputs.zones
-    origins = inputs.demand.drawn_day("fleet start").from_edge
-    origins = origins[inputs.network.can_stop[origins]]
-    by_zone = np.bincount(zones.of_edge[origins], minlength=len(zones)) if len(origins) else np.ones(len(zones))
-    return _spread(zones, apportion(size, by_zone.astype(float)), origins, zones.of_edge[origins])
 
 
 def over_streets(start_edge: Ints, lot_of: Ints | None) -> Ints:

@@ -19,7 +19,7 @@ from bridge.planning.hindsight import Hindsight, hindsight
 from bridge.planning.plan import Plan
 from bridge.preparation.background import background_warnings
 from bridge.preparation.days.refusals import check_modes_keys, check_modes_traffic
-from bridge.preparation.drivers import todays_cars
+from bridge.preparation.drivers import ReferenceDay, todays_cars
 from bridge.preparation.fleet_plan import fleet_plan, free_flow_skims, needs_plan, planning_skims
 from bridge.preparation.foresight import foresight_warnings, traffic_warnings
 from bridge.preparation.inputs import Inputs, read_inputs
@@ -70,13 +70,17 @@ class Prepared:
         return np.bincount(self.inputs.zones.of_edge[self.start_edge], minlength=len(self.inputs.zones))
 
     def busiest_doors(self) -> Ints:
+        """The doors of the day's trips, the most used first, so that the router can prepare for them."""
         trips = self.day.trips
         ends = self.inputs.router.doors_of(trips.from_edge, trips.to_edge, trips.names_edge)
         doors, counts = np.unique(ends, return_counts=True)
         return doors[np.argsort(-counts, kind="stable")]
 
     def begin_hindsight(self) -> Callable[[RunRecord], Hindsight | None]:
-        """It is worked out beside the run, unless traffic can change the routes and so the fares."""
+        """Returns a function that gives the best profit in hindsight, or None where the model does not apply.
+
+        The solver starts now, beside the run, unless traffic can change the routes and so the fares.
+        """
         inputs = self.inputs
         scenario = self.inputs.scenario
         has_limits = self.setup.roster.has_limits(inputs.demand.period.begin_s)
@@ -96,8 +100,9 @@ class Prepared:
 def prepared(inputs: Inputs, policies: OwnPolicies, progress: Progress) -> Prepared:
     scenario = inputs.scenario
     day = on_same_ground(inputs, inputs.demand.simulated_day(scenario.seed))
-    cars = todays_cars(inputs, day.cars, progress)
-    inputs = with_learnt_times(inputs, progress)
+    reference = ReferenceDay(inputs, progress)
+    cars = todays_cars(inputs, day.cars, reference, progress)
+    inputs = with_learnt_times(inputs, progress, reference)
     skims = planning_skims(inputs) if needs_plan(scenario) else None
     plan = fleet_plan(inputs, skims, policies, progress) if skims else None
     start_edge = over_streets(start_edges(inputs, plan), inputs.lot_of)
@@ -113,24 +118,24 @@ def checked_inputs(
     check_combination(scenario)
     check_options(scenario.sumo.options)
     check_street_keys(scenario)
-    (transport or Transport()).check(scenario)
+    transport = transport or Transport()
+    transport.check(scenario)
     if out:
         RunFolder(out).check(input_files(scenario).values())
-    inputs = read_inputs(scenario, progress, shares_roads=bool(transport and transport.attach))
+    is_attached = transport.attach is not None
+    inputs = read_inputs(scenario, progress, shares_roads=is_attached)
     check_modes_traffic(inputs)
-    inputs.findings.warnings += background_warnings(inputs)
-    of_scenario = scenario_findings(inputs.readable, inputs.demand.period, bool(transport and transport.attach))
-    of_scenario += traveller_findings(inputs) + street_findings(scenario, inputs.network)
-    inputs.findings.notes += of_scenario.notes
-    inputs.findings.warnings += of_scenario.warnings
+    findings = inputs.findings
+    findings.warnings += background_warnings(inputs)
+    findings.extend(scenario_findings(inputs.readable, inputs.demand.period, is_attached))
+    findings.extend(traveller_findings(inputs))
+    findings.extend(street_findings(scenario, inputs.network))
     if scenario.traffic.counts:
-        of_counts = observed_counts(inputs.scenario, inputs.network, inputs.demand.period).findings
-        inputs.findings.notes += of_counts.notes
-        inputs.findings.warnings += of_counts.warnings
+        findings.extend(observed_counts(inputs.scenario, inputs.network, inputs.demand.period).findings)
     if clock_shift_s(inputs.demand.period.begin_s) and users_options(scenario.sumo.options).keys() & FILE_LISTS:
-        inputs.findings.warnings.append("The times in the files of sumo.options count from the warm-up's own midnight.")
-    inputs.findings.warnings += foresight_warnings(inputs.scenario, inputs.source, needs_plan(scenario))
-    inputs.findings.warnings += traffic_warnings(inputs)
+        findings.warnings.append("The times in the files of sumo.options count from the warm-up's own midnight.")
+    findings.warnings += foresight_warnings(inputs.scenario, inputs.source, needs_plan(scenario))
+    findings.warnings += traffic_warnings(inputs)
     if scenario.output.gis != "none":
         check_gis(scenario.output.gis, inputs.network.projection)
     return inputs

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bridge.arrays import Floats, Ints
+from bridge.arrays import Floats
 from bridge.demand.at_stops import DemandAtStops
 from bridge.demand.network_demand import NetworkDemand
 from bridge.demand.places.junctions import junction_xy
@@ -16,7 +16,6 @@ from bridge.formats.demand.ids import match_ids
 from bridge.formats.fleets.rows import Rows
 from bridge.formats.stops import read_stops
 from bridge.network.graph import Network
-from bridge.network.places import Zones
 from bridge.network.service_area import ServiceArea
 from bridge.network.service_stops import ServiceStops, StopsInReach
 from bridge.preparation.row_places import RowPlaces
@@ -58,8 +57,7 @@ def _stops_in_reach(
     if service.stops_file:
         rows, crs = read_stops(locate(service.stops_file))
         stops = _placed(rows, crs, whole_city, area, places, scenario.demand.max_snap_m)
-        findings.notes += rows.findings.notes
-        findings.warnings += rows.findings.warnings
+        findings.extend(rows.findings)
     else:
         ids = whole_city.edge_ids[finder.edges]
         blank = np.full(len(ids), "", dtype=object)
@@ -150,29 +148,3 @@ def _best_reading(points: Floats, crs: str | None, network: Network) -> Floats:
         readings.insert(0, lambda given: projection.to_network(given, crs))
     finder = StopFinder(network)
     return min((reading(points) for reading in readings), key=finder.typical_distance_m)
-
-
-def free_distance_m(source: NetworkDemand, network: Network, zones: Zones, at_lots: bool) -> float:
-    """How far a trip's end lies on average, in a straight line, from where its rider is taken to be at no cost.
-
-    That is the way to the nearest junction, and at lots also the way on from there to the lot.
-    """
-    ends = source.trip_ends
-    is_kept = ~ends.is_left_out & (ends.count > 0)
-    moved_m = float(np.average(ends.moved_m[is_kept], weights=ends.count[is_kept])) if is_kept.any() else 0.0
-    area = source.doors.area
-    weights = source.ends_by_edge * (area.has_edge if area else 1)
-    if not at_lots or not weights.any():
-        return moved_m
-    lots: Ints = zones.lot_edge[zones.of_edge]
-    return moved_m + float(np.average(np.hypot(*(network.end_xy - network.end_xy[lots]).T), weights=weights))
-
-
-def free_distance_notes(distance_m: float, scenario: Scenario) -> list[str]:
-    """At doors and at stops, the reader of the demand has said how far it moved the ends."""
-    if scenario.service.stops != "lots":
-        return []
-    return [
-        f"The trips' ends lie {distance_m:,.0f} m from their lots on average, in a straight line. Riders cover that in "
-        'no time. With service.stops = "stops" they walk.'
-    ]

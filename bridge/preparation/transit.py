@@ -49,8 +49,8 @@ def read_transit(
     kerb, walk_s = footways.nearest_edges(edges)
     is_hub = _hubs(scenario, feeds, runs, is_removed, kerb >= 0, is_in_area, own)
     own += _coverage(feeds, runs, period, stop_xy, whole_city, is_used & ~footways.is_on_street)
-    findings.notes += own.notes
-    findings.warnings += own.warnings + list(_unused(scenario, source) if has_journeys else ())
+    findings.extend(own)
+    findings.warnings += _unused(scenario, source) if has_journeys else ()
     return Transit(
         keys=keys,
         feeds=feeds,

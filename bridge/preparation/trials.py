@@ -1,9 +1,6 @@
 """Trial days, on which the scenario's policies operate a candidate fleet: quickly without SUMO, or in it."""
 
-import contextlib
-import tempfile
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -11,13 +8,13 @@ from bridge.demand.private_cars.routes import RoutedCars
 from bridge.demand.trips import Day, Trips
 from bridge.errors import BridgeError
 from bridge.planning.plan import Plan, TrialOutcome
-from bridge.preparation.drivers import todays_cars
+from bridge.preparation.drivers import ReferenceDay, todays_cars
 from bridge.preparation.inputs import Inputs
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import over_streets, placed
 from bridge.preparation.same_ground import on_same_ground
-from bridge.preparation.staging.surroundings import with_fleet
-from bridge.progress import Progress, silent
+from bridge.preparation.temporary_session import temporary_session
+from bridge.progress import Progress
 from bridge.results.energy import usage_of
 from bridge.results.figures import service_figures
 from bridge.results.tables import legs_table, requests_table
@@ -28,13 +25,11 @@ from bridge.seeds import stream
 from bridge.simulation.backend import NoTraffic, TrafficBackend
 from bridge.simulation.engine import simulate
 from bridge.simulation.setup import Setup
-from bridge.simulation.sumo.connection import Transport
-from bridge.simulation.sumo.session import SumoSession
 
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """A trial leaves the router at the times that it last believed in."""
+    """Operates the fleets that the planner wants tried. A trial changes the router's times, and leaves them so."""
 
     inputs: Inputs
     policies: OwnPolicies
@@ -54,23 +49,25 @@ class Trials:
         day, cars = self._days[number]
         roster = replace(setup.roster, start_edge=over_streets(setup.roster.start_edge, self.inputs.lot_of))
         setup = replace(setup, roster=roster, cars=cars, lot_of=self.inputs.lot_of)
-        with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-            session = SumoSession(setup, with_fleet(setup, day.trips.ids.tolist()), Transport(), Path(folder), silent)
-            try:
-                return self._operate(setup, day.trips, session.started(stack, np.zeros(0, np.int64)).backend)
-            except BridgeError as error:
-                error.add_note(f"This was on a trial day, to confirm a fleet of {plan.vehicles.sum():,} in SUMO.")
-                raise
+        try:
+            with temporary_session(setup, day.trips, busiest_doors=np.zeros(0, np.int64)) as session:
+                return self._operate(setup, day.trips, session.backend)
+        except BridgeError as error:
+            error.add_note(f"This was on a trial day, to confirm a fleet of {plan.vehicles.sum():,} in SUMO.")
+            raise
 
     def _day(self, setup: Setup, number: int) -> tuple[Day, RoutedCars | None]:
-        """The requests of the trials without SUMO. But a SUMO scenario has one day, of which other travellers ask."""
+        """A trial day's requests and cars. The requests are those that the trials without SUMO had.
+
+        A whole SUMO scenario has only one day. There, each trial draws other travellers of that day to ask the fleet.
+        """
         inputs = replace(self.inputs, scenario=setup.scenario)
         if inputs.drives_in_scenario:
             day = on_same_ground(inputs, setup.demand.simulated_day(setup.scenario.seed))
         else:
             seeds = setup.scenario.plan.seed, number
             day = Day(setup.demand.drawn_day("trial", *seeds), {}, cars=setup.demand.drawn_cars("trial", *seeds))
-        return day, todays_cars(inputs, day.cars, self.progress)
+        return day, todays_cars(inputs, day.cars, ReferenceDay(inputs, self.progress), self.progress)
 
     def _setup(self, variant: Scenario, plan: Plan, seed: int) -> Setup:
         """With each lot on one street, which is enough where nobody queues."""

@@ -34,7 +34,7 @@ def network(tmp_path_factory):
 
 def routes_file(network, count, period=HOUR, ends=("in", "out"), until_s=None, size=1, zones=(), has_connectors=True):
     """With `zones`, the cars go from the first to the second, and `ends` are the edges that were drawn for them."""
-    time_s = np.random.default_rng(0).integers(period.begin_s, until_s or period.end_s, count)
+    time_s = np.sort(np.random.default_rng(0).integers(period.begin_s, until_s or period.end_s, count))
     edge = np.tile([network.edge_of_id[end] for end in ends], (count, 1))
     place = np.tile(len(network) + np.arange(2), (count, 1)) if zones else edge
     cars = Cars(time_s, place, edge, np.zeros_like(edge, bool), np.full(count, size), np.zeros(count, bool))

@@ -48,7 +48,7 @@ def test_a_jam_that_begins_during_the_drive_is_avoided_only_with_foresight(tmp_p
 
 
 def test_a_drive_is_rerouted_round_a_jam_that_was_not_foreseen(tmp_path, monkeypatch):
-    def learn_empty_roads(inputs, progress):
+    def learn_empty_roads(inputs, progress, reference):
         free_s = inputs.network.free_flow_s[None]
         return replace(inputs, learnt=LearntTimes(0, 300, RoadTimes(free_s, 0 * free_s)))
 

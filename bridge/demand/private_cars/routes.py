@@ -54,8 +54,7 @@ class RoutedCars:
 
 
 def routed(cars: Cars, network: Network, tazs: Tazs, period: Period, progress: Progress = silent) -> RoutedCars:
-    """On the routes of the static assignment."""
-    cars = cars[np.argsort(cars.time_s, kind="stable")]
+    """The cars, which are in order of time, on the routes of the static assignment."""
     return cached_files(cars, static_routes(cars, network, tazs, period, progress), network, period)
 
 

@@ -1,6 +1,5 @@
 """One day of the travellers' choices, simulated, with drivers whose routes adapt from each day to the next."""
 
-import contextlib
 import tempfile
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -26,23 +25,25 @@ from bridge.preparation.no_fleet_day import without_fleet
 from bridge.preparation.own_policies import OwnPolicies
 from bridge.preparation.placement import start_edges
 from bridge.preparation.prepared import Prepared
-from bridge.preparation.staging.surroundings import with_fleet, with_no_fleet
+from bridge.preparation.staging.surroundings import with_no_fleet
+from bridge.preparation.temporary_session import temporary_session
 from bridge.progress import Progress, silent
 from bridge.results.modes import fleet_service
 from bridge.results.tables import requests_table
 from bridge.seeds import stream
 from bridge.simulation.engine import Engine
-from bridge.simulation.session import Driven, NoSumo, Session, Traffic
-from bridge.simulation.sumo.connection import Transport
+from bridge.simulation.session import Driven, Traffic
 from bridge.simulation.sumo.no_fleet import drive_baseline
-from bridge.simulation.sumo.session import SumoSession
 
 _NO_SERVICE = FleetService(np.zeros(0, np.int64), np.zeros(0, bool), *np.zeros((4, 0)))
 
 
 @dataclass(eq=False)
 class ChoiceDays:
-    """Plays the days. `everybody` has a car for each trip, and `routes` has each one's route. Not so without SUMO."""
+    """Simulates the days on which travellers learn, and keeps the drivers' routes from one day to the next.
+
+    `everybody` has a car for each trip, and `routes` has each car's route. Without SUMO there are neither.
+    """
 
     inputs: Inputs
     everybody: Day
@@ -108,22 +109,17 @@ class ChoiceDays:
             setup = without_fleet(self.inputs, cars)
             return _NO_SERVICE, drive_baseline(setup, with_no_fleet(setup), silent).traffic
         run = self.prepared(logit, expected, choices, folder)
-        driven = self._drive(run, folder / "sumo")
+        driven = self._drive(run)
         inputs = run.inputs
         table = requests_table(
             driven.record, run.day.trips.ids, inputs.network, inputs.zones, inputs.scenario.economics, 0
         )
         return fleet_service(table, self.everybody.trips), driven.traffic
 
-    def _drive(self, run: Prepared, folder: Path) -> Driven:
+    def _drive(self, run: Prepared) -> Driven:
         setup = run.setup
         trips = run.day.trips
-        with contextlib.ExitStack() as stack:
-            session: Session = NoSumo()
-            if setup.scenario.sumo.model != "none":
-                folder.mkdir()
-                sumo = SumoSession(setup, with_fleet(setup, trips.ids.tolist()), Transport(), folder, silent)
-                session = sumo.started(stack, run.busiest_doors())
+        with temporary_session(setup, trips, run.busiest_doors()) as session:
             engine = Engine(setup, trips, self.policies.made(setup.scenario, for_trial=True), session.backend)
             engine.advance(np.inf)
             driven = session.settle(session.stop(engine.record(None)))
