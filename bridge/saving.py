@@ -15,7 +15,7 @@ from bridge.preparation.unused_keys import unused_key_warnings
 from bridge.report.run_page import write_run_report
 from bridge.results import tables
 from bridge.results.borders import GROUP_BORDERS, SERVICE_AREA, write_group_borders, write_service_area
-from bridge.results.energy import charging_tables, vehicles_table
+from bridge.results.energy import charging_tables
 from bridge.results.folder import RunFolder
 from bridge.results.gis import write_gis
 from bridge.results.groups import group_figures, groups_of, groups_table, with_origins
@@ -27,6 +27,7 @@ from bridge.results.summary import run_figures, summarise
 from bridge.results.traffic import roads_table
 from bridge.results.transit.outputs import TransitOutputs
 from bridge.results.transit.transit_map import TRANSIT_MAP
+from bridge.results.vehicles import vehicles_table
 from bridge.scenario.releases import version_notes
 from bridge.simulation.session import Driven
 from bridge.units import clock_shift_s

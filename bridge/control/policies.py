@@ -66,16 +66,10 @@ def make_policies(scenario: Scenario, given: Mapping[str, Any]) -> Policies:
     return Policies(made["dispatch"], made["reposition"], made.get("charging"), made["pricing"])
 
 
-def make_dispatcher(scenario: Scenario) -> Dispatcher:
-    return _make("dispatch", scenario.dispatch)
-
-
-def make_repositioner(scenario: Scenario) -> Repositioner:
-    return _make("reposition", scenario.reposition)
-
-
 def make_charging_policy(scenario: Scenario) -> ChargingPolicy:
-    return _make("charging", scenario.charging)
+    """The built-in policy that the scenario names. A user's class is made with the others, by `make_policies`."""
+    policy: ChargingPolicy = _class_named("charging", scenario.charging, {})()
+    return policy
 
 
 def check_combination(scenario: Scenario) -> None:
@@ -139,12 +133,6 @@ def _check_name(section: str, keys: PolicyKeys) -> None:
             f'{section}.policy: there is no policy "{keys.policy}".{nearest} '
             f'Choose from {", ".join(names)}, or name a class of your own as "package.module:Class".'
         )
-
-
-def _make(section: str, keys: PolicyKeys) -> Any:
-    kind = _class_named(section, keys, {})
-    _check_method(kind, section, keys)
-    return _instance_of(kind, section, keys)
 
 
 def _class_named(section: str, keys: PolicyKeys, modules: dict[str, ModuleType]) -> type:

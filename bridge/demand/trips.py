@@ -94,6 +94,11 @@ class Period:
         days, rest_s = divmod(time_s - self.start_s, DAY_S)
         return days * (DAY_S - self.night_s) + min(rest_s, DAY_S - self.night_s)
 
+    def days_s(self) -> list[tuple[int, int]]:
+        """When requests start and end on each day, without the warm-up."""
+        starts_s = range(self.start_s, self.end_s, DAY_S)
+        return [(start_s, min(start_s + DAY_S - self.night_s, self.end_s)) for start_s in starts_s]
+
     def time_after(self, open_s: float) -> float:
         """The inverse of `open_s`."""
         return self.start_s + open_s + max(open_s // (DAY_S - self.night_s), 0) * self.night_s

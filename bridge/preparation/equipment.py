@@ -47,7 +47,7 @@ def _stated_sites(scenario: Scenario) -> Rows | None:
 
 
 class EquipmentFiles:
-    """They are read before the network, so that a fault in one is told at once."""
+    """The files of vehicles and sites. They are read before the network, so that a fault in one is told at once."""
 
     def __init__(self, scenario: Scenario) -> None:
         fleet, self._own = scenario.fleet, Findings()

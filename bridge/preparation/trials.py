@@ -15,9 +15,9 @@ from bridge.preparation.placement import over_streets, placed
 from bridge.preparation.same_ground import on_same_ground
 from bridge.preparation.temporary_session import temporary_session
 from bridge.progress import Progress
-from bridge.results.energy import usage_of
 from bridge.results.figures import service_figures
 from bridge.results.tables import legs_table, requests_table
+from bridge.results.vehicles import usage_of
 from bridge.scenario.load import changed
 from bridge.scenario.schema import Scenario
 from bridge.scenario.traffic_keys import NOTHING_MEASURED

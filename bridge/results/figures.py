@@ -9,11 +9,10 @@ from bridge.arrays import Floats
 from bridge.demand.trips import Period
 from bridge.planning.hindsight import Hindsight
 from bridge.planning.plan import Plan
-from bridge.results.energy import Usage
 from bridge.results.quality import mean_of, quality_figures, ready_s
+from bridge.results.vehicles import Usage
 from bridge.scenario.keys import cost_rate
 from bridge.scenario.schema import Scenario
-from bridge.units import DAY_S
 
 
 def service_figures(
@@ -82,15 +81,13 @@ def service_figures(
 def _loaded_s(legs: pd.DataFrame, shifts_s: Floats, period: Period) -> float:
     """The time with anyone aboard, within each day's hours and each vehicle's own. A ride may outlast both."""
     carrying = legs[legs.purpose == "trip"].dropna(subset="arrive_s")
-    shift_s = period.start_s + shifts_s[carrying.vehicle.to_numpy(dtype=int)]
-    times_s = carrying[["depart_s", "arrive_s"]].to_numpy(dtype=float).clip(shift_s[:, :1], shift_s[:, 1:])
-    openings_s = range(period.start_s, period.end_s, DAY_S)
-    days = [(opening_s, min(opening_s + DAY_S - period.night_s, period.end_s)) for opening_s in openings_s]
-    return float(sum(np.diff(times_s.clip(*day)).sum() for day in days))
+    hours_s = period.start_s + shifts_s[carrying.vehicle.to_numpy(dtype=int)]
+    times_s = carrying[["depart_s", "arrive_s"]].to_numpy(dtype=float).clip(hours_s[:, :1], hours_s[:, 1:])
+    return float(sum(np.diff(times_s.clip(*day)).sum() for day in period.days_s()))
 
 
 def hindsight_figures(best: Hindsight | None, run: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
-    """It bounds single rides at lots for which nobody waits. A share of anything else would mislead."""
+    """Hindsight bounds only a run at lots in which nobody waits or shares a ride. No other run gets a share of it."""
     if best is None:
         return dict.fromkeys(("hindsight_profit", "hindsight", "hindsight_share"))
     profit = round(best.profit, 2)

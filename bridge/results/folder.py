@@ -84,7 +84,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
         raise InputError(
             f"{folder} has no summary.json, so it holds no finished run. Name a run's folder, or run again."
         )
-    with _reading(folder / "summary.json"):
+    with reading(folder / "summary.json"):
         summary: dict[str, Any] = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
         if summary["format"] > FORMAT:
             raise InputError(f"{folder} has format {summary['format']}, from a later release. Upgrade sav-bridge.")
@@ -96,7 +96,7 @@ def read_result(folder: Path) -> Result:
     tables = {}
     for name in TABLES:
         path = folder / f"{name}.csv"
-        with _reading(path):
+        with reading(path):
             is_due = name == "zones" or (name in ("requests", "legs") and "served" in summary)
             tables[name] = read_csv(path) if is_due or path.exists() else pd.DataFrame()
     return Result(folder, summary, **tables)
@@ -104,17 +104,17 @@ def read_result(folder: Path) -> Result:
 
 def read_table_of(folder: Path, name: str) -> pd.DataFrame:
     """One table that the folder must have, without reading the others."""
-    with _reading(path := folder / f"{name}.csv"):
+    with reading(path := folder / f"{name}.csv"):
         return read_csv(path)
 
 
 def read_json_of(folder: Path, name: str) -> Any:
-    with _reading(folder / name):
+    with reading(folder / name):
         return json.loads((folder / name).read_bytes())
 
 
 def read_map(folder: Path) -> RunMap:
-    with _reading(folder / "map.npz"), np.load(folder / "map.npz") as file:
+    with reading(folder / "map.npz"), np.load(folder / "map.npz") as file:
         arrays = dict(file)
         projection = json.loads(str(arrays["projection"]))
         arrays["projection"] = Projection(**projection | {"offset_m": tuple(projection["offset_m"])})
@@ -124,7 +124,8 @@ def read_map(folder: Path) -> RunMap:
 
 
 @contextlib.contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def reading(path: Path) -> Iterator[None]:
+    """Turns any failure to read this file of a run's folder into an error that names the cure."""
     from zipfile import BadZipFile
 
     try:

@@ -33,6 +33,20 @@ def with_origins(requests: pd.DataFrame, trips: Trips, groups: pd.DataFrame) -> 
     return requests
 
 
+def traveller_groups(trips: Trips, count: int, names: Sequence[str]) -> pd.DataFrame:
+    """A row for each of the first `count` trips, and a column a name."""
+    values = np.zeros((count, 0)) if trips.groups is None else trips.groups[:count]
+    return pd.DataFrame(values, columns=list(names)).astype("str").replace("", np.nan)
+
+
+def with_groups(travellers: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
+    """The travellers with a column for each group. One whose name is taken gets `group_` before it."""
+    travellers = travellers.copy()
+    for name, values in groups.items():
+        travellers[f"group_{name}" if name in travellers else name] = values
+    return travellers
+
+
 def _by_request(requests: pd.DataFrame, trips: Trips, by_trip: pd.DataFrame) -> pd.DataFrame:
     by_trip = by_trip.astype("str").replace("", np.nan).set_axis(pd.Index(trips.ids, dtype="str"))
     return by_trip.reindex(requests["request"]).set_axis(requests.index)

@@ -13,7 +13,7 @@ from bridge.demand.modes.settling import Settling, day_row, travelled
 from bridge.demand.modes.travellers import MODE_NAMES, Mode
 from bridge.demand.trips import Trips
 from bridge.results.by_zone import waits_of
-from bridge.results.transit.tables import traveller_groups
+from bridge.results.groups import traveller_groups, with_groups
 
 
 class ModeOutputs(NamedTuple):
@@ -60,8 +60,7 @@ def mode_outputs(learnt: LearntChoices, requests: pd.DataFrame, names: Sequence[
     groups = traveller_groups(trips, len(trips), names)
     counted = travellers[options.is_counted]
     by_group = _by_group(counted, groups[options.is_counted])
-    for name, values in groups.items():
-        travellers[f"group_{name}" if name in travellers else name] = values
+    travellers = with_groups(travellers, groups)
     days = pd.DataFrame([*learnt.after.rows, day_row(options, modes, service)]).round(5).round({"mean_wait_s": 2})
     days.insert(0, "day", np.arange(1, len(days) + 1))
     shown = list(Mode) if learnt.has_transit else [Mode.CAR, Mode.FLEET, Mode.NONE]

@@ -25,7 +25,10 @@ _USUAL = (
 
 
 class Ledger:
-    """A line for each file or folder that we wrote. A folder is ours to add to, but its files are listed one by one."""
+    """The list, in a hidden file, of what a run wrote into its folder.
+
+    It has a line for each file and each subfolder. A subfolder is ours to add to, but its files are listed one by one.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.path, self._file = folder, folder / _LEDGER

@@ -13,12 +13,12 @@ from bridge.planning.plan import Plan
 from bridge.planning.target import target_warnings
 from bridge.results.agency import agency_figures
 from bridge.results.emissions import add_emissions
-from bridge.results.energy import usage_of
 from bridge.results.equilibrium import equilibrium_warnings
 from bridge.results.figures import hindsight_figures, plan_figures, service_figures
 from bridge.results.quality import promise_warnings
 from bridge.results.run import FORMAT
 from bridge.results.traffic import stopped_s, traffic_summary, traffic_warnings
+from bridge.results.vehicles import usage_of
 from bridge.scenario.schema import Scenario
 from bridge.simulation.record import RunRecord
 from bridge.simulation.session import Driven

@@ -28,8 +28,9 @@ _STATUSES = np.array([status.name.lower() if status in _FINAL else "unfinished" 
 _PURPOSES = np.array([purpose.name.lower() for purpose in Purpose], dtype=object)
 
 
-def _named(names: Texts, indices: Ints) -> pd.Series:
-    return pd.Series(names, dtype="str").take(indices).reset_index(drop=True)
+def names_at(names: Texts, rows: Ints) -> pd.Series:
+    """A column of text with the name in each of these rows. It is blank for the row -1."""
+    return pd.Series(np.append(names, np.array([None])), dtype="str").take(rows).reset_index(drop=True)
 
 
 def requests_table(
@@ -41,12 +42,12 @@ def requests_table(
         {
             "request": pd.Series(np.append(ids, np.array(record.created_ids, object))[record.trip], dtype="str"),
             "time": requests.time_s + shift_s,
-            "from_edge": _named(network.edge_ids, requests.pickup_edge),
-            "to_edge": _named(network.edge_ids, requests.dropoff_edge),
-            "from_zone": _named(zones.ids, requests.from_zone),
-            "to_zone": _named(zones.ids, requests.to_zone),
+            "from_edge": names_at(network.edge_ids, requests.pickup_edge),
+            "to_edge": names_at(network.edge_ids, requests.dropoff_edge),
+            "from_zone": names_at(zones.ids, requests.from_zone),
+            "to_zone": names_at(zones.ids, requests.to_zone),
             "passengers": requests.passengers,
-            "status": _named(_STATUSES, requests.status),
+            "status": names_at(_STATUSES, requests.status),
             "vehicle": pd.Series(requests.vehicle, dtype="Int64").mask(requests.vehicle < 0),
             "pickup_s": requests.pickup_s + shift_s,
             "dropoff_s": requests.dropoff_s + shift_s,
@@ -71,12 +72,12 @@ def requests_table(
 def _walks(record: RunRecord) -> dict[str, Any]:
     """A request that got no vehicle has its nearest stops."""
     requests = record.requests
-    ids = np.array([*(record.stops.ids if record.stops else ()), None], dtype=object)
+    ids = record.stops.ids if record.stops else np.zeros(0, dtype=object)
     stop = np.append(record.places.stop, -1)
     walk_m = np.append(record.places.walk_m, 0).round(1)
     return {
-        "from_stop": _named(ids, stop[requests.from_place]),
-        "to_stop": _named(ids, stop[requests.to_place]),
+        "from_stop": names_at(ids, stop[requests.from_place]),
+        "to_stop": names_at(ids, stop[requests.to_place]),
         "access_m": walk_m[requests.from_place],
         "access_s": requests.access_s,
         "egress_m": walk_m[requests.to_place],
@@ -94,7 +95,7 @@ def stops_table(stops: ServiceStops, requests: pd.DataFrame, network: Network, s
         name: ids.map(served.groupby(end).passengers.sum()).fillna(0).astype(np.int64)
         for name, end in (("boardings", "from_stop"), ("alightings", "to_stop"))
     }
-    return table.assign(edge=_named(network.edge_ids, stops.edge), x=x, y=y, **counts)
+    return table.assign(edge=names_at(network.edge_ids, stops.edge), x=x, y=y, **counts)
 
 
 def legs_table(legs: Legs, network: Network, shift_s: int) -> pd.DataFrame:
@@ -103,9 +104,9 @@ def legs_table(legs: Legs, network: Network, shift_s: int) -> pd.DataFrame:
             "leg": np.arange(len(legs.drive)),
             "sumo_id": DRIVE_PREFIX + pd.Series(pa.array(legs.drive).cast(pa.string()), dtype="str"),
             "vehicle": legs.vehicle,
-            "purpose": _named(_PURPOSES, legs.purpose),
-            "from_edge": _named(network.edge_ids, legs.from_edge),
-            "to_edge": _named(network.edge_ids, legs.to_edge),
+            "purpose": names_at(_PURPOSES, legs.purpose),
+            "from_edge": names_at(network.edge_ids, legs.from_edge),
+            "to_edge": names_at(network.edge_ids, legs.to_edge),
             "depart_s": legs.depart_s + shift_s,
             "arrive_s": legs.arrive_s + shift_s,
             "distance_m": legs.distance_m.round(1),
@@ -117,7 +118,7 @@ def legs_table(legs: Legs, network: Network, shift_s: int) -> pd.DataFrame:
 def zones_table(zones: Zones, network: Network, vehicles: Ints) -> pd.DataFrame:
     x, y = zones.xy.round(1).T
     ids = pd.Series(zones.ids, dtype="str")
-    edges = _named(network.edge_ids, zones.lot_edge)
+    edges = names_at(network.edge_ids, zones.lot_edge)
     return pd.DataFrame({"zone": ids, "edge": edges, "x": x, "y": y, "vehicles": vehicles})
 
 
@@ -125,8 +126,8 @@ def skims_table(skims: Skims, zones: Zones) -> pd.DataFrame:
     origins, destinations = np.divmod(np.arange(len(zones) ** 2), len(zones))
     return pd.DataFrame(
         {
-            "from_zone": _named(zones.ids, origins),
-            "to_zone": _named(zones.ids, destinations),
+            "from_zone": names_at(zones.ids, origins),
+            "to_zone": names_at(zones.ids, destinations),
             "time_s": skims.time_s.ravel().round(1),
             "distance_m": skims.distance_m.ravel().round(1),
         }
@@ -135,7 +136,7 @@ def skims_table(skims: Skims, zones: Zones) -> pd.DataFrame:
 
 def plan_table(plan: Plan, zones: Zones) -> pd.DataFrame:
     flows = plan.flows.reset_index(drop=True)
-    return flows.assign(**{end: _named(zones.ids, flows[end].to_numpy(int)) for end in ("from_zone", "to_zone")})
+    return flows.assign(**{end: names_at(zones.ids, flows[end].to_numpy(int)) for end in ("from_zone", "to_zone")})
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

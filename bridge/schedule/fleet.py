@@ -9,7 +9,7 @@ from bridge.arrays import Bools, Floats, Ints
 
 
 class Task(IntEnum):
-    """Each kind but the first is carried out by one file of `simulation/tasks`."""
+    """What a vehicle is doing. Each kind but the first is carried out by a `TaskRunner` of the simulation."""
 
     STAND = 0
     DRIVE = 1

@@ -20,7 +20,7 @@ _FIRST_WIDTH = 72
 
 
 class DriveRoutes(Record):
-    """The tables are [vehicle, place], from the drive's very start."""
+    """The route of each vehicle's present drive. The tables are [vehicle, place], from the drive's first edge."""
 
     schedules: Schedules
     length: Ints

@@ -17,7 +17,7 @@ _LEAST_ENTRY_S = 5.0
 
 
 class RoadTimes(NamedTuple):
-    """By edge, or as [slot, edge]."""
+    """How long the roads take. The arrays are by edge, or [slot, edge]."""
 
     edge_s: Floats
     entry_s: Floats

@@ -26,7 +26,10 @@ class Purpose(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Legs:
-    """In order of departure. A leg that was cut short has its intended route, and NaN for its arrival and distance."""
+    """All the legs of a run, as arrays in order of departure.
+
+    A leg that was cut short has its intended route, and NaN for its arrival and distance.
+    """
 
     drive: Ints
     vehicle: Ints

@@ -20,7 +20,6 @@ from bridge.simulation.choice import RiderChoice
 from bridge.simulation.meeting_places import PlaceTable, Walk
 from bridge.simulation.setup import Setup
 
-__all__ = ["NewRequest", "Riders", "Walk"]
 _KNOWN_TO_FORECASTS = ("time_s", "from_edge", "to_edge", "from_zone", "to_zone", "passengers")
 _NONE = np.zeros(0, np.int64)
 _NO_TRIPS = Trips(_NONE.astype(object), _NONE, _NONE, _NONE, _NONE, _NONE, _NONE, np.zeros((0, 2), dtype=bool))
@@ -122,7 +121,7 @@ class Riders:
         self.lost: list[int] = []
         """Those rejected or walked away, in that order. A booking joins them at its time."""
         self.unserved: list[int] = []
-        """The same with those who declined, as the day's trips."""
+        """The same riders and those who declined, by their numbers among the day's trips."""
         self._has_own_cars = True
         """The cars' routes are those of the true day, so they do not fit a replaced future."""
         self._now_s = -np.inf

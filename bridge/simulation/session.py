@@ -1,4 +1,4 @@
-"""What moves a run's vehicles, from its start to its own record of them."""
+"""A run's use of its traffic model: starting it, stopping it, and reading what it recorded."""
 
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -35,7 +35,7 @@ class Traffic:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Driven:
-    """The record, held against that of the traffic model."""
+    """A finished run: the engine's record, corrected by the traffic model's, and that model's record of all traffic."""
 
     record: RunRecord
     teleports: int | None = None
@@ -56,7 +56,7 @@ class Session(Protocol):
         """Let any other traffic finish, and close. A failure on the way is put in the record."""
 
     def settle(self, record: RunRecord) -> Driven:
-        """After `stop`."""
+        """After `stop`: check the record against the traffic model's own, and take the drives' lengths from that."""
 
 
 class NoSumo:

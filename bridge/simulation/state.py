@@ -28,7 +28,7 @@ from bridge.simulation.vehicles import Vehicles
 from bridge.solver_work import SolverWork
 
 _MOST_BOOKINGS = 100
-"""That one vehicle has room for, beside its other stops."""
+"""The most bookings that one vehicle has room for, beside its other stops."""
 
 
 class RunState:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bridge
-from bridge.control.policies import BUILT_IN, check_combination, make_dispatcher, make_repositioner
+from bridge.control.policies import BUILT_IN, check_combination, make_policies
 from bridge.scenario.forecast_keys import FORECASTS
 from bridge.scenario.load import load_scenario
 from tests.support.audit import faults
@@ -107,8 +107,8 @@ class Overheard:
 
     def __init__(self, scenario):
         self.orders = []
-        repositioner = make_repositioner(scenario)
-        self.dispatch = self._logged(make_dispatcher(scenario).dispatch)
+        dispatcher, repositioner, *_ = make_policies(scenario, {})
+        self.dispatch = self._logged(dispatcher.dispatch)
         self.reposition = self._logged(repositioner.reposition)
         self.follow_up = self._logged(getattr(repositioner, "follow_up", lambda view: []))
 

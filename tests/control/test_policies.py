@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from bridge.control.policies import check_combination, describe_policies, make_dispatcher, make_repositioner
+from bridge.control.policies import check_combination, describe_policies, make_policies
 from bridge.errors import InputError, PolicyError
 from bridge.scenario.forecast_keys import ForecastKeys
 from bridge.scenario.load import load_scenario
@@ -37,14 +37,14 @@ def folder(tmp_path, monkeypatch):
 
 def own(policy, **options):
     settings = {f"reposition.options.{name}": value for name, value in options.items()}
-    return make_repositioner(load_scenario("demo", {"reposition.policy": policy, **settings}))
+    return make_policies(load_scenario("demo", {"reposition.policy": policy, **settings}), {}).repositioner
 
 
 def test_every_name_is_listed_has_its_defaults_and_can_be_made():
     listed = describe_policies()
     assert [ForecastKeys(method=name).method for name in listed["forecast"]] == list(listed["forecast"])
     for name in listed["dispatch"]:
-        assert callable(make_dispatcher(load_scenario("demo", {"dispatch.policy": name})).dispatch)
+        assert callable(make_policies(load_scenario("demo", {"dispatch.policy": name}), {}).dispatcher.dispatch)
     for name in listed["reposition"]:
         assert callable(own(name).reposition)
 

@@ -8,8 +8,9 @@ import pytest
 
 import bridge
 from bridge import Assign, BridgeError, Dropoff, Move, Pickup, SetPlan, Status
+from bridge.simulation.meeting_places import Walk
 from bridge.simulation.part import Part
-from bridge.simulation.riders import NewRequest, Walk
+from bridge.simulation.riders import NewRequest
 from tests.support.audit import table_faults
 from tests.support.cities import grid_city, random_trips, run_without_traffic
 from tests.support.electric import electric_city

@@ -76,9 +76,8 @@ class Footways:
     def between_s(self, start: Spot, end: Spot) -> int | None:
         """None if it is too far."""
         metres = np.array([math.dist(start[1:], end[1:])])
-        if (
-            min(start.edge, end.edge) >= 0 and metres[0] <= 2 * self._most_m
-        ):  # a stated length may be under the drawn one
+        may_be_in_reach = metres[0] <= 2 * self._most_m  # a stated length may be under the drawn one
+        if min(start.edge, end.edge) >= 0 and may_be_in_reach:
             junctions = self._network.to_junction[[start.edge, end.edge]]
             _, reached, metres = within_walk(self._streets, junctions[:1], self._most_m)
             metres = metres[reached == junctions[1]]

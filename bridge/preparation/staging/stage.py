@@ -27,7 +27,7 @@ Write = Callable[[Element], None]
 
 
 class Filter(Protocol):
-    """It decides what is written of each element at the top of a file."""
+    """Decides, while a file is copied, what is written of each element at its top level."""
 
     def may_change(self, path: Path) -> bool: ...
 

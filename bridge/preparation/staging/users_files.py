@@ -13,7 +13,7 @@ from bridge.simulation.sumo.options import FILE_LISTS, users_options
 
 @dataclass(frozen=True, eq=False)
 class UsersFiles:
-    """Where the files are before they are copied."""
+    """The paths of the user's SUMO files, before they are copied into a run's folder."""
 
     scenario: Scenario
     config: SumoConfig | None

@@ -10,7 +10,6 @@ from bridge.network.transit.system import Transit
 from bridge.results.quality import mean_of, share_of
 from bridge.results.transit.tables import MODES
 from bridge.simulation.journeys.record import JourneyOutcome
-from bridge.units import DAY_S
 
 NOTICED_S = 60
 """A traveller gains or loses if their journey changes by this much or more."""
@@ -64,8 +63,8 @@ def removed_figures(transit: Transit, period: Period) -> dict[str, Any]:
     """The time from each run's first stop to its last, within each day's hours, over which the fleet is counted too."""
     runs = transit.runs
     hours = np.zeros(len(runs.route))
-    for opening_s in range(period.start_s, period.end_s, DAY_S):
-        hours += runs.hours_between(opening_s, min(opening_s + DAY_S - period.night_s, period.end_s))
+    for from_s, to_s in period.days_s():
+        hours += runs.hours_between(from_s, to_s)
     hours = hours[transit.is_removed[runs.route]]
     rate = transit.keys.cost_per_hour
     return {

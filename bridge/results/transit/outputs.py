@@ -8,8 +8,9 @@ import pandas as pd
 
 from bridge.demand.trips import Period, Trips
 from bridge.network.transit.system import Transit
+from bridge.results.groups import traveller_groups, with_groups
 from bridge.results.transit.figures import before_and_after, by_group, journey_figures, removed_figures
-from bridge.results.transit.tables import journeys_table, traveller_groups, travellers_table
+from bridge.results.transit.tables import journeys_table, travellers_table
 from bridge.results.transit.transit_map import TransitMap
 from bridge.simulation.journeys.record import JourneyRecord
 from bridge.simulation.journeys.traveller import trip_end
@@ -43,10 +44,8 @@ class TransitOutputs:
             figures["removed"] = removed_figures(transit, self.period)
         if transit.keys.baseline:
             figures["baseline"] = before_and_after(counted) | {"groups": by_group(counted, groups.iloc[first:])}
-        for name, values in groups.items():
-            travellers[f"group_{name}" if name in travellers else name] = values
         journeys = journeys_table(self.record, self.trips, transit, shift_s)
-        return {"travellers": travellers, "journeys": journeys}, figures
+        return {"travellers": with_groups(travellers, groups), "journeys": journeys}, figures
 
     def map(self, until_s: int) -> TransitMap:
         trips = range(len(self.record.outcomes))

@@ -1,14 +1,13 @@
 """`travellers.csv` and `journeys.csv`."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from bridge.arrays import Floats, Ints, Texts
+from bridge.arrays import Floats
 from bridge.demand.trips import Trips
 from bridge.network.transit.journeys import JourneyLeg, LegMode, Whereabouts
 from bridge.network.transit.system import Transit
+from bridge.results.tables import names_at
 from bridge.simulation.journeys.record import JourneyOutcome, JourneyRecord
 from bridge.simulation.journeys.traveller import trip_end
 
@@ -31,12 +30,6 @@ def travellers_table(record: JourneyRecord, trips: Trips, transit: Transit, shif
             "baseline_arrive_s": baseline_s + shift_s,
         }
     )
-
-
-def traveller_groups(trips: Trips, count: int, names: Sequence[str]) -> pd.DataFrame:
-    """A row for each of the first `count` trips, and a column a name."""
-    values = np.zeros((count, 0)) if trips.groups is None else trips.groups[:count]
-    return pd.DataFrame(values, columns=list(names)).astype("str").replace("", np.nan)
 
 
 def _mode(outcome: JourneyOutcome) -> str:
@@ -67,20 +60,15 @@ def journeys_table(record: JourneyRecord, trips: Trips, transit: Transit, shift_
     route = np.append(transit.runs.route, -1)[legs["run"]]
     return pd.DataFrame(
         {
-            "traveller": _named(trips.ids, np.repeat(np.arange(len(counts)), counts)),
-            "mode": _named(_LEG_MODES, legs["mode"]),
+            "traveller": names_at(trips.ids, np.repeat(np.arange(len(counts)), counts)),
+            "mode": names_at(_LEG_MODES, legs["mode"]),
             "depart_s": legs["depart_s"] + shift_s,
             "arrive_s": legs["arrive_s"] + shift_s,
-            "request": _named(np.array(record.request_ids, dtype=object), legs["request"]),
-            "trip": _named(transit.runs.ids, legs["run"]),
-            "from_stop": _named(feeds.stop_ids, legs["from_stop"]),
-            "to_stop": _named(feeds.stop_ids, legs["to_stop"]),
-            "route": _named(feeds.route_ids, route),
-            "feed": _named(np.array([feed.name for feed in feeds.each], dtype=object)[feeds.route_feed], route),
+            "request": names_at(np.array(record.request_ids, dtype=object), legs["request"]),
+            "trip": names_at(transit.runs.ids, legs["run"]),
+            "from_stop": names_at(feeds.stop_ids, legs["from_stop"]),
+            "to_stop": names_at(feeds.stop_ids, legs["to_stop"]),
+            "route": names_at(feeds.route_ids, route),
+            "feed": names_at(np.array([feed.name for feed in feeds.each], dtype=object)[feeds.route_feed], route),
         }
     )
-
-
-def _named(names: Texts, rows: Ints) -> pd.Series:
-    """Blank for the row -1."""
-    return pd.Series(np.append(names, np.array([None]))[rows], dtype="str")

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints, gather
-from bridge.errors import InputError
 from bridge.network.transit.system import Transit
+from bridge.results.folder import reading
 
 TRANSIT_MAP = "transit.npz"
 
@@ -53,10 +52,5 @@ class TransitMap:
 
     @classmethod
     def read(cls, path: Path) -> "TransitMap":
-        try:
-            with np.load(path) as file:
-                return cls(**file)
-        except (OSError, ValueError, TypeError, EOFError, BadZipFile) as error:
-            raise InputError(
-                f"{path} is missing or damaged ({error}). Run the folder's scenario.toml again."
-            ) from error
+        with reading(path), np.load(path) as file:
+            return cls(**file)

@@ -19,7 +19,7 @@ from bridge.units import DAY_S, HOUR_S
 
 _JAM_CHECK_S = 30
 _LEGS_A_SECOND = 4
-"""The most that one vehicle can end."""
+"""The most legs that one vehicle can end in a second."""
 
 
 class Plugs(Record):

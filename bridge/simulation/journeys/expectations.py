@@ -10,7 +10,7 @@ from bridge.network.transit.journeys import NO_FLEET, NO_RIDES, ExpectedRides, H
 from bridge.network.transit.system import Transit
 from bridge.schedule.margin import BASE_S
 from bridge.simulation.journeys.traveller import Traveller
-from bridge.simulation.riders import Walk
+from bridge.simulation.meeting_places import Walk
 from bridge.simulation.state import RunState
 
 

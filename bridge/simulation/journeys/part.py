@@ -16,8 +16,8 @@ from bridge.simulation.journeys.expectations import FleetExpectations
 from bridge.simulation.journeys.record import JourneyOutcome, JourneyRecord
 from bridge.simulation.journeys.ride_desk import ENDED, REFUSED, RideDesk
 from bridge.simulation.journeys.traveller import Traveller, trip_end
+from bridge.simulation.meeting_places import Walk
 from bridge.simulation.part import Part
-from bridge.simulation.riders import Walk
 from bridge.simulation.state import RunState
 
 _WARN_SHARE = 0.1

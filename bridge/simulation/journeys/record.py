@@ -23,7 +23,7 @@ class JourneyOutcome:
 
 @dataclass(frozen=True, eq=False)
 class JourneyRecord:
-    """The travellers are the first of the day's trips: those whose time had come when the run ended."""
+    """The journeys of a run. Its travellers are the first of the day's trips: those who had set out when it ended."""
 
     outcomes: list[JourneyOutcome]
     request_ids: list[str]

@@ -5,7 +5,8 @@ import math
 from bridge.network.transit.journeys import JourneyLeg, LegMode
 from bridge.schedule.requests import Status
 from bridge.simulation.journeys.traveller import Traveller
-from bridge.simulation.riders import NewRequest, Walk
+from bridge.simulation.meeting_places import Walk
+from bridge.simulation.riders import NewRequest
 from bridge.simulation.state import RunState
 
 REFUSED = (Status.REJECTED, Status.WALKED_AWAY, Status.DECLINED)
@@ -13,7 +14,7 @@ ENDED = (Status.SERVED, Status.STRANDED)
 
 
 class RideDesk:
-    """A request's id is its traveller's, with `:1` or `:2` added."""
+    """Makes, moves and cancels the travellers' requests. Each has its traveller's id, with `:1` or `:2` added."""
 
     def __init__(self, state: RunState) -> None:
         self._state = state

@@ -10,7 +10,7 @@ from bridge.network.transit.journeys import JourneyLeg, LegMode, Whereabouts
 from bridge.simulation.journeys.record import JourneyOutcome
 
 MOST_REQUESTS = 2
-"""That one traveller makes, whether they are served or not."""
+"""The most requests that one traveller makes, whether they are served or not."""
 
 
 def trip_end(trips: Trips, trip: int, end: int, footways: Footways) -> Spot:
@@ -22,7 +22,7 @@ def trip_end(trips: Trips, trip: int, end: int, footways: Footways) -> Spot:
 
 @dataclass(eq=False, kw_only=True)
 class Traveller:
-    """What they have done, what they plan, and the requests that they hold."""
+    """A traveller under way: the legs that they have done, those that they plan, and the requests that they hold."""
 
     trip: int
     at: Whereabouts

@@ -7,7 +7,10 @@ from bridge.schedule.parking import NO_PLACE, ParkingPlaces, Spaces
 
 
 class SpaceLedger:
-    """A vehicle holds a space from its reservation until it drives off, or gives up the drive there."""
+    """Records who holds each space, and every stay.
+
+    A vehicle holds a space from its reservation until it drives off, or gives up the drive there.
+    """
 
     def __init__(self, places: ParkingPlaces, vehicles: int) -> None:
         self.spaces = Spaces(places, places.spaces.copy(), np.full(vehicles, NO_PLACE))

@@ -21,7 +21,7 @@ _VEHICLES_AT_ONCE = 256
 
 
 class Parking(Part):
-    """Acts after the policies, on the vehicles that they left idle. To them, one that drives to park is still idle."""
+    """Parks the vehicles that the policies have left idle. To a policy, one that drives to park is still idle."""
 
     def __init__(self, state: RunState) -> None:
         setup = state.setup

@@ -58,7 +58,7 @@ class Detours(Part):
         self._counts[Status.REJECTED] += 1
 
     def _give_up(self, vehicle: int, now_s: int) -> None:
-        """Its schedule runs through a closed road."""
+        """For a vehicle whose plan runs through a closed road: end its move, or give up the riders beyond that road."""
         vehicles = self._vehicles
         fleet = self._vehicles.fleet
         state = self._riders.state
@@ -69,9 +69,8 @@ class Detours(Part):
         beyond = fleet.stop_request[vehicle, stops][fleet.stop_s[vehicle, stops] == UNREACHABLE]
         for request in dict.fromkeys(beyond[(beyond >= 0) & (state.status[beyond] == Status.ASSIGNED)].tolist()):
             vehicles.release(request)
-            if (
-                now_s > state.time_s[request] + state.access_s[request] + state.max_wait_s[request]
-            ):  # or a policy could send vehicles for ever
+            latest_s = state.time_s[request] + state.access_s[request] + state.max_wait_s[request]
+            if now_s > latest_s:  # or a policy could send vehicles for ever
                 self._reject(request)
             else:
                 self._turn_away(np.array([request]))

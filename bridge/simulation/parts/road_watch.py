@@ -17,7 +17,7 @@ _MOST_FRAMES = 96
 
 
 class RoadWatch(Part):
-    """It looks only where there is other traffic than the fleet."""
+    """Watches for gridlock and keeps snapshots of the speeds, where there is other traffic than the fleet."""
 
     def __init__(self, state: RunState) -> None:
         setup = state.setup

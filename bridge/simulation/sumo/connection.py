@@ -26,7 +26,7 @@ _LOOPBACK = "127.0.0.1"
 
 @dataclass(frozen=True)
 class Transport:
-    """By default, libsumo."""
+    """How SUMO is reached: by libsumo in this process, which is the default, or over a socket."""
 
     gui: bool = False
     socket: bool = False
@@ -72,7 +72,7 @@ class Transport:
 
 
 class SumoConnection:
-    """`api` has TraCI's domains, whichever the transport. Its calls raise one of `errors`."""
+    """An open connection to SUMO. `api` has TraCI's domains under any transport, and its calls raise `errors`."""
 
     def __init__(self, api: Any, errors: tuple[type[Exception], ...], process: "_Process | None" = None) -> None:
         self.api = api

@@ -40,7 +40,7 @@ def as_attributes(given: dict[str, str]) -> str:
 
 
 class FleetTypes:
-    """In a fleet of which only some vehicles have a battery, those have a second set of types, with no tailpipe."""
+    """The SUMO types of one fleet. If only some vehicles have a battery, those get a second set with no tailpipe."""
 
     def __init__(self, scenario: Scenario, has_battery: Bools) -> None:
         self._attributes = type_attributes(scenario)

@@ -15,7 +15,7 @@ _COLOUR_TEXT = ",".join(map(str, SERVICE_COLOUR))
 
 
 class ServiceMarks:
-    """A stop's label is the number of parties that have got in or out there."""
+    """Draws the service area, and labels each stop with the number of parties that have got in or out there."""
 
     def __init__(self, setup: Setup) -> None:
         reach = reach_of(setup.demand)

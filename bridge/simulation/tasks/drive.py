@@ -26,7 +26,7 @@ class Driving:
         self._backend = backend
         self._can_stop = can_stop
         self.routes = new_drive_routes(schedules)
-        self.log = self._log = new_log(self.routes)
+        self.log = new_log(self.routes)
         self._arrived: list[int] = []
         self.errors = DriveErrors(schedules)
         self.obstacles = Obstacles(schedules, backend, can_stop)
@@ -40,7 +40,7 @@ class Driving:
         if (short := self.obstacles.departure(vehicle) if self._has_obstacles else NOWHERE) is None:
             self.held.append(vehicle)
             return
-        while not (drive := _set_off(self._log, vehicle, short))[0]:
+        while not (drive := _set_off(self.log, vehicle, short))[0]:
             self._widen()
         length, number, purpose = drive
         self._backend.set_off(vehicle, number, purpose, self.routes.edge[vehicle, :length])
@@ -48,7 +48,7 @@ class Driving:
 
     def follow_orders(self, vehicle: int) -> bool:
         """It turns off at the end of the edge that it is on. With nothing left to do, it stops where it can."""
-        if not _is_on_route(self._log, vehicle):
+        if not _is_on_route(self.log, vehicle):
             self._change_route(vehicle)
         return False
 
@@ -59,11 +59,11 @@ class Driving:
         is_ahead = (places > routes.place[:, None]) & (places < routes.length[:, None])
         for vehicle in np.flatnonzero((self.obstacles.is_closed(routes.edge) & is_ahead).any(axis=1)).tolist():
             self._change_route(vehicle)
-        self._log.make_room()
+        self.log.make_room()
 
     def _change_route(self, vehicle: int) -> None:
         # A leg's route is not taken back, so a second diversion comes no earlier than the first.
-        place = max(self._backend.diversion_place(vehicle, self.routes), self._log.first_place.item(vehicle) - 1)
+        place = max(self._backend.diversion_place(vehicle, self.routes), self.log.first_place.item(vehicle) - 1)
         pull_over = NOWHERE
         if self._schedules.fleet.stop_count[vehicle] == 0 and self._schedules.heading[vehicle] == NOWHERE:
             ahead = self.routes.edge[vehicle, place : self.routes.length[vehicle]]
@@ -72,34 +72,34 @@ class Driving:
             door = next_door(self._schedules, vehicle) if pull_over == NOWHERE else pull_over
             short = self.obstacles.stop_short(vehicle, self.routes.edge.item(vehicle, place), door)
             pull_over = pull_over if short == NOWHERE else short
-        while not _divert(self._log, vehicle, place + 1, pull_over):
+        while not _divert(self.log, vehicle, place + 1, pull_over):
             self._widen()
-        self._backend.divert(vehicle, self._log.purpose.item(vehicle), self.routes)
+        self._backend.divert(vehicle, self.log.purpose.item(vehicle), self.routes)
         self.errors.expect(vehicle)
 
     def take_faster_routes(self) -> None:
         """Reroute the drives that have become much slower than another route, or cannot get onto their first road."""
         for vehicle in _are_too_slow(self.routes).nonzero()[0].tolist():
-            place = max(self._backend.diversion_place(vehicle, self.routes), self._log.first_place.item(vehicle) - 1)
+            place = max(self._backend.diversion_place(vehicle, self.routes), self.log.first_place.item(vehicle) - 1)
             if place + 1 < self.routes.length[vehicle]:
                 self._reroute(vehicle, self.routes.edge.item(vehicle, place), place + 1)
         for vehicle in self._backend.waiting_to_enter():
-            if not self._log.first_place[vehicle] and self._schedules.drive_door[vehicle] != NOWHERE:
+            if not self.log.first_place[vehicle] and self._schedules.drive_door[vehicle] != NOWHERE:
                 self._reroute(vehicle, self._schedules.stands_on.item(vehicle), 0)
 
     def _reroute(self, vehicle: int, from_edge: int, kept: int) -> None:
         """Its leg goes on."""
         door = self._schedules.drive_door.item(vehicle)
         if self.obstacles.stop_short(vehicle, from_edge, door) == NOWHERE:
-            while not _divert(self._log, vehicle, kept, door):
+            while not _divert(self.log, vehicle, kept, door):
                 self._widen()
-            self._backend.divert(vehicle, self._log.purpose.item(vehicle), self.routes)
+            self._backend.divert(vehicle, self.log.purpose.item(vehicle), self.routes)
 
     def ended(self, now_s: int) -> list[int]:
         """The controller hears of an arrival in the second after it."""
-        self._log.make_room()
+        self.log.make_room()
         for vehicle in self._arrived:
-            _arrive(self._log, vehicle)
+            _arrive(self.log, vehicle)
         self.errors.arrived(self._arrived)
         reckon(self.routes)
         held = self.held
@@ -123,14 +123,14 @@ class Driving:
         return np.maximum(times.edge_s[slot_at(times, self._schedules.now_s)], 1e-3)
 
     def close(self) -> Legs:
-        self._log.make_room()
+        self.log.make_room()
         for vehicle in self.routes.length.nonzero()[0].tolist():
-            end_leg(self._log, vehicle, self.routes.length.item(vehicle), np.nan)
-        return self._log.legs()
+            end_leg(self.log, vehicle, self.routes.length.item(vehicle), np.nan)
+        return self.log.legs()
 
     def _widen(self) -> None:
         self.routes.widen()
-        self._log.make_room()
+        self.log.make_room()
 
 
 @inner
