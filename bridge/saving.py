@@ -131,7 +131,7 @@ def _journeys(run: Prepared, driven: Driven) -> TransitOutputs | None:
 
 
 def _save_borders(folder: RunFolder, inputs: Inputs) -> None:
-    groups = inputs.source.timetable.groups
+    groups = inputs.source.by_period.groups
     polygons = inputs.tazs.polygons
     if groups and polygons and groups.of_place:
         of_polygons = {name: of_place[len(inputs.network) :] for name, of_place in groups.of_place.items()}

@@ -81,6 +81,8 @@ class Constraints:
 
 @dataclass(frozen=True)
 class Solution:
+    """What HiGHS found for a model. Index it with a block of variables to get their values."""
+
     values: Floats
     objective: float
     gap: float

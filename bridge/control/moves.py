@@ -16,6 +16,8 @@ Targets = Callable[[View, int, int], Ints]
 
 
 class Flows(NamedTuple):
+    """How many vehicles are to move between pairs of zones. The arrays are by pair."""
+
     from_zone: Ints
     to_zone: Ints
     vehicles: Ints

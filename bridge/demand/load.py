@@ -48,12 +48,12 @@ _KEYS_OF_DRAWING = {"file", "count", "share", "passengers", "resample", "profile
 
 def read_demand(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDemand:
     source = _Loader(scenario, network, tazs).source(scenario.time)
-    if (count := sum(part.count for part in source.timetable.periods)) > MAX_TRIPS:
+    if (count := sum(part.count for part in source.by_period.periods)) > MAX_TRIPS:
         raise InputError(
             f"The demand comes to {count:,} trips, and a run's limit is {MAX_TRIPS:,}. "
             "Set demand.count to fewer, or lower time.days."
         )
-    findings = unused_fields(tazs, source.timetable.groups)
+    findings = unused_fields(tazs, source.by_period.groups)
     if area := source.doors.area:
         findings.notes.append(
             f"service.area covers {area.outline.area / 1e6:,.1f} square km. It has "
@@ -68,10 +68,10 @@ def read_demand(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDema
 
 
 def _trips_outside(source: NetworkDemand, tazs: Tazs) -> int:
-    if tazs.polygons is None or (source.is_od_table and not source.timetable.is_generated):
+    if tazs.polygons is None or (source.is_od_table and not source.by_period.is_generated):
         return 0
     is_outside = np.append(tazs.polygons.of_edge < 0, np.zeros(len(tazs), dtype=bool))
-    flows = (day.flows() for day in source.timetable.days)
+    flows = (day.flows() for day in source.by_period.days)
     served = ((start, end, trips * source.doors.inside_chance(start, end, False)) for start, end, trips in flows)
     return round(sum(trips[is_outside[start] | is_outside[end]].sum() for start, end, trips in served))
 
@@ -96,15 +96,15 @@ def demand_around(scenario: Scenario, network: Network, tazs: Tazs) -> NetworkDe
     return _Loader(scenario, network, tazs).source(time.model_copy(update=wider) if room_s else time)
 
 
-def scenario_roster(scenario: Scenario, network: Network) -> TravellerIndex:
-    """Of a `demand.file` that is a SUMO scenario."""
+def traveller_index(scenario: Scenario, network: Network) -> TravellerIndex:
+    """Which entries of its files each trip comes from, for a `demand.file` that is a SUMO scenario."""
 
     def read() -> TravellerIndex:
         file = _read_file(scenario, network)
-        return file.roster if isinstance(file, SumoTrips) else TravellerIndex()
+        return file.travellers if isinstance(file, SumoTrips) else TravellerIndex()
 
     key = demand_files(scenario), scenario.demand.modes, network.sumo_file, network.vehicle_class
-    return cached_value("roster", key, read, _CODE)
+    return cached_value("traveller-index", key, read, _CODE)
 
 
 def demand_files(scenario: Scenario) -> list[Path]:
@@ -185,7 +185,7 @@ class _Loader:
         if not (names := self.scenario.demand.groups):
             return source
         groups = Groups.of(names, in_file, self.path.name, self.tazs)
-        return replace(source, timetable=replace(source.timetable, groups=groups))
+        return replace(source, by_period=replace(source.by_period, groups=groups))
 
     @cached_property
     def _file(self) -> DemandFile:

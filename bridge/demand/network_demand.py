@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from bridge.arrays import Bools, Floats, Ints, Texts
-from bridge.demand.habits import Habits
 from bridge.demand.periods.service_hours import ServiceHours
 from bridge.demand.places.doors import Doors
 from bridge.demand.places.trip_ends import TripEnds
 from bridge.demand.places.zone_mapping import ZoneMapping
 from bridge.demand.private_cars.platoons import cars_of, platoon_sizes
+from bridge.demand.rider_attributes import RiderAttributes
 from bridge.demand.trips import Cars, Demand
-from bridge.demand.zonal_demand import Timetable, ZonalDemand
+from bridge.demand.zonal_demand import DemandByPeriod, ZonalDemand
 from bridge.findings import Findings
 from bridge.network.places import Zones
 from bridge.network.routing import Router
@@ -43,7 +43,7 @@ class NetworkDemand:
     """The file's rows, or the table's total. An `int` wherever it is whole."""
     hours: ServiceHours
     doors: Doors
-    timetable: Timetable
+    by_period: DemandByPeriod
     findings: Findings
     date: str | None = None
     recorded: Recorded = field(default_factory=Recorded)
@@ -65,7 +65,7 @@ class NetworkDemand:
     def ends_by_edge(self) -> Floats:
         """The mean number of trips that start or end at each edge, whatever the seed and the fare."""
         ends = np.zeros(len(self.doors.counts))
-        for part in self.timetable.days:
+        for part in self.by_period.days:
             from_place, to_place, trips = part.flows()
             ends += np.bincount(from_place, trips, len(ends)) + np.bincount(to_place, trips, len(ends))
         return np.asarray(ends @ self.doors.shares)
@@ -74,15 +74,17 @@ class NetworkDemand:
         mapping = ZoneMapping(scenario, zones, self.doors)
         kept_share = scenario.economics.kept_share
         sharing = (scenario.demand.share, scenario.traffic.platoon)
-        habits = Habits(scenario.demand.booked_share, scenario.demand.booked_lead_s, scenario.choice.model == "logit")
-        return ZonalDemand(self.hours.period, self.timetable, mapping, kept_share, self._earlier, *sharing, habits)
+        attributes = RiderAttributes(
+            scenario.demand.booked_share, scenario.demand.booked_lead_s, scenario.choice.model == "logit"
+        )
+        return ZonalDemand(self.hours.period, self.by_period, mapping, kept_share, self._earlier, *sharing, attributes)
 
     def private_cars(self, count: int, platoon: int, rng: np.random.Generator) -> Cars:
         """`count` in the first day's hours, and in the other periods at that rate."""
-        scale = count / max(self.timetable.days[0].count, 1)
+        scale = count / max(self.by_period.days[0].count, 1)
         parts = []
-        for part in self.timetable.periods:
-            rides = part.drawn(count if part is self.timetable.days[0] else round(scale * part.count), rng)
+        for part in self.by_period.periods:
+            rides = part.drawn(count if part is self.by_period.days[0] else round(scale * part.count), rng)
             edges = self.doors.draw(rides.from_place, rides.to_place, rng)
             parts.append(cars_of(rides, edges, platoon_sizes(rng.permutation(len(rides)), len(rides), platoon)))
         return Cars.joined(parts)
@@ -95,7 +97,7 @@ class NetworkDemand:
         moves = from_edge != to_edge
         return recorded.time_s[moves], from_door[moves], to_door[moves], recorded.duration_s[moves]
 
-    def _earlier(self) -> Iterator[Timetable]:
+    def _earlier(self) -> Iterator[DemandByPeriod]:
         for date in self.like_dates:
             assert self.on_date is not None
-            yield self.on_date(date).timetable
+            yield self.on_date(date).by_period

@@ -11,16 +11,18 @@ from scipy import sparse
 
 from bridge.arrays import Floats, Texts
 from bridge.demand.groups import Groups
-from bridge.demand.habits import Habits
 from bridge.demand.periods.demand_period import DemandPeriod, Rates, Rides
 from bridge.demand.places.zone_mapping import ZoneMapping
 from bridge.demand.private_cars.platoons import cars_of, platoon_sizes
+from bridge.demand.rider_attributes import RiderAttributes
 from bridge.demand.trips import Cars, Day, Period, Trips
 from bridge.seeds import stream
 
 
 @dataclass(frozen=True, eq=False)
-class Timetable:
+class DemandByPeriod:
+    """The demand of a run's warm-up and of each of its days, before it is laid on zones."""
+
     warm_up: list[DemandPeriod]
     days: list[DemandPeriod]
     left_out: dict[str, int]
@@ -37,36 +39,38 @@ class Timetable:
 
 @dataclass(frozen=True, eq=False)
 class ZonalDemand:
+    """The `Demand` of a file on a scenario's zones, at the scenario's fare and share."""
+
     period: Period
-    timetable: Timetable
+    by_period: DemandByPeriod
     mapping: ZoneMapping
     kept_share: float
-    earlier: Callable[[], Iterator[Timetable]]
+    earlier: Callable[[], Iterator[DemandByPeriod]]
     share: float | None = None
     platoon: int = 1
-    habits: Habits = Habits()  # noqa: RUF009 - it is frozen
+    attributes: RiderAttributes = RiderAttributes()  # noqa: RUF009 - it is frozen
 
     def simulated_day(self, seed: int) -> Day:
-        return self._day(self.timetable, "simulated day", (seed,), self.kept_share, is_drawn=False)
+        return self._day(self.by_period, "simulated day", (seed,), self.kept_share, is_drawn=False)
 
     def drawn_day(self, purpose: str, *seeds: int, thinned: bool = True) -> Trips:
         kept_share = self.kept_share if thinned else 1
-        return self._day(self.timetable, f"drawn {purpose}", seeds, kept_share, is_drawn=True).trips
+        return self._day(self.by_period, f"drawn {purpose}", seeds, kept_share, is_drawn=True).trips
 
     def drawn_cars(self, purpose: str, *seeds: int) -> Cars | None:
-        return self._day(self.timetable, f"drawn {purpose}", seeds, self.kept_share, is_drawn=True).cars
+        return self._day(self.by_period, f"drawn {purpose}", seeds, self.kept_share, is_drawn=True).cars
 
     def earlier_days(self, count: int) -> list[Trips]:
         recorded = [
-            self._day(timetable, "recorded earlier day", (index,), self.kept_share, is_drawn=False).trips
-            for index, timetable in enumerate(itertools.islice(self.earlier(), count))
+            self._day(by_period, "recorded earlier day", (index,), self.kept_share, is_drawn=False).trips
+            for index, by_period in enumerate(itertools.islice(self.earlier(), count))
         ]
         return recorded or [self.drawn_day("earlier day", index) for index in range(count)]
 
     def departure_draws(self, trips: Trips, draws: int, *seeds: int) -> Floats:
         rng = stream("departures", *seeds)
         time_s = np.tile(trips.time_s.astype(float), (draws, 1))
-        for part in self.timetable.periods:
+        for part in self.by_period.periods:
             if (inside := (trips.time_s >= part.from_s) & (trips.time_s < part.to_s)).any():
                 time_s[:, inside] = part.departures(trips[inside], draws, self.mapping, rng)
         return time_s
@@ -79,24 +83,24 @@ class ZonalDemand:
 
     @cached_property
     def _rates(self) -> list[tuple[DemandPeriod, Rates]]:
-        return [(part, part.rates(self.mapping)) for part in self.timetable.periods]
+        return [(part, part.rates(self.mapping)) for part in self.by_period.periods]
 
     def _day(
-        self, timetable: Timetable, purpose: str, seeds: tuple[int, ...], kept_share: float, is_drawn: bool
+        self, by_period: DemandByPeriod, purpose: str, seeds: tuple[int, ...], kept_share: float, is_drawn: bool
     ) -> Day:
         """Each period has a stream of its own, so that a warm-up or a further day changes no other request."""
         drawn: list[tuple[Rides, np.random.Generator]] = []
-        for index, part in enumerate(timetable.periods, -len(timetable.warm_up)):
+        for index, part in enumerate(by_period.periods, -len(by_period.warm_up)):
             rng = stream(f"{purpose}, stretch {index}", *seeds)
             drawn.append((part.drawn(part.count, rng) if is_drawn else part.simulated(rng), rng))
         has_sources = any(rides.source_ids is not None for rides, _ in drawn)
-        all_ids = _ids([rides for rides, _ in drawn], len(timetable.warm_up))
-        drawn = [(_labelled(rides, timetable.groups, has_sources, is_drawn), rng) for rides, rng in drawn]
+        all_ids = _ids([rides for rides, _ in drawn], len(by_period.warm_up))
+        drawn = [(_labelled(rides, by_period.groups, has_sources, is_drawn), rng) for rides, rng in drawn]
         parts = [self._part(rides, ids, kept_share, rng) for (rides, rng), ids in zip(drawn, all_ids, strict=True)]
-        lost = sum((Counter(part.left_out) for part in parts[len(timetable.warm_up) :]), Counter[str]())
+        lost = sum((Counter(part.left_out) for part in parts[len(by_period.warm_up) :]), Counter[str]())
         trips = Trips.joined([part.trips for part in parts])
         cars = None if self.share is None else Cars.joined([part.cars for part in parts if part.cars is not None])
-        return Day(trips, dict(Counter(timetable.left_out) + lost), dict(+Counter(timetable.added)), cars)
+        return Day(trips, dict(Counter(by_period.left_out) + lost), dict(+Counter(by_period.added)), cars)
 
     def _part(self, rides: Rides, ids: Texts, kept_share: float, rng: np.random.Generator) -> Day:
         mapping = self.mapping
@@ -131,7 +135,7 @@ class ZonalDemand:
         trips = replace(
             trips, lead_s=rides.lead_s, arrive_by_s=arrive_by_s, groups=rides.groups, source_ids=rides.source_ids
         )
-        trips = self.habits.given_to(replace(trips, beyond_xy=rides.beyond_xy), rng.spawn(1)[0])
+        trips = self.attributes.given_to(replace(trips, beyond_xy=rides.beyond_xy), rng.spawn(1)[0])
         cars = (
             None if self.share is None else cars_of(rides, doors, platoon_sizes(rank, drivers, self.platoon), is_kept)
         )

@@ -35,6 +35,8 @@ def read_members(path: Path, lists: Collection[str]) -> Iterator[tuple[str, Any,
 
 
 class _Text:
+    """A JSON file that is read piece by piece, with the line that has been reached."""
+
     def __init__(self, path: Path, file: IO[str]) -> None:
         self._path, self._file, self._decoder = path, file, json.JSONDecoder()
         self._held, self._at, self.line = "", 0, 1

@@ -7,6 +7,8 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False)
 class Roads:
+    """Nodes and one-way links in metres and seconds, from which netconvert builds a SUMO network."""
+
     nodes: pd.DataFrame
     """`id` (text), `x` and `y` in metres; optionally `signal`."""
     links: pd.DataFrame

@@ -24,6 +24,8 @@ from bridge.schedule.roster import Roster, like_vehicles
 
 @dataclass(frozen=True, eq=False)
 class Equipment:
+    """The vehicles and the charging sites, placed on the network before the fleet's size need be known."""
+
     roster: Roster | None = None
     """That of `fleet.file`."""
     sites: Sites | None = None

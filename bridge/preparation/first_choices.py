@@ -95,7 +95,7 @@ def fleet_choices(inputs: Inputs, trips: Trips, may_sample: bool) -> dict[str, C
     kept = 1.0
     if may_sample and load > most_load:
         kept = most_load / load
-        offered = inputs.source.timetable.days[0].count
+        offered = inputs.source.by_period.days[0].count
         choices["demand.count"] = Choice(
             _rounded_down(kept * offered),
             f"With {offered:,} trips, the fleet alone would load edge {inputs.network.edge_ids[edge]} to {load:.0%} of "

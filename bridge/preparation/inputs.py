@@ -121,7 +121,7 @@ class Inputs(City):
             "added": {reason: int(count) for reason, count in day.added.items()},
             "mean_moved_m": round(self.mean_moved_m, 1),
             **({"stops": len(reach.stops)} if (reach := reach_of(self.demand)) else {}),
-            **({"generated_trips": True} if self.source.timetable.is_generated else {}),
+            **({"generated_trips": True} if self.source.by_period.is_generated else {}),
             **({"transit": self.transit.counts()} if self.transit else {}),
             **({"made_up_layout": True} if self.network.has_made_up_layout else {}),
         }

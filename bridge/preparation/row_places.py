@@ -12,6 +12,8 @@ from bridge.network.places import Tazs, Zones
 
 
 class RowPlaces:
+    """Finds each row's edge, by the edge, coordinates, zone or node that the row gives."""
+
     def __init__(self, network: Network, tazs: Tazs, zones: Zones, max_snap_m: float) -> None:
         self._network, self._tazs, self._zones, self._max_snap_m = network, tazs, zones, max_snap_m
         self._stops = StopFinder(network)

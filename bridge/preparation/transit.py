@@ -97,7 +97,7 @@ def _unused(scenario: Scenario, source: NetworkDemand) -> Iterator[str]:
             f'forecast.method = "{scenario.forecast.method}" may foresee whole trips, of which the fleet carries only '
             'some, or parts. "recent" learns from the rides that are asked for.'
         )
-    pools = [pool for day in source.timetable.days if (pool := getattr(day, "pool", None)) is not None]
+    pools = [pool for day in source.by_period.days if (pool := getattr(day, "pool", None)) is not None]
     has_bookings = scenario.demand.booked_share or any(pool.lead_s is not None and pool.lead_s.any() for pool in pools)
     if has_bookings:
         yield "With transit, travellers choose their way when they leave, so their bookings ahead are not used."

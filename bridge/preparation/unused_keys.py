@@ -74,7 +74,7 @@ def _of_demand(inputs: Inputs) -> Iterator[Unused]:
         yield Unused(("zones.id_column",), "zones.taz names no polygons")
     if inputs.source.is_od_table:
         yield Unused(("demand.passengers", "demand.spread_s", "demand.time_zone"), "demand.file is an OD table")
-    if not inputs.source.timetable.is_generated:
+    if not inputs.source.by_period.is_generated:
         yield Unused(("demand.mean_km", "demand.towards_jobs"), "demand.file holds no people and jobs")
     if scenario.demand.sheet and not first_bytes(locate(inputs.readable.demand.file)).startswith(b"PK"):
         yield Unused(("demand.sheet",), "demand.file is no workbook")

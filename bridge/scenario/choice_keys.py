@@ -22,6 +22,8 @@ class ObservedShares(Section):
 
 
 class ChoiceKeys(Section):
+    """Whether riders may decline an offer or choose their mode, and what they weigh."""
+
     model: Literal["accept", "logit", "modes"] = "accept"
     """`logit`: a rider weighs the offer against driving, and may decline. riders.md has the formula and its sources.
     `modes`: everybody chooses a mode, day after day, as in choice.md."""

@@ -14,11 +14,15 @@ from bridge.scenario.toml_file import read_toml
 
 
 class Download(Section):
+    """The address of one file, and its checksum."""
+
     address: str
     sha256: str
 
 
 class DataSet(Section):
+    """A real data set that a scenario can name, with its files and its credit."""
+
     name: str
     description: str
     folder: str

@@ -65,6 +65,8 @@ def _profile(weights: list[float]) -> list[float]:
 
 
 class TimeKeys(Section):
+    """The days and the hours that are simulated."""
+
     start: ClockTime | None = None
     """When the counted requests begin. Default: the span of the trips, or the matrix's own period."""
     end: ClockTime | None = None
@@ -81,6 +83,8 @@ class TimeKeys(Section):
 
 
 class DemandKeys(Section):
+    """The file of trips, how it is read, and which of its trips ask the fleet."""
+
     file: InputFile
     """Trips, an OD table, or people and jobs, in any of the formats of demand.md."""
     modes: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] | None = None

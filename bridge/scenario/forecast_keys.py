@@ -16,6 +16,8 @@ FORECASTS = {
 
 
 class ForecastKeys(Section):
+    """How the policies' forecast of the requests is made."""
+
     method: Literal["expected", "recent", "history", "online", "perfect"] | None = None
     """Default: `expected` for an OD table, `recent` for trips."""
     days: int = Field(6, ge=1, le=100)

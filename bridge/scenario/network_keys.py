@@ -35,6 +35,8 @@ def _roles(columns: dict[str, str]) -> dict[str, str]:
 
 
 class NetworkKeys(Section):
+    """The file of roads, and how it is read."""
+
     file: InputFile
     """The roads, in any of the formats of networks.md, or a region sketch. It is recognised from the content."""
     nodes: InputFile | None = None
@@ -70,6 +72,8 @@ class NetworkKeys(Section):
 
 
 class ZoneKeys(Section):
+    """How the network is divided into zones."""
+
     taz: InputFile | None = None
     """A SUMO TAZ file, or polygons. Default: the network's own zones, else its junctions."""
     id_column: str | None = None

@@ -11,6 +11,8 @@ NOTHING_MEASURED = {"traffic.baseline": False, "traffic.counts": None, "traffic.
 
 
 class TrafficKeys(Section):
+    """The other traffic on the roads, and what the controller knows of it."""
+
     background: Annotated[int | str, NamesFile] = 0
     """Private-car trips to draw from the OD table, or a SUMO route file."""
     platoon: int = Field(1, ge=1, le=20)

@@ -14,7 +14,7 @@ from bridge.demand.periods.service_hours import ServiceHours
 from bridge.demand.places.doors import Doors
 from bridge.demand.places.matching import FAULTS, Locator
 from bridge.demand.places.trip_ends import TripEnds
-from bridge.demand.zonal_demand import Timetable
+from bridge.demand.zonal_demand import DemandByPeriod
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.demand.records import OdTable
@@ -29,6 +29,8 @@ _FULL_SHARE = 0.5  # of the roads' capacity, since trips neither go straight nor
 
 @dataclass(frozen=True, eq=False)
 class LocatedTable:
+    """An OD table whose zones have been matched to places on the network."""
+
     cells: Cells
     span_s: Floats | None
     """Each slice's start and end."""
@@ -105,9 +107,11 @@ def table_source(path: Path, table: LocatedTable, scenario: Scenario, doors: Doo
     if hours.days > len(shapes):
         findings.notes.append(f"Each of the {hours.days} days is drawn afresh from the table.")
 
-    timetable = Timetable([*warm_up], [*days], *_account(table, held, [day.count for day in days]), table.is_generated)
+    by_period = DemandByPeriod(
+        [*warm_up], [*days], *_account(table, held, [day.count for day in days]), table.is_generated
+    )
     trips_read = int(table.total) if table.total.is_integer() else table.total
-    return NetworkDemand(True, trips_read, hours, doors, timetable, findings, scenario.time.date, trip_ends=table.ends)
+    return NetworkDemand(True, trips_read, hours, doors, by_period, findings, scenario.time.date, trip_ends=table.ends)
 
 
 def _account(table: LocatedTable, held: list[float], counts: list[int]) -> tuple[dict[str, int], dict[str, int]]:

@@ -39,6 +39,8 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class MatrixPeriod:
+    """A `DemandPeriod` that draws its trips from the cells of an OD table."""
+
     from_s: int
     to_s: int
     count: int

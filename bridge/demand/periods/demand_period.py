@@ -48,6 +48,8 @@ class Rides:
 
 
 class DemandPeriod(Protocol):
+    """The demand of one stretch of time, from which the simulated day's trips and other days' are drawn."""
+
     @property
     def from_s(self) -> int: ...
 

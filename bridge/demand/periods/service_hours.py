@@ -12,6 +12,8 @@ MAX_WINDOW_S = 366 * DAY_S
 
 @dataclass(frozen=True)
 class ServiceHours:
+    """When requests start and end on each day, for how many days, and the warm-up before the first."""
+
     start_s: int
     end_s: int
     days: int

@@ -40,6 +40,8 @@ _Reading = Callable[[Floats], Floats]
 
 
 class Locator:
+    """Matches the places that one demand file names to the network, and notes how far it moved them."""
+
     def __init__(
         self,
         path: Path,

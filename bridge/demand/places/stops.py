@@ -13,6 +13,8 @@ _TRIAL_POINTS = 2000
 
 
 class StopFinder:
+    """Finds, for any points, the nearest edges at whose ends a vehicle can stop."""
+
     def __init__(self, network: Network, among: Bools | None = None) -> None:
         """`among` limits the edges."""
         self._network = network

@@ -12,6 +12,8 @@ _NOISE = 1e-12
 
 
 class ZoneMapping:
+    """Says which zone each place lies in, with the scenario's rules for which trips become requests."""
+
     def __init__(self, scenario: Scenario, zones: Zones, doors: Doors) -> None:
         self.zones, self.doors = zones, doors
         self.at_lots = scenario.service.stops == "lots"

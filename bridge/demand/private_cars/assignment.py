@@ -45,6 +45,8 @@ class Load(NamedTuple):
 
 
 class _Search(Record):
+    """The trees of fastest routes, with the compiled function that grows one."""
+
     trees: Trees
     grow: Callable[[Trees, int, int], int]
 

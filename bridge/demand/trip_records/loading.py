@@ -17,7 +17,7 @@ from bridge.demand.places.trip_ends import TripEnds
 from bridge.demand.trip_records.clock_change import clock_changes
 from bridge.demand.trip_records.sampling import RecordedPeriod
 from bridge.demand.trip_records.selection import STRAY_SHARE, Cut, cut_trips
-from bridge.demand.zonal_demand import Timetable
+from bridge.demand.zonal_demand import DemandByPeriod
 from bridge.errors import InputError
 from bridge.findings import Findings
 from bridge.formats.demand.records import MAX_TRIPS, TripFile
@@ -35,6 +35,8 @@ _WARM_UP_KNOWS_THE_DAY = (
 
 @dataclass(frozen=True, eq=False)
 class LocatedTrips:
+    """The trips of a file that a run may use, with their ends matched to places on the network."""
+
     hours: ServiceHours
     date: str | None
     rides: Rides
@@ -153,13 +155,13 @@ def trip_source(
         findings.warnings.append("A trip file has its own times, so demand.profile changes nothing. Remove it.")
     warm_up = _warm_up(rides, days[0], hours, trips.earliest_s, findings)
     findings.warnings = list(dict.fromkeys(findings.warnings))  # a warm-up across midnight has two parts
-    timetable = Timetable(warm_up, [*days], dict(+left_out), dict(+added))
+    by_period = DemandByPeriod(warm_up, [*days], dict(+left_out), dict(+added))
     return NetworkDemand(
         False,
         trips.trips_read,
         hours,
         doors,
-        timetable,
+        by_period,
         findings,
         trips.date,
         trips.recorded,

@@ -15,6 +15,8 @@ MAX_MOVE_S = 900
 
 @dataclass(frozen=True, eq=False)
 class RecordedPeriod:
+    """A `DemandPeriod` that takes its trips from a trip file, as they are or drawn anew."""
+
     from_s: int
     to_s: int
     count: int

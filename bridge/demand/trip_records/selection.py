@@ -24,6 +24,8 @@ MIN_ROUNDED_ROWS = 30
 
 @dataclass(frozen=True, eq=False)
 class Cut:
+    """The rows of a trip file that fall in a run's days and hours, and the counts of those that do not."""
+
     hours: ServiceHours
     date: str | None
     keep: Bools

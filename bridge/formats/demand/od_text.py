@@ -18,6 +18,8 @@ MAX_CELLS = 50_000_000
 
 
 class _Cells:
+    """Collects the cells of an OD table while its file is read."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.zones: dict[str, int] = {}

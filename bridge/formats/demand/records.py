@@ -26,6 +26,8 @@ class Ends:
 
 @dataclass(frozen=True, eq=False)
 class TripRows:
+    """All that a file says of its trips but their times, as columns with a row for each trip."""
+
     ids: Texts | None
     origin: Ends
     destination: Ends

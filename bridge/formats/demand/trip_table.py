@@ -143,6 +143,8 @@ def _modes(table: Table, roles: dict[str, str]) -> Texts:
 
 @dataclass(frozen=True)
 class _Rest:
+    """Reads a trip table's other columns, once its times have shown which rows are wanted."""
+
     file: TableFile
     roles: dict[str, str]
     ways: list[str]

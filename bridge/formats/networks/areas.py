@@ -6,6 +6,8 @@ from typing import Any
 
 @dataclass
 class Area:
+    """A TAZ, given by any of a centre, edges, junctions and an outline."""
+
     id: str
     centre: tuple[float, float] | None = None
     edges: list[str] = field(default_factory=list)

@@ -31,6 +31,8 @@ Unpack = Callable[[Fields, Any], Iterable[tuple[Fields, Any]]]
 
 @dataclass(frozen=True, eq=False)
 class Features:
+    """A layer's table of attributes, with the shape of each row."""
+
     table: Table
     shapes: Any
     """A shapely geometry or None for each row, without heights."""

@@ -19,6 +19,8 @@ _ROW_NUMBERS = ("objectid", "fid", "ogcfid", "oid", "gid", "cartodbid")
 
 @dataclass(frozen=True, eq=False)
 class Layer:
+    """The ids, geometries and other fields of a layer's features."""
+
     ids: list[str]
     geometries: Any
     crs: str | None

@@ -51,6 +51,8 @@ def read_matsim_network(files: NetworkFiles, keys: NetworkKeys, vehicle_class: s
 
 
 class _Reader:
+    """Collects a MATSim network's nodes and links, element by element."""
+
     def __init__(self, files: NetworkFiles, vehicle_class: str) -> None:
         self.path, self.vehicle_class, self.line = files.roads, vehicle_class, 0
         self.nodes: list[tuple[str, float, float]] = []

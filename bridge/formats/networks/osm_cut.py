@@ -24,6 +24,8 @@ _Node = tuple[int, float, float]
 
 
 class OsmFile:
+    """An OpenStreetMap file that osmium can read several times, with other filters each time."""
+
     def __init__(self, given: Path, plain: Path, kind: str) -> None:
         self.path, self._file = given, osmium.io.File(str(plain.absolute()), kind)
 

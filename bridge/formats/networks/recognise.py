@@ -44,6 +44,8 @@ _OTHER_ENDINGS = (".shp", ".gpkg", ".sqlite", ".xml", ".graphml")
 
 @dataclass(frozen=True)
 class NetworkFiles:
+    """A network's format, and the files that it is to be read from."""
+
     format: Format
     roads: Path
     nodes: Path | None = None

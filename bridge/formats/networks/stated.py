@@ -19,6 +19,8 @@ _LINK_BLANKS: dict[str, Any] = {
 
 @dataclass(eq=False)
 class StatedRoads:
+    """A file's nodes and links, with whatever it says of their units and coordinates."""
+
     path: Path
     nodes: pd.DataFrame
     """`id`, `x`, `y`, `signal`, and the `zone` that a node lies in."""

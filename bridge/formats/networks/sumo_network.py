@@ -19,6 +19,8 @@ Limits = dict[str, dict[str, float]]
 
 
 class Lane(NamedTuple):
+    """A lane of a SUMO edge, and who may use it."""
+
     length_m: float
     speed_mps: float
     is_for_fleet: bool
@@ -27,6 +29,8 @@ class Lane(NamedTuple):
 
 @dataclass
 class Edge:
+    """An edge of a SUMO network, which may lie inside a junction."""
+
     function: str
     from_junction: str
     to_junction: str
@@ -46,6 +50,8 @@ class Edge:
 
 
 class Connection(NamedTuple):
+    """A turn from one lane to another, and who may take it."""
+
     from_edge: str
     from_lane: int
     to_edge: str
@@ -58,6 +64,8 @@ class Connection(NamedTuple):
 
 @dataclass
 class SumoNetwork:
+    """The edges, junctions and connections of a SUMO network file, as one class of vehicle finds them."""
+
     vehicle_class: str = CAR
     edges: dict[str, Edge] = field(default_factory=dict)
     junctions: dict[str, Point] = field(default_factory=dict)

@@ -45,6 +45,8 @@ class RowBatch:
 
 
 class Storage(Protocol):
+    """A table file of any kind, which gives its column names and then its rows in batches."""
+
     names: tuple[str, ...]
     findings: Findings
     line_word: str

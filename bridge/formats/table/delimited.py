@@ -25,6 +25,8 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 
 
 class DelimitedText:
+    """The `Storage` of a text table, such as a CSV file."""
+
     line_word = "line"
 
     def __init__(self, path: Path, expected: Collection[str], has_header: bool, spelling: Spelling) -> None:

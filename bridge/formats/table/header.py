@@ -55,6 +55,8 @@ def find_header(rows: Sequence[Sequence[str]], expected: Collection[str]) -> int
 
 @dataclass(frozen=True, eq=False)
 class Header:
+    """The names of a table's columns."""
+
     path: Path
     names: tuple[str, ...]
     """As the file writes them, trimmed. Without a header they are "0", "1" and so on."""

@@ -16,6 +16,8 @@ BATCH_ROWS = 262_144
 
 
 class ParquetTable:
+    """The `Storage` of a Parquet file."""
+
     line_word = "row"
     separator = ""
 

@@ -6,6 +6,8 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Spelling:
+    """A table's encoding, decimal mark, order of dates and sheet. None leaves one to the reader."""
+
     section: str | None = None
     """The scenario section whose keys these are. Without one, a message asks for a change in the file."""
     encoding: str | None = None

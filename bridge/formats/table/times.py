@@ -29,6 +29,8 @@ _PARTS = (
 
 @dataclass(frozen=True, eq=False)
 class Times:
+    """A column's times in seconds, and how they were written."""
+
     seconds: Floats
     """After midnight, or on the local clock after the start of 1970 if `is_dated`. NaN where there is no time."""
     is_dated: bool
@@ -80,6 +82,8 @@ def _counts_days(numbers: Floats) -> bool:
 
 
 class _Clocks:
+    """Turns one column's clock times and timestamps into seconds."""
+
     def __init__(self, table: Table, column: str, usual_order: DateOrder | None, time_zone: str | None) -> None:
         self.table, self.column, self.time_zone = table, column, time_zone
         self.order, self.usual_order = table.spelling.date_order, usual_order

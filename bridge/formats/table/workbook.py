@@ -18,6 +18,8 @@ MAX_UNPACKED_BYTES = 2_000_000_000
 
 
 class Workbook:
+    """The `Storage` of one sheet of an Excel workbook."""
+
     line_word = "row"
     separator = ""
 

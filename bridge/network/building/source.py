@@ -13,6 +13,8 @@ BUILT = "built.net.xml"
 
 @dataclass(frozen=True, eq=False)
 class SumoSource:
+    """A SUMO network with its file, and what was learnt in converting the user's network to it."""
+
     sumo: SumoNetwork
     file: Path
     """What SUMO is to load: the user's own, unless it had to be converted or corrected."""

@@ -87,6 +87,8 @@ def _centre(area: Area, edges: Ints, network: Network) -> Floats:
 
 
 class _EdgeFinder:
+    """Finds the edges that serve a TAZ, for the fleet and for private cars."""
+
     def __init__(self, network: Network, landmarks: Landmarks) -> None:
         from scipy.spatial import KDTree
 

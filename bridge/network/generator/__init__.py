@@ -29,6 +29,8 @@ _CODE = ("network/generator/*.py", "network/netconvert.py", "network/building/he
 
 @dataclass(frozen=True)
 class Region:
+    """The files that were generated from a sketch."""
+
     network_file: Path
     taz_file: Path
     od_file: Path

@@ -20,6 +20,8 @@ _CURVE_STEP_M = 200.0
 
 @dataclass(frozen=True, eq=False)
 class Land:
+    """A sketch's areas and lines in metres, with dots for its people and its jobs."""
+
     crs: str
     counties: list[shapely.Polygon]
     area: shapely.Geometry

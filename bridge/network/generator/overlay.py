@@ -20,6 +20,8 @@ _ONE_JUNCTION_M = 70.0
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
+    """The junctions of the streets and the highways together, and which of them each joins."""
+
     xy: Floats
     streets: dict[tuple[int, int], float]
     """The rank of the street between two junctions."""

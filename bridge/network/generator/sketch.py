@@ -30,6 +30,8 @@ Place = Annotated[list[float], AfterValidator(_on_earth)]
 
 
 class County(Section):
+    """A part of the region, with its own TAZs, people and jobs."""
+
     name: str
     outline: list[Place] = Field(min_length=3)
     tazs: int = Field(ge=1)
@@ -39,6 +41,8 @@ class County(Section):
 
 
 class Town(Section):
+    """A place around which people and jobs gather."""
+
     name: str
     at: Place
     radius_km: float = Field(gt=0, le=100)
@@ -48,6 +52,8 @@ class Town(Section):
 
 
 class Highway(Section):
+    """A main road, by the points that it passes through."""
+
     name: str
     kind: Literal["motorway", "highway", "arterial"] = "highway"
     through: list[Place] = Field(min_length=2)
@@ -56,12 +62,16 @@ class Highway(Section):
 
 
 class Water(Section):
+    """A river or a lake, as a line with a width."""
+
     name: str
     through: list[Place] = Field(min_length=2)
     width_m: float = Field(100.0, gt=0, le=50_000)
 
 
 class Streets(Section):
+    """The size and the direction of the street grid."""
+
     edges: int = Field(ge=50, le=MAX_EDGES)
     """About how many directed edges the whole network has."""
     bearing: float = Field(0.0, ge=-90, le=90)
@@ -69,6 +79,8 @@ class Streets(Section):
 
 
 class Slice(Section):
+    """A part of the day, with its share of the trips."""
+
     start: ClockTime
     end: ClockTime
     weight: float = Field(1.0, gt=0)
@@ -84,6 +96,8 @@ class Slice(Section):
 
 
 class Travel(Section):
+    """How many trips there are, how long they are, and when they are made."""
+
     trips: float = Field(gt=0, le=100_000_000)
     mean_km: float = Field(gt=0)
     """The mean length of a trip, by the shortest roads between its TAZs."""
@@ -91,6 +105,8 @@ class Travel(Section):
 
 
 class Sketch(Section):
+    """The whole of a sketch file."""
+
     name: str
     seed: int = Field(0, ge=0)
     streets: Streets

@@ -23,6 +23,8 @@ _COUNTRY_BLOCK_M = 2_500.0  # from this size on, blocks are as crooked as they g
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """The junctions of the street grid, and the streets between them."""
+
     xy: Floats
     spacing_m: Floats
     """The shortest street at each junction."""

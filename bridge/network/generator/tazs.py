@@ -17,6 +17,8 @@ _LLOYD_ROUNDS = 8
 
 @dataclass(frozen=True, eq=False)
 class Taz:
+    """A generated TAZ, with its streets, people and jobs."""
+
     county: str
     xy: Floats
     outline: Floats

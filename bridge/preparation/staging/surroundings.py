@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from bridge.demand.load import scenario_roster
+from bridge.demand.load import traveller_index
 from bridge.findings import Findings
 from bridge.formats.demand.sumo.index import OwnMode
 from bridge.preparation.staging.closed_roads import read_closures
@@ -44,7 +44,7 @@ def _staged(setup: Setup, requests: Sequence[str], has_fleet: bool, folder: Path
     own_modes: dict[int, OwnMode] = {}
     last_onward_s = 0.0
     if config:
-        index = scenario_roster(scenario, setup.network) if is_the_demand(config, scenario) else None
+        index = traveller_index(scenario, setup.network) if is_the_demand(config, scenario) else None
         modes = index.own_modes if index else {}
         own_modes = {request: modes[name] for request, name in enumerate(requests) if name in modes}
         last_s = setup.demand.period.end_s + _FLOWS_OUTLAST_S

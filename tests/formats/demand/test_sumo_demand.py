@@ -111,7 +111,7 @@ def test_rides_by_car_or_taxi_are_requests_and_name_their_persons(tmp_path):
         ("both", 20, "ab", 1),
         ("pair.0", 30, "ab", 2),
     ]
-    riders = {name: [rider[:2] for rider in party] for name, party in file.roster.riders.items()}
+    riders = {name: [rider[:2] for rider in party] for name, party in file.travellers.riders.items()}
     assert riders == {"driver": [("driver", 0)], "both|2": [("both", 2)], "pair.0": [("pair.0", 0), ("pair.1", 0)]}
     assert "1 bus, 1 car of one of its riders, 2 public, 1 taxi of its own fleet" in " ".join(file.findings.notes)
     assert list(all_rows(read(path, modes=["public"])).ids) == ["both", "anyone"] and not file.findings.warnings

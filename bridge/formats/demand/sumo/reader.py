@@ -38,7 +38,7 @@ class Scene:
 class SumoTrips(TripFile):
     """The trips of route files, with the means to find them there again."""
 
-    roster: TravellerIndex
+    travellers: TravellerIndex
 
 
 def scenario_hours(config: SumoConfig) -> Element:
@@ -170,7 +170,7 @@ def _trips(found: Travellers, findings: Findings) -> SumoTrips:
         )
 
     times = Times(time_s, is_dated=False)
-    return SumoTrips(times, rows, {}, findings, rounded_to_s=0, is_booked=lead_s > 0, roster=found.index())
+    return SumoTrips(times, rows, {}, findings, rounded_to_s=0, is_booked=lead_s > 0, travellers=found.index())
 
 
 def _columns(ends: list[End]) -> Ends:

@@ -20,6 +20,8 @@ from bridge.scenario.network_keys import NetworkKeys
 
 
 class _Graph:
+    """Collects a graph's nodes and edges while its file is read."""
+
     def __init__(self, path: Path) -> None:
         self.path, self.nodes, self.edges = path, Records(path), Records(path)
         self.own: dict[str, Any] = {}

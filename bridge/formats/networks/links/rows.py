@@ -27,6 +27,8 @@ _LEAST_TWO_WAY_SHARE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class LinkRows:
+    """A table of links as it was read, with any shapes and nodes that came with it."""
+
     table: Table
     shapes: Any
     """A shapely geometry or None for each row."""

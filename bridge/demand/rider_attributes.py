@@ -8,7 +8,9 @@ from bridge.demand.trips import Trips
 
 
 @dataclass(frozen=True)
-class Habits:
+class RiderAttributes:
+    """Draws whether each rider books ahead, and their liking for the fleet."""
+
     booked_share: float = 0.0
     booked_lead_s: int = 0
     riders_choose: bool = False
