@@ -20,7 +20,8 @@ from bridge.errors import SolverError
 from bridge.solver_work import note_solve
 
 _Options = dict[str, Any]
-_DEVEX, _STEEPEST_EDGE = 1, 2
+_DEVEX = 1
+_STEEPEST_EDGE = 2
 _MANY_ROWS_OPTIONS: _Options = {"simplex_dual_edge_weight_strategy": _DEVEX}
 _FEW_ROWS_OPTIONS: _Options = {"simplex_dual_edge_weight_strategy": _STEEPEST_EDGE, "simplex_scale_strategy": 0}
 _FEW_ROWS = 1500
@@ -197,7 +198,8 @@ class WarmModel:
 
     def variables(self, cost: Floats, terms: Callable[[Variables], Iterable[tuple[Constraints, Sums]]]) -> Variables:
         """Add variables after all others. `terms` says what they add to each block of constraints."""
-        count, first = len(cost), self._highs.getNumCol()
+        count = len(cost)
+        first = self._highs.getNumCol()
         placed = [replace(sums, rows=block.rows[sums.rows]) for block, sums in terms(Variables(np.arange(count)))]
         matrix = _matrix(placed, (self._highs.getNumRow(), count))
         self._highs.addCols(
@@ -289,7 +291,8 @@ def _run_alone(highs: highspy.Highs) -> None:
 
 def _run(highs: highspy.Highs, whole: bool) -> Solution:
     _run_alone(highs)
-    info, status = highs.getInfo(), highs.getModelStatus()
+    info = highs.getInfo()
+    status = highs.getModelStatus()
     has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     if not (has_solution if whole else status == highspy.HighsModelStatus.kOptimal):
         raise SolverError(f"HiGHS found no solution: {highs.modelStatusToString(status)}.")

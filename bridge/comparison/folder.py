@@ -8,7 +8,9 @@ from bridge.comparison.workbook import write_workbook
 from bridge.errors import BridgeError, InputError, write_failure
 from bridge.results.folder import summary_text
 
-PAGE, WORKBOOK, DOCUMENT = "report.html", "comparison.xlsx", "comparison.json"
+PAGE = "report.html"
+WORKBOOK = "comparison.xlsx"
+DOCUMENT = "comparison.json"
 
 
 def write_comparison(found: Differences, folder: Path) -> None:

@@ -58,10 +58,12 @@ def write_comparison_page(found: Differences, path: Path) -> Path:
 
 def headlines(found: Differences) -> list[tuple[str, str, str]]:
     """Name, difference, and the two sides."""
-    figures, lines = _figures(found), []
+    figures = _figures(found)
+    lines = []
     money = ["agency.cost_per_ride", "agency.subsidy_per_ride"] if "agency.cost_per_ride" in figures else ["profit"]
     for key in (key for key in (*_HEADLINES, *money) if key in figures):
-        figure, values = figures[key], found.figures[key]
+        figure = figures[key]
+        values = found.figures[key]
         if key == "on_time_share" and values == found.figures["served_share"]:
             continue
         unit = {"%": "points"}.get(figure.unit, figure.unit) * (values["difference"] is not None)
@@ -108,7 +110,8 @@ def _row(figure: Figure, found: Differences) -> list[str]:
 def _group_rows(found: Differences) -> list[list[str]]:
     if found.groups.empty:
         return []
-    figures, groups = figures_in(found.a.scenario.economics.unit), found.groups.reset_index()
+    figures = figures_in(found.a.scenario.economics.unit)
+    groups = found.groups.reset_index()
     rows = []
     for group in groups.nlargest(_MOST_GROUPS, "requests_a").sort_index().to_dict("records"):
         cells = [f"{group['column']}: {group['group']}", figures["requests"].number(group["requests_a"])]
@@ -120,7 +123,8 @@ def _group_rows(found: Differences) -> list[list[str]]:
 
 
 def _map_data(places: PlaceDifferences) -> Json:
-    zones, roads = places.zones, places.roads
+    zones = places.zones
+    roads = places.roads
     vehicles = "all_vehicles" if "all_vehicles_a" in roads else "fleet_vehicles"
     before, after = (packed(np.rint(roads[f"{vehicles}_{side}"].fillna(0))) for side in "ab")
     return {

@@ -30,7 +30,8 @@ def place_differences(a: Side, b: Side) -> PlaceDifferences | None:
     zone_ids = first.zones["zone"]
     share_zones = zone_ids.equals(other.zones["zone"]) and np.array_equal(run_map.zone_of_edge, other_map.zone_of_edge)
     zone_of_edge = None if share_zones else pd.Series(zone_ids.to_numpy()[run_map.zone_of_edge], run_map.edge_ids)
-    zones, roads = [], []
+    zones = []
+    roads = []
     for side in (a, b):
         by_run = [(_by_zone(result, zone_of_edge), _by_road(result, own_map)) for result, own_map in side.runs()]
         sums = pd.concat(by_zone for by_zone, _ in by_run).groupby(level=0).sum().reindex(zone_ids, fill_value=0)

@@ -12,5 +12,6 @@ def take_nearest(cost: Floats, limits: Floats | None = None) -> list[int | None]
     for column in range(cost.shape[1] if len(cost) else 0):
         row = int((cost[:, column] + taken).argmin())
         if not taken[row] and (limits is None or cost[row, column] <= limits[column]):
-            rows[column], taken[row] = row, np.inf
+            rows[column] = row
+            taken[row] = np.inf
     return rows

@@ -70,7 +70,8 @@ def send(
     for zone, count in zip(*np.unique(to_zone, return_counts=True), strict=True):
         to_edge[to_zone == zone] = targets(view, zone, count)
     for zone in np.unique(from_zone):
-        here, edges = vehicles[zone_of_vehicle == zone], to_edge[from_zone == zone]
+        here = vehicles[zone_of_vehicle == zone]
+        edges = to_edge[from_zone == zone]
         drive_s, _ = view.router.matrix(view.fleet.edge[here], edges)
         for row, edge in zip(take_nearest(drive_s), edges.tolist(), strict=True):
             if row is not None:

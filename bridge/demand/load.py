@@ -42,7 +42,8 @@ _CODE += [
     "formats/networks/*.py",
     "network/service_area.py",
 ]
-_DETOUR, _WALK_MPS = 1.3, 1.39
+_DETOUR = 1.3
+_WALK_MPS = 1.39
 _KEYS_OF_DRAWING = {"file", "count", "share", "passengers", "resample", "profile"}
 
 
@@ -118,7 +119,8 @@ def demand_files(scenario: Scenario) -> list[Path]:
 
 def _definition_files(scenario: Scenario) -> tuple[Path, ...]:
     """A route file may use the types and stops of the scenario that the network comes from."""
-    network, demand = locate(scenario.network.file), locate(scenario.demand.file)
+    network = locate(scenario.network.file)
+    demand = locate(scenario.demand.file)
     if is_sumo_config(network) and is_sumo_demand(demand) and not is_sumo_config(demand):
         return tuple(read_sumo_config(network).traffic_files())
     return ()
@@ -145,7 +147,9 @@ class _Loader:
     """Reads the file only when the cache lacks the wanted days, and then only once."""
 
     def __init__(self, scenario: Scenario, network: Network, tazs: Tazs) -> None:
-        self.scenario, self.network, self.tazs = scenario, network, tazs
+        self.scenario = scenario
+        self.network = network
+        self.tazs = tazs
         self.path = locate(scenario.demand.file)
         stated = scenario.service.area
         area = ServiceArea.on(network, locate(stated) if isinstance(stated, str) else stated) if stated else None

@@ -43,7 +43,8 @@ class ObservedCounts:
 
 def observed_counts(scenario: Scenario, network: Network, period: Period) -> ObservedCounts:
     assert scenario.traffic.counts
-    path, findings = locate(scenario.traffic.counts), Findings()
+    path = locate(scenario.traffic.counts)
+    findings = Findings()
     table = _read_edge_data(path) if root_tag(path) else _read_rows(path, scenario, period, findings)
     if table.empty:
         raise InputError(

@@ -125,7 +125,8 @@ class ZonalDemand:
             del faults["same_edge"]
         elif rides.beyond_xy is not None:
             faults["same_zone" if mapping.at_lots else "same_edge"] &= np.isnan(rides.beyond_xy).all(axis=(1, 2))
-        is_kept, reasons = np.ones(len(rides), dtype=bool), {}
+        is_kept = np.ones(len(rides), dtype=bool)
+        reasons = {}
         for reason, has_fault in faults.items():
             reasons[reason] = int((has_fault & is_kept).sum())
             is_kept &= ~has_fault

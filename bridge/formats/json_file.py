@@ -38,8 +38,12 @@ class _Text:
     """A JSON file that is read piece by piece, with the line that has been reached."""
 
     def __init__(self, path: Path, file: IO[str]) -> None:
-        self._path, self._file, self._decoder = path, file, json.JSONDecoder()
-        self._held, self._at, self.line = "", 0, 1
+        self._path = path
+        self._file = file
+        self._decoder = json.JSONDecoder()
+        self._held = ""
+        self._at = 0
+        self.line = 1
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"{self._path.name}, line {self.line}: the JSON is broken ({cause}). Mend it.")
@@ -91,5 +95,6 @@ class _Text:
         if (held := len(self._held) - self._at) > MAX_ITEM_CHARACTERS:
             raise self.fault(f"one value passes the limit of {MAX_ITEM_CHARACTERS:,} characters")
         if more := self._file.read(max(_CHUNK_CHARACTERS, held)):
-            self._held, self._at = self._held[self._at :] + more, 0
+            self._held = self._held[self._at :] + more
+            self._at = 0
         return bool(more)

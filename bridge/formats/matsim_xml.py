@@ -55,7 +55,9 @@ def read_with_attributes(
     max_bytes: int = MAX_XML_BYTES,
 ) -> None:
     """`attribute` hears the tag of the element that has one, and its name and value."""
-    owner, name, texts = "", "", list[str]()
+    owner = ""
+    name = ""
+    texts = list[str]()
 
     def enter(tag: str, given: Attributes) -> None:
         nonlocal owner, name

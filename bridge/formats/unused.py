@@ -5,8 +5,17 @@ from collections.abc import Collection, Iterable, Mapping
 
 from bridge.findings import Findings
 
-DAY, BOOKING, SHIFT, BATTERY, COUNT, DEADLINE = "a day", "a booking", "a shift", "a battery", "a count", "a deadline"
-SEATS, POWER, PLUGS, PRICE, HOURS = "seats", "a power", "plugs", "a price", "opening hours"
+DAY = "a day"
+BOOKING = "a booking"
+SHIFT = "a shift"
+BATTERY = "a battery"
+COUNT = "a count"
+DEADLINE = "a deadline"
+SEATS = "seats"
+POWER = "a power"
+PLUGS = "plugs"
+PRICE = "a price"
+HOURS = "opening hours"
 PERIOD = "a day or a time of day"
 _WORDS = {
     PERIOD: r"days?|weekday|date|hours?|period|interval|slice|tod|time of day",

@@ -126,7 +126,9 @@ def read_xml(
     def declare_entity(*_: object) -> None:
         raise refuse("XML entities are not read, since they can expand without bound. Remove the DOCTYPE.")
 
-    parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = enter, leave, declare_entity
+    parser.StartElementHandler = enter
+    parser.EndElementHandler = leave
+    parser.EntityDeclHandler = declare_entity
     parser.buffer_text = True
     parser.CharacterDataHandler = hear if text else None
     size = 0

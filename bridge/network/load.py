@@ -25,7 +25,8 @@ _CODE = (
     "network/netconvert.py",
     "network/projection.py",
 )
-_NETWORK, _PLACES = "network.pickle", "places.pickle"
+_NETWORK = "network.pickle"
+_PLACES = "places.pickle"
 
 
 def load_network(keys: NetworkKeys, vehicle_class: str = CAR) -> Network:

@@ -9,7 +9,8 @@ from bridge.network.places import Zones
 
 AMPLE_PER_HOUR = 1800.0
 _RAMP_LIKE_MPS = 14.0
-_FULL_LOAD, _LIGHT_LOAD = 0.6, 0.25
+_FULL_LOAD = 0.6
+_LIGHT_LOAD = 0.25
 
 
 def choose_lots(network: Network, of_edge: Ints, centres: Floats) -> Ints:
@@ -60,7 +61,8 @@ def lot_of_streets(network: Network, zones: Zones, vehicles_per_hour: Floats) ->
     A lot that needs more than its own street can take gets the nearest of its zone, until they are lightly loaded.
     Each ends at another junction, so that they do not share one way out.
     """
-    lot_of, per_hour = np.arange(len(network)), _per_hour(network)
+    lot_of = np.arange(len(network))
+    per_hour = _per_hour(network)
     for zone in np.flatnonzero(vehicles_per_hour > _FULL_LOAD * per_hour[zones.lot_edge]):
         lot = zones.lot_edge[zone]
         streets = np.flatnonzero(network.can_stop & (zones.of_edge == zone) & (per_hour >= per_hour[lot] / 2))

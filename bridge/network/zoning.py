@@ -51,7 +51,8 @@ def _taz_clusters(keys: ZoneKeys, tazs: Tazs) -> tuple[Texts, Ints]:
 
 def _hubs(keys: ZoneKeys, network: Network, ends_by_edge: Floats) -> tuple[Texts, Ints]:
     weights = ends_by_edge if ends_by_edge.any() else network.can_stop.astype(float)
-    xy, weights = network.end_xy[weights > 0], weights[weights > 0]
+    xy = network.end_xy[weights > 0]
+    weights = weights[weights > 0]
     labels = _kmeans(xy, weights, keys)
     hubs = _means(xy, weights, labels, labels.max() + 1)
     used, of_edge = np.unique(nearest(hubs, network.end_xy), return_inverse=True)

@@ -18,7 +18,8 @@ def busy_lots(network: Network, zones: Zones, demand: Demand, findings: Findings
 
     As many vehicles come and go as riders leave or arrive, at the most.
     """
-    period, per_hour = demand.period, np.zeros(len(zones))
+    period = demand.period
+    per_hour = np.zeros(len(zones))
     span_s = min(HOUR_S, max(period.end_s - period.begin_s, _SHORTEST_PEAK_S))
     for time_s in range(period.begin_s, period.end_s, span_s):
         rides = demand.expected(time_s, time_s + span_s) * (HOUR_S / span_s)

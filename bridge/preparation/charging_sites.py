@@ -13,12 +13,14 @@ from bridge.network.routing import Router
 from bridge.scenario.charging_keys import ChargingKeys
 from bridge.schedule.energy import Sites
 
-_LOT_KW, _VEHICLES_A_PLUG = 50.0, 5
+_LOT_KW = 50.0
+_VEHICLES_A_PLUG = 5
 _SITES_AT_ONCE = 64
 
 
 def sites_of(rows: Rows, edges: Ints, keys: ChargingKeys, router: Router) -> Sites:
-    plugs, kw = rows.filled("plugs", keys.plugs), rows.filled("kw", keys.kw)
+    plugs = rows.filled("plugs", keys.plugs)
+    kw = rows.filled("kw", keys.kw)
     plugs = np.where(np.isnan(plugs), rows.numbers["usual_plugs"], plugs)
     for key, values in (("plugs", plugs), ("kw", kw)):
         rows.refuse(np.isnan(values), f"the site has no {key}. Fill a column {key}, or set charging.{key}.")
@@ -48,21 +50,25 @@ def with_plugs(sites: Sites, fleet: int) -> Sites:
 
 def _nearest_to(trip_ends: Floats, time_s: Floats, count: int) -> Ints:
     """The greedy p-median: each further lot is the one that most shortens the drives to a site."""
-    nearest_s, is_taken = np.full(len(time_s), np.inf), np.zeros(len(time_s), dtype=bool)
+    nearest_s = np.full(len(time_s), np.inf)
+    is_taken = np.zeros(len(time_s), dtype=bool)
     for _ in range(count):
         lot = np.where(is_taken, np.inf, trip_ends @ np.minimum(time_s, nearest_s[:, None])).argmin()
-        nearest_s, is_taken[lot] = np.minimum(nearest_s, time_s[:, lot]), True
+        nearest_s = np.minimum(nearest_s, time_s[:, lot])
+        is_taken[lot] = True
     return np.flatnonzero(is_taken)
 
 
 def _sites(names: Texts, edges: Ints, power: tuple[Floats, Floats], price: Floats, router: Router) -> Sites:
-    every_edge, targets = np.arange(len(router.roads.forks.of_edge)), np.unique(edges)
+    every_edge = np.arange(len(router.roads.forks.of_edge))
+    targets = np.unique(edges)
     nearest_m = np.full(len(every_edge), np.inf)
     for first in range(0, len(targets), _SITES_AT_ONCE):
         nearest_m = np.minimum(
             nearest_m, router.matrix(every_edge, targets[first : first + _SITES_AT_ONCE])[1].min(axis=1)
         )
-    plugs, kw = power[0].astype(np.int64), power[1].astype(float)
+    plugs = power[0].astype(np.int64)
+    kw = power[1].astype(float)
     return Sites(
         names=names, edge=edges.astype(np.int64), plugs=plugs, kw=kw, price=price.astype(float), nearest_m=nearest_m
     )

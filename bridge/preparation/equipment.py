@@ -52,7 +52,8 @@ class EquipmentFiles:
     """The files of vehicles and sites. They are read before the network, so that a fault in one is told at once."""
 
     def __init__(self, scenario: Scenario) -> None:
-        fleet, self._own = scenario.fleet, Findings()
+        fleet = scenario.fleet
+        self._own = Findings()
         self._vehicles = rows = read_vehicles(locate(fleet.file)) if fleet.file else None
         self._is_electric = bool(
             rows.filled("battery_kwh", fleet.battery_kwh or 0).any() if rows else fleet.battery_kwh
@@ -74,7 +75,8 @@ class EquipmentFiles:
         return int(np.max(self._vehicles.filled("seats", seats))) if self._vehicles else seats
 
     def placed(self, scenario: Scenario, places: RowPlaces, zones: Zones, demand: Demand, router: Router) -> Equipment:
-        rows, keys = self._vehicles, scenario.charging
+        rows = self._vehicles
+        keys = scenario.charging
         roster = roster_of(rows, places.edges(rows), scenario, zones, demand.period) if rows else None
         if not self._is_electric:
             return Equipment(roster)

@@ -14,16 +14,15 @@ from bridge.units import DAY_S, clock
 
 
 def roster_of(rows: Rows, edges: Ints, scenario: Scenario, zones: Zones, period: Period) -> Roster:
-    keys, findings = scenario.fleet, rows.findings
+    keys = scenario.fleet
+    findings = rows.findings
     if scenario.service.stops == "lots":
         lot_edge = zones.lot_edge[zones.of_edge[edges]]
         if moved := np.count_nonzero(lot_edge != edges):
             findings.notes.append(f"Vehicles that start in their zone's lot, where the riders come: {moved:,}.")
         edges = lot_edge
-    battery_kwh, kwh_per_km = (
-        rows.filled("battery_kwh", keys.battery_kwh or 0),
-        rows.filled("kwh_per_km", keys.kwh_per_km),
-    )
+    battery_kwh = rows.filled("battery_kwh", keys.battery_kwh or 0)
+    kwh_per_km = rows.filled("kwh_per_km", keys.kwh_per_km)
     rows.refuse((battery_kwh > 0) & (kwh_per_km == 0), "a battery cannot use 0 kwh_per_km. Give a rate such as 0.15.")
     if not battery_kwh.any() and not np.isnan(rows.numbers["charge"]).all():
         findings.warnings.append(

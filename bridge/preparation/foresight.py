@@ -12,7 +12,8 @@ _FLATTERS = "so the results are better than an operator's would be"
 
 def foresight_warnings(scenario: Scenario, source: NetworkDemand, is_planned: bool) -> list[str]:
     """An OD table holds only rates. A trip file's drawn days are its own trips, blurred in time."""
-    method, warnings = scenario.forecast.method, []
+    method = scenario.forecast.method
+    warnings = []
     knows = f'forecast.method = "{method}" knows the simulated day'
     if method == "perfect":
         honest = "expected" if source.is_od_table else "recent"
@@ -38,7 +39,9 @@ def foresight_warnings(scenario: Scenario, source: NetworkDemand, is_planned: bo
 
 
 def traffic_warnings(inputs: Inputs) -> list[str]:
-    traffic, share, warnings = inputs.scenario.traffic, inputs.scenario.demand.share, []
+    traffic = inputs.scenario.traffic
+    share = inputs.scenario.demand.share
+    warnings = []
     has_file = isinstance(traffic.background, str) or is_sumo_config(locate(inputs.readable.network.file))
     is_drawn = share is not None or (isinstance(traffic.background, int) and traffic.background)
     of_options = UsersFiles.of(inputs.readable).of_options

@@ -63,7 +63,8 @@ def placed(scenario: Scenario, zones: Zones, demand: Demand, vehicles: Ints) -> 
 
 def _spread(zones: Zones, vehicles: Ints, places: Ints, zone_of_place: Ints) -> Ints:
     """Evenly over each zone's places, or in its lot if it has none."""
-    edges, first = np.repeat(zones.lot_edge, vehicles), np.cumsum(vehicles) - vehicles
+    edges = np.repeat(zones.lot_edge, vehicles)
+    first = np.cumsum(vehicles) - vehicles
     for zone in np.flatnonzero(vehicles):
         own = np.sort(places[zone_of_place == zone])
         if len(own):

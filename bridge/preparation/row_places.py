@@ -15,12 +15,16 @@ class RowPlaces:
     """Finds each row's edge, by the edge, coordinates, zone or node that the row gives."""
 
     def __init__(self, network: Network, tazs: Tazs, zones: Zones, max_snap_m: float) -> None:
-        self._network, self._tazs, self._zones, self._max_snap_m = network, tazs, zones, max_snap_m
+        self._network = network
+        self._tazs = tazs
+        self._zones = zones
+        self._max_snap_m = max_snap_m
         self._stops = StopFinder(network)
 
     def edges(self, rows: Rows) -> Ints:
         """Each row goes by the first kind of place that it has."""
-        edges, numbers = np.full(len(rows), -1), rows.numbers
+        edges = np.full(len(rows), -1)
+        numbers = rows.numbers
         for is_given, locate in (
             (rows.texts["edge"] != "", self._of_edges),
             (~np.isnan(numbers["lon"] + numbers["lat"]), self._of_lon_lat),
@@ -35,7 +39,8 @@ class RowPlaces:
         return edges
 
     def _of_edges(self, rows: Rows, wanted: Bools) -> Ints:
-        network, ids = self._network, rows.texts["edge"]
+        network = self._network
+        ids = rows.texts["edge"]
         found = match_ids(ids, [*network.edge_of_id, *network.outside_xy])
         rows.refuse(
             wanted & (found < 0),
@@ -58,13 +63,15 @@ class RowPlaces:
         return self._snapped(rows, wanted, xy)
 
     def _of_lon_lat(self, rows: Rows, wanted: Bools) -> Ints:
-        projection, points = self._network.projection, np.column_stack([rows.numbers["lon"], rows.numbers["lat"]])
+        projection = self._network.projection
+        points = np.column_stack([rows.numbers["lon"], rows.numbers["lat"]])
         cure = "Set network.crs, or give x and y."
         rows.refuse(wanted & (projection.crs is None), f"the network has no longitudes and latitudes. {cure}")
         return self._snapped(rows, wanted, projection.to_network(points))
 
     def _of_xy(self, rows: Rows, wanted: Bools) -> Ints:
-        network, points = self._network, np.column_stack([rows.numbers["x"], rows.numbers["y"]])
+        network = self._network
+        points = np.column_stack([rows.numbers["x"], rows.numbers["y"]])
         rows.refuse(wanted & network.has_made_up_layout, "the network's layout is made up. Give an edge or a zone.")
         readings = {
             "the coordinates of the network's own file": network.projection.from_file(points),
@@ -77,7 +84,8 @@ class RowPlaces:
         return self._snapped(rows, wanted, readings[best])
 
     def _of_zones(self, rows: Rows, wanted: Bools) -> Ints:
-        ids, zones = rows.texts["zone"], self._zones
+        ids = rows.texts["zone"]
+        zones = self._zones
         found = match_ids(ids, zones.ids)
         if (found[wanted] < 0).any() and (match_ids(ids[wanted], self._tazs.ids) >= 0).all():
             return self._of_tazs(rows, wanted, "zone")
@@ -91,7 +99,8 @@ class RowPlaces:
         return zones.lot_edge[found]
 
     def _of_tazs(self, rows: Rows, wanted: Bools, role: str = "taz") -> Ints:
-        ids, tazs = rows.texts[role], self._tazs
+        ids = rows.texts[role]
+        tazs = self._tazs
         edges = np.array([*(own[0] if len(own) else -1 for own in tazs.edges), -1])[match_ids(ids, tazs.ids)]
         rows.refuse(wanted & (edges < 0), lambda row: f'the fleet can reach no TAZ "{ids[row][:60]}". Name another.')
         rows.findings.notes.append(f"The zones of {rows.file_name} are read as TAZs.")

@@ -38,7 +38,8 @@ class Unused(NamedTuple):
 
 def unused_key_warnings(inputs: Inputs, is_planned: bool) -> list[str]:
     """One warning for each reason."""
-    scenario, warnings = inputs.scenario, []
+    scenario = inputs.scenario
+    warnings = []
     left = {key: value for key, value in settings_of(scenario).items() if _is_chosen(scenario, key, value)}
     for rules in (
         _of_demand(inputs),

@@ -9,7 +9,9 @@ from bridge.units import HOUR_S
 
 def agency_figures(service: dict[str, Any], service_s: float) -> dict[str, float | None]:
     """`service` has the summary's figures. A ride is a served request, and the cost is all of `cost`."""
-    rides, cost, revenue = service["served"], service["cost"], service["revenue"]
+    rides = service["served"]
+    cost = service["cost"]
+    revenue = service["revenue"]
     vehicle_h = service_s / HOUR_S
     return {
         "vehicle_h": round(vehicle_h, 4),

@@ -6,7 +6,8 @@ from typing import Any
 
 from bridge.arrays import Texts
 
-GROUP_BORDERS, SERVICE_AREA = "borders.json", "service_area.json"
+GROUP_BORDERS = "borders.json"
+SERVICE_AREA = "service_area.json"
 _POINTS_ACROSS = 1000
 """A border is simplified to this part of its area's width."""
 

@@ -22,7 +22,8 @@ def requests_by_zone(result: Result) -> pd.DataFrame:
     def by_zone(origins: pd.Series) -> Ints:
         return origins.value_counts().reindex(result.zones["zone"], fill_value=0).to_numpy(dtype=int)
 
-    origins, status = requests["from_zone"], requests["status"]
+    origins = requests["from_zone"]
+    status = requests["status"]
     table = pd.DataFrame({"requests": by_zone(origins), "served": by_zone(origins[status == "served"])})
     table["unserved"] = table["requests"] - table["served"]
     if "declined" in result.summary:

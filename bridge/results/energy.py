@@ -37,7 +37,8 @@ def energy_figures(energy: EnergyRecord, battery_kwh: float, start_s: int) -> tu
     """The summary's `energy`, and its cost, from `start_s` on. What the batteries lost costs the mean price."""
     last = energy.readings[-1]
     first = next((reading for reading in energy.readings if reading.time_s >= start_s), last)
-    charged_kwh, fall_kwh = last.charged_kwh - first.charged_kwh, first.stored_kwh - last.stored_kwh
+    charged_kwh = last.charged_kwh - first.charged_kwh
+    fall_kwh = first.stored_kwh - last.stored_kwh
     figures = {
         "used_kwh": charged_kwh + fall_kwh,
         "charged_kwh": charged_kwh,

@@ -28,10 +28,12 @@ def service_figures(
     service_s, energy, energy_cost, shifts_s = usage or Usage(
         fleet * open_s, None, 0.0, np.tile([0, np.inf], (fleet, 1))
     )
-    money, start_s = scenario.economics, period.start_s
+    money = scenario.economics
+    start_s = period.start_s
     loaded_s = _loaded_s(legs, shifts_s, period)
     quality = quality_figures(requests, legs, scenario, start_s)
-    requests, legs = requests[requests.time >= start_s], legs[legs.depart_s >= start_s]
+    requests = requests[requests.time >= start_s]
+    legs = legs[legs.depart_s >= start_s]
     is_served = requests.status == "served"
     served = requests[is_served]
     wait_s = served.pickup_s - ready_s(served)

@@ -9,8 +9,10 @@ from filelock import FileLock, Timeout
 from bridge.cache import file_digest
 from bridge.errors import BridgeError, InputError, is_disk_full, write_failure
 
-_LEDGER, _LOCK = ".sav-bridge-run", ".sav-bridge-lock"
-_SCENARIO, _SUMMARY = "scenario.toml", "summary.json"
+_LEDGER = ".sav-bridge-run"
+_LOCK = ".sav-bridge-lock"
+_SCENARIO = "scenario.toml"
+_SUMMARY = "summary.json"
 _USUAL = (
     _SCENARIO,
     _SUMMARY,
@@ -31,7 +33,8 @@ class Ledger:
     """
 
     def __init__(self, folder: Path) -> None:
-        self.path, self._file = folder, folder / _LEDGER
+        self.path = folder
+        self._file = folder / _LEDGER
 
     def claim(self, name: str) -> Path:
         """The path at which to write `name`."""
@@ -56,14 +59,16 @@ class Ledger:
 
     def check(self, inputs: Iterable[Path]) -> None:
         """Refuse a folder in which a run would destroy anything but an earlier run."""
-        folder, names = self.path, self._names()
+        folder = self.path
+        names = self._names()
         if folder.exists() and not folder.is_dir():
             raise InputError(f"--out {folder} is a file. Name a new or empty folder.")
         if folder.is_dir() and not self._file.exists() and any(file.name != _LOCK for file in folder.iterdir()):
             raise InputError(f"--out {folder} holds files that are not a run of ours. Name a new or empty folder.")
         for name in _USUAL:
             self._refuse_if_foreign(name)
-        scenario, saved = folder / _SCENARIO, {name for name in names if name.startswith(f"{_SCENARIO} ")}
+        scenario = folder / _SCENARIO
+        saved = {name for name in names if name.startswith(f"{_SCENARIO} ")}
         if saved and scenario.is_file() and f"{_SCENARIO} {file_digest(scenario)}" not in saved:
             raise InputError(f"--out {folder} would replace {scenario}, which has been edited. Name another folder.")
         ours = {file.resolve() for file in self._files()}

@@ -52,7 +52,8 @@ def run_figures(
     hindsight: Hindsight | None,
     baseline: Baseline | None,
 ) -> dict[str, Any]:
-    record, shift_s = run.record, clock_shift_s(period.begin_s)
+    record = run.record
+    shift_s = clock_shift_s(period.begin_s)
     times_s = {"begin_s": period.begin_s, "start_s": period.start_s, "end_s": period.end_s, "stopped_s": stopped_s(run)}
     times_s = {name: int(time_s) + shift_s for name, time_s in times_s.items()}
     shifted = Period(times_s["begin_s"], times_s["start_s"], times_s["end_s"], period.night_s)

@@ -37,7 +37,8 @@ def usage_of(record: RunRecord, period: Period) -> Usage:
 def vehicles_table(
     record: RunRecord, requests: pd.DataFrame, legs: pd.DataFrame, edge_ids: Texts, shift_s: int
 ) -> pd.DataFrame:
-    roster, count = record.roster, len(record.roster)
+    roster = record.roster
+    count = len(record.roster)
     batteries = {
         "battery_kwh": roster.battery_kwh,
         "kwh_per_km": roster.kwh_per_km,

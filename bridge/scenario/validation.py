@@ -36,7 +36,8 @@ def validate(settings: Mapping[str, Any], origins: Mapping[str, str], origin: st
 
 def _with_cost_of_period(scenario: Scenario) -> Scenario:
     """Once the hours are known, `vehicle_cost` is what a vehicle costs for them, whichever key gave the rate."""
-    time, money = scenario.time, scenario.economics
+    time = scenario.time
+    money = scenario.economics
     if (rate := cost_rate(scenario)) is None or time.start is None or time.end is None:
         return scenario
     price, paid_s = rate

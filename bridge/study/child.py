@@ -19,7 +19,9 @@ from bridge.errors import BridgeError, InputError
 from bridge.scenario import files
 from bridge.scenario.schema import Scenario
 
-ORDER, ANSWER, RUN = "order.pickle", "answer.pickle", "run"
+ORDER = "order.pickle"
+ANSWER = "answer.pickle"
+RUN = "run"
 
 Stage = Literal["network", "traffic", "plan", "run"]
 """How far to go. All but the last only fill the cache."""

@@ -48,7 +48,9 @@ def run_all(
             def submit(run: StudyRun, priority: int) -> Future:
                 return client.submit(worker.simulate, job_in_place(run), {}, {}, key=_key("run"), priority=priority)
 
-        waiting, submitted, ended = enumerate(runs), {}, as_completed(loop=client.loop)
+        waiting = enumerate(runs)
+        submitted = {}
+        ended = as_completed(loop=client.loop)
 
         def submit_next(count: int) -> None:
             for number, run in itertools.islice(waiting, count):
@@ -73,7 +75,8 @@ class _Shipping:
         self._held: dict[str, Future] = {}
 
     def submit(self, run: StudyRun, priority: int) -> Future:
-        job, inputs = job_on_copies(run), self._inputs(run)
+        job = job_on_copies(run)
+        inputs = self._inputs(run)
         built: Future | worker.Parcels = {}
         for stage in SHARED_STAGES:
             key = stage_key(stage, run)

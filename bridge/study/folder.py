@@ -15,7 +15,9 @@ from bridge.study.grid import StudyRun
 from bridge.study.job import Outcome
 
 KIND = "sav-bridge study"
-_ABOUT, _STAMP, _LOCK = "study.json", "run.json", ".lock"
+_ABOUT = "study.json"
+_STAMP = "run.json"
+_LOCK = ".lock"
 
 
 class StudyFolder:
@@ -72,14 +74,16 @@ class StudyFolder:
         if stamp.get("fingerprint") == run.fingerprint:
             if stamp["cause"]:
                 return {"status": "failed", "cause": stamp["cause"], "summary": {}}
-            summary, sizes = _read_json(folder / "summary.json"), _sizes(folder)
+            summary = _read_json(folder / "summary.json")
+            sizes = _sizes(folder)
             if summary and stamp["bytes"].items() <= sizes.items():
                 return {"status": "done", "cause": "", "summary": summary}
         return {"status": "pending", "cause": "", "summary": {}}
 
     def keep(self, run: StudyRun, outcome: Outcome) -> None:
         """A run's folder appears whole or not at all."""
-        incoming, folder = self.scratch / "incoming", self.path / "runs" / run.name
+        incoming = self.scratch / "incoming"
+        folder = self.path / "runs" / run.name
         incoming.mkdir()
         if outcome.files:
             outcome.files.unpack(incoming)

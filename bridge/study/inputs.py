@@ -61,7 +61,8 @@ class InputScanner:
         self._bundles: dict[tuple[Path, tuple[Path, ...]], Bundle] = {}
 
     def scan(self, scenario: Scenario) -> StudyInputs:
-        names, named = file_names(scenario), {}
+        names = file_names(scenario)
+        named = {}
         modules: list[Bundle] = []
         unshipped: list[Bundle] = []
         for key, path in input_files(scenario).items():

@@ -119,7 +119,8 @@ def _run_lacking(
     causes: list[str] = []
 
     def tell() -> None:
-        ended, failed = total - len(lacking) + len(causes), sum(map(bool, causes))
+        ended = total - len(lacking) + len(causes)
+        failed = sum(map(bool, causes))
         progress(f"{ended} of {total} runs ended" + (f", {failed} failed" if failed else ""), ended / total)
 
     def keep(run: StudyRun, outcome: Outcome) -> None:

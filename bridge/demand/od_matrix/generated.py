@@ -31,7 +31,9 @@ _SOURCES_AT_ONCE = 100
 
 def generate_table(path: Path, land_use: LandUse, locator: Locator) -> LocatedTable:
     """It holds one trip for every hundred people."""
-    network, keys, findings = locator.network, locator.keys, Findings()
+    network = locator.network
+    keys = locator.keys
+    findings = Findings()
     edges, people, jobs = _at_stops(path, land_use, locator, findings)
     if len(edges) < 2 or len(np.unique(network.to_junction[edges])) < 2:
         raise InputError(f"All the people and jobs of {path.name} are at one stop. Give more places, or polygons.")

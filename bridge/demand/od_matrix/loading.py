@@ -56,7 +56,8 @@ def locate_table(path: Path, table: OdTable, locator: Locator) -> LocatedTable:
     if not (is_usable := (fault >= 0) & (table.trips > 0)).any():
         cause = " ".join(locator.findings.warnings or locator.findings.notes)
         raise InputError(f"No trip of {path} is on the network. {cause}")
-    span_s, slices = None, np.zeros(len(fault), dtype=np.int64)
+    span_s = None
+    slices = np.zeros(len(fault), dtype=np.int64)
     if table.span_s is not None:
         spans, slices = np.unique(np.round(table.span_s) @ [1, 1j], return_inverse=True)
         span_s = np.column_stack([spans.real, spans.imag])
@@ -80,7 +81,8 @@ def _filling_h(cells: Cells, locator: Locator) -> float:
 
 
 def table_source(path: Path, table: LocatedTable, scenario: Scenario, doors: Doors) -> NetworkDemand:
-    keys, findings = scenario.demand, table.findings + Findings()
+    keys = scenario.demand
+    findings = table.findings + Findings()
     hours, span_s = _period(table, scenario, findings)
     timing = _Timing(span_s, np.array(keys.profile or [1.0]))
     slice_trips = table.cells.slice_trips
@@ -116,7 +118,8 @@ def table_source(path: Path, table: LocatedTable, scenario: Scenario, doors: Doo
 
 def _account(table: LocatedTable, held: list[float], counts: list[int]) -> tuple[dict[str, int], dict[str, int]]:
     """What is left out and what is added, in whole trips. `held` is what the table has for each of its own days."""
-    in_period, drawn = sum(map(round, held)), sum(counts[: len(held)])
+    in_period = sum(map(round, held))
+    drawn = sum(counts[: len(held)])
     beside = table.lost | {"outside_period": max(table.cells.slice_trips.sum() - sum(held), 1e-9)}
     spare = round(table.total) - in_period
     left_out = dict(zip(beside, apportion(max(spare, 0), np.array([*beside.values()])).tolist(), strict=True))

@@ -52,7 +52,8 @@ class Doors:
 
     def inside_chance(self, from_place: Ints, to_place: Ints, must_move: bool) -> Floats:
         """That `draw` gives two doors in the service area, and with `must_move` that they differ."""
-        counts, inside = self.counts, self.served.counts
+        counts = self.counts
+        inside = self.served.counts
         is_other_door = (from_place == to_place) & (counts[to_place] > 1)
         to_chance = (inside[to_place] - is_other_door).clip(min=0) / np.maximum(counts[to_place] - is_other_door, 1)
         from_chance = inside[from_place] / np.maximum(counts[from_place], 1)
@@ -61,7 +62,8 @@ class Doors:
     def draw(self, from_place: Ints, to_place: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
         """A door at each end. The two differ wherever the destination has a choice."""
         from_edge = self.edges[self.start[from_place] + rng.integers(self.counts[from_place])]
-        first, count = self.start[to_place], self.counts[to_place]
+        first = self.start[to_place]
+        count = self.counts[to_place]
         pick = rng.integers(count)
         another = (pick + rng.integers(1, np.maximum(count, 2))) % count
         return from_edge, self.edges[first + np.where(self.edges[first + pick] == from_edge, another, pick)]

@@ -52,9 +52,14 @@ class Locator:
         area: ServiceArea | None = None,
         transit: TransitReach | None = None,
     ) -> None:
-        self.name, self.keys, self.network, self.tazs = path.name, keys, network, tazs
-        self.findings, self.ends = Findings(), TripEnds()
-        self.stops, self._has_taz_file = StopFinder(network), has_taz_file
+        self.name = path.name
+        self.keys = keys
+        self.network = network
+        self.tazs = tazs
+        self.findings = Findings()
+        self.ends = TripEnds()
+        self.stops = StopFinder(network)
+        self._has_taz_file = has_taz_file
         self._area = area
         self._transit = transit
 
@@ -123,7 +128,9 @@ class Locator:
 
     def of_zones(self, ids: Texts, ends: Floats, zone_system: str | None) -> Ints:
         """`ends` holds how many trip ends each id stands for."""
-        network, tazs, (distinct, codes) = self.network, self.tazs, factorise(ids)
+        network = self.network
+        tazs = self.tazs
+        (distinct, codes) = factorise(ids)
         self.findings += judge_zone_ids(self.name, distinct, None if self._has_taz_file else zone_system, network, tazs)
         taz = match_ids(distinct, tazs.ids)
         has_doors = np.array([len(edges) > 0 for edges in tazs.edges] + [False])[taz]
@@ -134,8 +141,10 @@ class Locator:
         is_off = places == ZONE_OFF_NETWORK
         self._report(distinct[is_off], is_off[codes], "zones that the fleet cannot reach", cure, ends)
 
-        known, count = taz[taz >= 0], np.bincount(codes, ends).astype(float)[taz >= 0]
-        stop_xy, moved_m = tazs.xy[known], tazs.moved_m[known]
+        known = taz[taz >= 0]
+        count = np.bincount(codes, ends).astype(float)[taz >= 0]
+        stop_xy = tazs.xy[known]
+        moved_m = tazs.moved_m[known]
         stop_xy[moved_m > 0] = network.end_xy[[tazs.edges[moved][0] for moved in known[moved_m > 0]]]
         found = TripEnds(tazs.xy[known], stop_xy, moved_m, is_off[taz >= 0], count)
         self._note_moves(found, "lie in zones with no street for the fleet", "Check that the network covers them.")
@@ -171,11 +180,13 @@ class Locator:
         return np.where(is_known, ids, "")
 
     def _of_edges(self, ids: Texts) -> Ints:
-        network, (distinct, codes) = self.network, factorise(ids)
+        network = self.network
+        (distinct, codes) = factorise(ids)
         edges, xy = self._named_edges(distinct)
         is_known = ~np.isnan(xy[:, 0])
         is_moved = is_known & ((edges < 0) | ~network.can_stop[edges])
-        places, count = np.where(is_known, edges, UNKNOWN_EDGE), np.bincount(codes).astype(float)
+        places = np.where(is_known, edges, UNKNOWN_EDGE)
+        count = np.bincount(codes).astype(float)
         places[is_moved], moved = self._snap(xy[is_moved], count[is_moved])
         kept = is_known & ~is_moved
         self.ends += TripEnds(xy[kept], xy[kept], np.zeros(kept.sum()), is_moved[kept], count[kept]) + moved

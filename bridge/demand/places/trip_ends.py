@@ -30,7 +30,8 @@ class TripEnds:
         count = np.bincount(place, self.count, len(rows)).astype(float)
         if len(rows) > MOST_POINTS:
             kept = np.union1d(np.linspace(0, len(rows) - 1, MOST_POINTS).astype(int), self.moved_m[rows].argmax())
-            rows, count = rows[kept], count[kept] * count.sum() / count[kept].sum()
+            rows = rows[kept]
+            count = count[kept] * count.sum() / count[kept].sum()
         return TripEnds(self.asked_xy[rows], self.stop_xy[rows], self.moved_m[rows], self.is_left_out[rows], count)
 
     def moved_over(self, least_m: float) -> tuple[float, str]:
@@ -38,6 +39,7 @@ class TripEnds:
         is_moved = ~self.is_left_out & (self.moved_m > least_m) & (self.count > 0)
         if not is_moved.any():
             return 0.0, ""
-        moved_m, count = self.moved_m[is_moved], self.count[is_moved]
+        moved_m = self.moved_m[is_moved]
+        count = self.count[is_moved]
         how_far = f"by {np.average(moved_m, weights=count):,.0f} m on average and {moved_m.max():,.0f} m at most"
         return float(count.sum() / self.count.sum()), how_far

@@ -15,7 +15,8 @@ class ZoneMapping:
     """Says which zone each place lies in, with the scenario's rules for which trips become requests."""
 
     def __init__(self, scenario: Scenario, zones: Zones, doors: Doors) -> None:
-        self.zones, self.doors = zones, doors
+        self.zones = zones
+        self.doors = doors
         self.at_lots = scenario.service.stops == "lots"
         self.has_other_modes = scenario.has_other_modes
         self.counts_every_walk = bool(scenario.transit.file) and scenario.choice.model == "modes"
@@ -47,16 +48,21 @@ class ZoneMapping:
         """Trips as [from zone, to zone]. At lots, those within a zone are left out."""
         if self.doors.area:
             kept = trips > 0
-            from_place, to_place, trips = from_place[kept], to_place[kept], trips[kept]
+            from_place = from_place[kept]
+            to_place = to_place[kept]
+            trips = trips[kept]
         origin, destination = self._only_zone[from_place], self._only_zone[to_place]
         if (origin < 0).any() or (destination < 0).any():
             # Within one TAZ the two doors differ, which moves trips from each door's own zone to the others.
-            door_count, places = self.doors.served.counts[from_place], len(self._only_zone)
+            door_count = self.doors.served.counts[from_place]
+            places = len(self._only_zone)
             moved = trips * ((from_place == to_place) & (door_count > 1)) / np.maximum(door_count - 1, 1)
             by_place = sparse.csr_array((trips + moved, (from_place, to_place)), (places, places))
             own_zone = sparse.diags_array(np.bincount(from_place, moved, places) @ self._shares)
             cells = (self._shares.T @ by_place @ self._shares - own_zone).tocoo()
-            origin, destination, trips = cells.row, cells.col, cells.data
+            origin = cells.row
+            destination = cells.col
+            trips = cells.data
         counts = (trips > _NOISE) & (origin != destination) if self.at_lots else trips > _NOISE
         pairs = origin[counts].astype(np.int32), destination[counts].astype(np.int32)
         return sparse.csr_array((trips[counts], pairs), (len(self.zones),) * 2)

@@ -63,7 +63,8 @@ def assign(
     trees = new_trees(forks, EdgeTimes.steady(edge_s), memory_bytes=0)
     search = _Search(trees=trees, grow=by_pointer(grow, trees))
     batches = _batches(load.doors[:, 1], max(_MOST_IN_A_GROUP // int(load.cars.max()), 1), rng)
-    routes, by_batch = [Routes.joined([])] * len(batches), np.zeros((len(batches), len(network)), np.int32)
+    routes = [Routes.joined([])] * len(batches)
+    by_batch = np.zeros((len(batches), len(network)), np.int32)
     for turn in range(PASSES * len(batches)):
         trips = batches[batch := turn % len(batches)]
         edge_s[0] = loaded_time_s(network, by_batch.sum(axis=0), load.span_s)

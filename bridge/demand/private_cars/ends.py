@@ -31,7 +31,8 @@ def car_forks(network: Network, tazs: Tazs) -> Forks:
 
 def car_doors(cars: Cars, forks: Forks, tazs: Tazs) -> Ints:
     """As [car, end]. A trip within one zone or junction keeps the edges that were drawn for it."""
-    taz, first_taz_door = cars.place - len(forks.of_edge), len(forks.door_start) - 1 - len(tazs)
+    taz = cars.place - len(forks.of_edge)
+    first_taz_door = len(forks.door_start) - 1 - len(tazs)
     doors = np.where(cars.names_edge, cars.edge, forks.widest_door[cars.edge])
     doors = np.where(doors[:, :1] == doors[:, 1:], cars.edge, doors)
     sides = np.diff(forks.door_start)[first_taz_door:]
@@ -42,7 +43,8 @@ def car_doors(cars: Cars, forks: Forks, tazs: Tazs) -> Ints:
 
 def _nearest_open(network: Network) -> Ints:
     """For each edge itself, or else the nearest that cars can circulate on."""
-    nearest, is_open = np.arange(len(network)), ~network.turn_closed_to_cars
+    nearest = np.arange(len(network))
+    is_open = ~network.turn_closed_to_cars
     if not is_open.all():
         from scipy.spatial import KDTree
 

@@ -89,8 +89,10 @@ def _write(cars: Cars, routes: Routes, network: Network, period: Period, folder:
 
 
 def _routes(cars: Cars, network: Network, tazs: Tazs, period: Period, progress: Progress) -> Routes:
-    span_s, forks = period.end_s - period.begin_s, car_forks(network, tazs)
-    doors, window_count = car_doors(cars, forks, tazs), max(1, round(span_s / _LONGEST_WINDOW_S))
+    span_s = period.end_s - period.begin_s
+    forks = car_forks(network, tazs)
+    doors = car_doors(cars, forks, tazs)
+    window_count = max(1, round(span_s / _LONGEST_WINDOW_S))
     window = np.clip((cars.time_s - period.begin_s) * window_count // span_s, 0, window_count - 1)
     parts = []
 

@@ -14,7 +14,8 @@ _NIGHT_S = (0, 4 * HOUR_S)  # every change falls within it, on the city's clock
 
 def clock_changes(date: str | None, hours: ServiceHours, time_zone: str | None, place: LonLat | None) -> Findings:
     """A warning where the run holds that hour. Without the city's time zone, its region's rules stand in."""
-    findings, period = Findings(), hours.period
+    findings = Findings()
+    period = hours.period
     if date is None or is_numbered_day(date):
         return findings
     for region, name in ({time_zone: time_zone} if time_zone else summer_times(place)).items():

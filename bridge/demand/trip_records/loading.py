@@ -130,10 +130,13 @@ def _ids(path: Path, ids: Texts | None, cut: Cut, findings: Findings) -> Texts:
 def trip_source(
     trips: LocatedTrips, keys: DemandKeys, doors: Doors, on_date: Callable[[str], NetworkDemand]
 ) -> NetworkDemand:
-    hours, findings, rides = trips.hours, trips.findings + Findings(), trips.rides
+    hours = trips.hours
+    findings = trips.findings + Findings()
+    rides = trips.rides
     if keys.passengers == "one":
         rides = replace(rides, passengers=np.ones_like(rides.passengers))
-    left_out, added = Counter(trips.left_out), Counter[str]()
+    left_out = Counter(trips.left_out)
+    added = Counter[str]()
     days: list[RecordedPeriod] = []
     for day, is_recorded in enumerate(trips.recorded_days):
         from_s, to_s = hours.on_day(day)
@@ -175,25 +178,33 @@ def _warm_up(
     rides: Rides, day: RecordedPeriod, hours: ServiceHours, earliest_s: int, findings: Findings
 ) -> list[DemandPeriod]:
     """The part before midnight is apart from the part after it, since a file of one day has only the second."""
-    begin_s, start_s = hours.period.begin_s, hours.start_s
+    begin_s = hours.period.begin_s
+    start_s = hours.start_s
     scale = day.count / max(len(day.pool), 1)
     parts = [(begin_s, 0), (0, start_s)] if begin_s < 0 < start_s else [(begin_s, start_s)]
     periods: list[DemandPeriod] = []
     for from_s, to_s in parts if begin_s < start_s else []:
-        pool, shift_s, is_drawn = _between(rides, from_s, to_s), 0, day.is_drawn
+        pool = _between(rides, from_s, to_s)
+        shift_s = 0
+        is_drawn = day.is_drawn
         count = float(len(pool))
         lacking = f"The file has no trips for the warm-up from {clock(from_s)} to {clock(to_s)}, so"
         evening = _between(rides, from_s + DAY_S, to_s + DAY_S) if to_s <= 0 else rides[:0]
         if len(pool) < STRAY_SHARE * len(evening):
-            pool, count, shift_s = evening, len(evening), -DAY_S
+            pool = evening
+            count = len(evening)
+            shift_s = -DAY_S
             findings.notes.append(f"{lacking} it takes those at the same times at the end of the day.")
             if max(from_s + DAY_S, start_s) < min(to_s + DAY_S, hours.end_s):
                 findings.warnings.append(_WARM_UP_KNOWS_THE_DAY)
         elif earliest_s >= to_s and len(day.pool):
             length_s = min(to_s - from_s, day.to_s - day.from_s)
-            opening, slower = _between(rides, start_s, start_s + length_s), (to_s - from_s) / length_s
+            opening = _between(rides, start_s, start_s + length_s)
+            slower = (to_s - from_s) / length_s
             time_s: Ints = from_s + ((opening.time_s - start_s) * slower).astype(np.int64)
-            pool, count, is_drawn = replace(opening, time_s=time_s), len(opening) * slower, True
+            pool = replace(opening, time_s=time_s)
+            count = len(opening) * slower
+            is_drawn = True
             findings.notes.append(f"{lacking} it is drawn from the period's first {length_s:,} s.")
             findings.warnings.append(_WARM_UP_KNOWS_THE_DAY)
         periods.append(RecordedPeriod(from_s, to_s, round(scale * count), pool, shift_s, is_drawn))

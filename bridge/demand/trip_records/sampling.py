@@ -45,7 +45,8 @@ class RecordedPeriod:
         return self.pool.from_place, self.pool.to_place, np.full(len(self.pool), self.count / max(len(self.pool), 1))
 
     def rates(self, mapping: ZoneMapping) -> Rates:
-        pool, reach_s = self.pool, self._reach_s
+        pool = self.pool
+        reach_s = self._reach_s
         if pool not in mapping.weights:
             fits = pool.passengers <= mapping.seats
             mapping.weights[pool] = fits * mapping.moving_share(pool.from_place, pool.to_place) / max(len(pool), 1)

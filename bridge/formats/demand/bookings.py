@@ -47,7 +47,8 @@ class RideTimes:
         (read,) = read_clock_columns(self.table, [column], self.rides.date_order, self.time_zone)
         booked = read_times(self.table, column) if are_seconds else read.times
         self.findings.notes.extend(booked.findings.notes)
-        time_s, booked_s = self._ride_s(booked), booked.seconds.copy()
+        time_s = self._ride_s(booked)
+        booked_s = booked.seconds.copy()
 
         def pass_over(is_wrong: Bools, fault: str, cure: str) -> None:
             self._warn(column, is_wrong, f"{fault}. Such rides count as not booked", cure)
@@ -62,7 +63,8 @@ class RideTimes:
             if set(np.unique(booked_s[~np.isnan(booked_s)])) in ({0, 1}, {1}, {-1}, {-1, 0}):
                 pass_over(~np.isnan(booked_s), "looks like a yes or no", _OTHER_USE)
             # A writer who leaves other cells blank means something else by 0, and so may one whose rides follow soon.
-            is_zero, midnight = (numbers == 0) & (booked_s == 0), 'For a booking at midnight, write "00:00"'
+            is_zero = (numbers == 0) & (booked_s == 0)
+            midnight = 'For a booking at midnight, write "00:00"'
             if not is_blank.any() and _is_far(time_s[is_zero], 0):
                 pass_over(is_zero, "is taken for a no", midnight)
             elif _is_far(time_s[is_zero], 0) or (len(is_zero) > 1 and is_zero.all()):
@@ -86,7 +88,8 @@ class RideTimes:
     def allowed_s(self, column: str) -> Floats:
         """The seconds from each ride's time to its latest drop-off. Infinite for a blank or a 0."""
         (read,) = read_clock_columns(self.table, [column], self.rides.date_order, self.time_zone)
-        due, table = read.times, self.table
+        due = read.times
+        table = self.table
         self.findings.notes.extend(due.findings.notes)
         time_s = self._ride_s(due)
         is_none = table.is_blank(column) | (table.numbers(column, strict=False) == 0)

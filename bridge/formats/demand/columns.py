@@ -79,7 +79,8 @@ PLACES = {
 """The ways to say where a trip goes, the preferred first."""
 
 CHICAGO = "Chicago's taxi or ride-hailing trips"
-BIKE_SHARE, FLEETPY = "bike-share trips", "FleetPy's requests"
+BIKE_SHARE = "bike-share trips"
+FLEETPY = "FleetPy's requests"
 MATSIM = "MATSim's trips"
 _OWN_NAMES = {
     FLEETPY: {"from_node": ["start"], "to_node": ["end"], "booked": ["rq_time"]},
@@ -111,7 +112,8 @@ def expected_names(mapping: Mapping[str, str]) -> list[str]:
 def find_roles(header: Header, mapping: Mapping[str, str]) -> dict[str, str]:
     """The column of each role that the table has. `mapping` is the user's word, and "" in it turns a role off."""
     taken = {header.position(column) for column in mapping.values() if column}
-    roles, own = {}, _OWN_NAMES.get(layout_of(header), {})
+    roles = {}
+    own = _OWN_NAMES.get(layout_of(header), {})
     for role, names in (NAMES | own).items():
         found = [name for name in names if name in header]
         if not found and role != "trips" and (role != "time" or not header.find(*NAMES["trips"])):

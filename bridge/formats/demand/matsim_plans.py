@@ -75,13 +75,15 @@ class _Plans:
     """Follows the XML, and keeps the wanted trips of each person as the person ends."""
 
     def __init__(self, path: Path, modes: list[str] | None, groups: list[str]) -> None:
-        self._path, self._modes = path, modes and set(map(plain, modes))
+        self._path = path
+        self._modes = modes and set(map(plain, modes))
         self._crs: str | None = None
         self._has_fleet = False
         self._group_names = {plain(name): name for name in groups}
         self._found_groups = {_MODE_GROUP}
         self._own_groups: dict[str, str] = {}
-        self._person, self._plan = "", list[PlanStep]()
+        self._person = ""
+        self._plan = list[PlanStep]()
         self._is_reading = self._is_selected = self._has_plan = False
         self.totals: Counter[str] = Counter()
         self.log = AttributeLog(STEP_ATTRIBUTES)
@@ -102,7 +104,9 @@ class _Plans:
             is_selected = given.get("selected") == "yes"
             self._is_reading = not self._has_plan or (is_selected and not self._is_selected)
             if self._is_reading:
-                self._plan, self._has_plan, self._is_selected = [], True, is_selected
+                self._plan = []
+                self._has_plan = True
+                self._is_selected = is_selected
         elif tag == "person":
             self.finish_person()
             self._person = given["id"]
@@ -133,12 +137,18 @@ class _Plans:
                 self._add(trip)
             elif len(trip.legs) > 1 and not is_fleet_mode(trip.mode):
                 self.feeders += sum(is_fleet_mode(str(leg.mode)) for leg in trip.legs)
-        self._plan, self._has_plan, self._is_reading, self._is_selected = [], False, False, False
+        self._plan = []
+        self._has_plan = False
+        self._is_reading = False
+        self._is_selected = False
 
     def rows(self, keep: Bools) -> TripRows:
-        links, xy = np.array(self._links, dtype=object).reshape(-1, 2)[keep], np.array(self._xy).reshape(-1, 2, 2)[keep]
+        links = np.array(self._links, dtype=object).reshape(-1, 2)[keep]
+        xy = np.array(self._xy).reshape(-1, 2, 2)[keep]
         origin, destination = (Ends(edge=links[:, side], xy=xy[:, side]) for side in (0, 1))
-        ones, ids, findings = np.ones(len(links)), np.array(self._ids, dtype=object)[keep], Findings()
+        ones = np.ones(len(links))
+        ids = np.array(self._ids, dtype=object)[keep]
+        findings = Findings()
         if count := ((links == "") & np.isnan(xy).any(axis=2)).any(axis=1).sum():
             findings.warnings.append(
                 f"Legs in {self._path.name} at an activity with no link and no coordinates: {count:,}. "
@@ -177,8 +187,11 @@ class _Plans:
         self._xy.extend([*trip.origin.xy, *trip.destination.xy])
 
     def _clear(self) -> None:
-        self._ids, self._links = list[str](), list[str]()
-        self.time_s, self.booked_s, self._xy = array("d"), array("d"), array("d")
+        self._ids = list[str]()
+        self._links = list[str]()
+        self.time_s = array("d")
+        self.booked_s = array("d")
+        self._xy = array("d")
         self._groups = {name: list[str]() for name in self._group_names.values()}
         self.taken = Counter[str]()
         self.early = self.joined = 0

@@ -15,7 +15,8 @@ STEP_ATTRIBUTES = {"activity": _OF_ACTIVITY, "act": _OF_ACTIVITY, "leg": ("mode"
 _FLEET_MODE = re.compile(r"(drt|taxi)(?!.*(walk|fallback)).*", re.IGNORECASE)
 _WALK = re.compile(r".*(walk|fallback).*", re.IGNORECASE)
 _TRANSIT = re.compile(r"pt|bus|tram|rail|train|subway|metro|ferry|funicular|gondola", re.IGNORECASE)
-_SUBMITTED, _PLANNED = "prebooking:submissionTime", "prebooking:plannedDepartureTime"
+_SUBMITTED = "prebooking:submissionTime"
+_PLANNED = "prebooking:plannedDepartureTime"
 _WALK_RANK, _OTHER_RANK, _FLEET_RANK, _TRANSIT_RANK = range(4)
 
 

@@ -81,7 +81,8 @@ def read_long(table: Table, roles: dict[str, str], columns: list[str], keys: Dem
 
 def is_square(table: Table) -> bool:
     """Whether the header names mostly the zones that the first column does."""
-    across, down = {id_key(name) for name in table.names[1:] if name}, set(map(id_key, set(table.texts(0))))
+    across = {id_key(name) for name in table.names[1:] if name}
+    down = set(map(id_key, set(table.texts(0))))
     is_list = len(down) < len(table)  # a long table without a header repeats its origins
     return len(across & down) > min(len(across), len(down)) / 2 and not (is_list and len(table.names) == 3)
 

@@ -23,7 +23,9 @@ class _Cells:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.zones: dict[str, int] = {}
-        self.origin, self.destination, self.trips = array("i"), array("i"), array("d")
+        self.origin = array("i")
+        self.destination = array("i")
+        self.trips = array("d")
 
     def number(self, text: str, line: int, what: str = "a number of trips") -> float:
         has_decimal_comma = "," in text and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", text)
@@ -52,14 +54,17 @@ class _Cells:
 
 
 def read_tntp_trips(path: Path, encoding: str | None = None) -> OdTable:
-    cells, origin, stated = _Cells(path), None, None
+    cells = _Cells(path)
+    origin = None
+    stated = None
     for line, text in _lines(path, encoding, "~"):
         if total := re.match(r"<TOTAL OD FLOW>\s*(\S+)", text, re.IGNORECASE):
             stated = cells.number(total[1].replace(",", ""), line)
         if text.startswith("<"):
             continue
         if heading := re.match(r"origin\s*:?\s*([^\s;:]+)[\s;]*", text, re.IGNORECASE):
-            origin, text = heading[1], text[heading.end() :]
+            origin = heading[1]
+            text = text[heading.end() :]
         for entry in filter(str.strip, text.partition("~")[0].split(";")):
             destination, _, trips = (part.strip() for part in entry.partition(":"))
             if origin is None or not destination or not trips:
@@ -68,7 +73,8 @@ def read_tntp_trips(path: Path, encoding: str | None = None) -> OdTable:
                     "If the file is cut off, download it again."
                 )
             cells.add(origin, destination, trips, line)
-    findings, found = Findings([f"{path.name} is a TNTP trip table."]), math.fsum(cells.trips)
+    findings = Findings([f"{path.name} is a TNTP trip table."])
+    found = math.fsum(cells.trips)
     if stated is not None and not math.isclose(found, stated, rel_tol=1e-4, abs_tol=0.5):
         findings.warnings.append(
             f"{path.name} states {stated:,.1f} trips, but its cells sum to {found:,.1f}. Check that it is whole."
@@ -100,7 +106,8 @@ def read_visum(path: Path, encoding: str | None = None) -> OdTable:
         line, text = take(what)
         return 1.0 if (what, text) == ("its factor", "-") else cells.number(text, line, what)
 
-    span_s, factor = None, 1.0
+    span_s = None
+    factor = 1.0
     if "M" in kind:
         take("its mode of transport")
     if "N" not in kind:

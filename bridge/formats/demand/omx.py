@@ -38,7 +38,8 @@ def read_omx(path: Path, keys: DemandKeys) -> OdTable:
                 )
         findings = Findings([f"{path.name} is an OMX file."])
         sides = zone_ids_of_sides(path, _members(file, "lookup"), shape, keys.columns, findings)
-        parts, totals = list[tuple[Ints, Ints, Floats]](), dict.fromkeys(chosen, 0.0)
+        parts = list[tuple[Ints, Ints, Floats]]()
+        totals = dict.fromkeys(chosen, 0.0)
         for name in chosen:
             for part in _cells(f'{path.name}, matrix "{name}"', matrices[name], sides, findings):
                 parts.append(part)

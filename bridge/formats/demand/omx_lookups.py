@@ -48,7 +48,8 @@ def zone_ids_of_sides(
         raise InputError(
             f"{path.name} is not a square, and has no lookup of ids for its {shape[side]:,} {_SIDES[side]}. Add one."
         )
-    rows, across = chosen[0] or chosen[1], chosen[1] or chosen[0]
+    rows = chosen[0] or chosen[1]
+    across = chosen[1] or chosen[0]
     if rows is None or across is None:
         findings.warnings.append(
             f"{path.name} has no lookup of ids, so its zones are taken as 1 to {shape[0]:,}. Add one."

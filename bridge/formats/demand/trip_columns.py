@@ -19,7 +19,8 @@ def unused_trip_columns(
     file: Header, roles: Mapping[str, str], used: Collection[str], mapping: Mapping[str, str], has_days: bool
 ) -> Findings:
     """`mapping` is `demand.columns`, where a role that is named or turned off needs no warning."""
-    findings, name = Findings(), file.path.name
+    findings = Findings()
+    name = file.path.name
     explained = {column for role, column in find_roles(file, {}).items() if role in mapping or role == "trips"}
     if "trips" in roles:
         findings.warnings.append(

@@ -37,7 +37,8 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
     times = _times(table, roles, keys, findings)
     days = _days(table, roles["date"], times, keys, findings) if "date" in roles and not times.is_dated else None
     if days is None:
-        roles, calendar = _without(roles, "date"), []
+        roles = _without(roles, "date")
+        calendar = []
     elif not days.has_numbered_days:
         times = replace(days, seconds=days.seconds + times.seconds)
     places = [roles[role] for way in ways for role in PLACES[way]]
@@ -60,7 +61,8 @@ def read_trip_table(file: TableFile, roles: dict[str, str], keys: DemandKeys, ha
     used = [*places, *calendar, *groups.values(), *(roles[role] for role in others if role in roles)]
     has_days = times.is_dated or bool(np.nanmax(times.seconds, initial=0) > 2 * DAY_S)
     findings += unused_trip_columns(file, roles, used, keys.columns, has_days)
-    is_wanted, left_out = None, table.left_out
+    is_wanted = None
+    left_out = table.left_out
     if "mode" in roles:
         is_wanted = rows_of_modes(file.path, _modes(table, roles), np.ones(len(table)), keys, findings)
         times = replace(times, seconds=times.seconds[is_wanted])
@@ -94,7 +96,8 @@ def _ways(file: TableFile, roles: dict[str, str], keys: DemandKeys, has_taz_file
 
 def _times(table: Table, roles: dict[str, str], keys: DemandKeys, findings: Findings) -> Times:
     """A bare number is seconds, unless the header states another unit."""
-    column, layout = roles["time"], layout_of(table)
+    column = roles["time"]
+    layout = layout_of(table)
     times = read_times(table, column, "month-first" if layout == CHICAGO else None, keys.time_zone)
     if (unit := stated_unit(column)) not in (None, SECONDS):
         times = with_unit(table, column, times, unit).times
@@ -168,7 +171,8 @@ class _Rest:
         columns = [*(roles[role] for role in wanted if role in roles), *self.groups.values()]
         table = self.file.read(columns, in_table, count_broken=True)
         numbered = None if self.is_wanted is None else np.flatnonzero(in_table).astype(str).astype(object)
-        findings, is_unreadable = Findings(), np.zeros(len(table), dtype=bool)
+        findings = Findings()
+        is_unreadable = np.zeros(len(table), dtype=bool)
 
         def numbers(role: str) -> Floats:
             values = table.numbers(roles[role], strict=False, below_thousand=role[-2:] not in ("_x", "_y"))

@@ -17,7 +17,8 @@ USUAL_LANES = 3
 
 
 def read_edge_list(files: NetworkFiles, *_: object) -> StatedRoads:
-    path, table = files.roads, _three_columns(files.roads, "from, to and seconds", LINKS)
+    path = files.roads
+    table = _three_columns(files.roads, "from, to and seconds", LINKS)
     if not files.nodes:
         raise no_node_file(path)
     links = pd.DataFrame({"from_node": columns.ids(table, "0"), "to_node": columns.ids(table, "1")}, dtype=str)
@@ -38,7 +39,8 @@ def _nodes(path: Path) -> pd.DataFrame:
     if columns.find(headed, "x"):
         return read_nodes(headed)
     table = _three_columns(path, "id, latitude and longitude", NODES)
-    first, second = table.numbers(1), table.numbers(2)
+    first = table.numbers(1)
+    second = table.numbers(2)
     x, y = (first, second) if (abs(first) > 180).any() else (second, first)
     return pd.DataFrame({"id": columns.ids(table, "0"), "x": x, "y": y})
 

@@ -72,7 +72,8 @@ def read_features(path: Path, geometry_type: str, layer: str | None = None, unpa
     import shapely
 
     check_file_size(path, unpacked=True)
-    records, shapes = Records(path, "feature"), list[Any]()
+    records = Records(path, "feature")
+    shapes = list[Any]()
     count = 0
 
     def add(fields: Fields, shape: Any) -> None:
@@ -89,13 +90,15 @@ def read_features(path: Path, geometry_type: str, layer: str | None = None, unpa
             shapes.append(own_shape)
             records.add(own_fields, count)
 
-    crs, others = None, list[str]()
+    crs = None
+    others = list[str]()
     if not is_binary_layer(path):
         crs = _geojson(path, add)
     elif is_geoparquet(path):
         crs = read_geoparquet(path, add)
     elif names := [layer] if layer else layer_names(path, geometry_type):
-        crs, (layer, *others) = _through_gdal(path, names[0], add), names
+        crs = _through_gdal(path, names[0], add)
+        (layer, *others) = names
     table = records.table()
     if others:
         table.findings.warnings.append(

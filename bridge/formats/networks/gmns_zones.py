@@ -55,7 +55,8 @@ def _with_their_block(namesakes: list[str], nodes: list[str]) -> list[str]:
 
 def read_outlines(path: Path, findings: Findings) -> list[Area]:
     table = read_table(path, ("zone_id", "name", "boundary"))
-    ids, shapes = columns.ids(table, "zone_id"), columns.geometries(columns.texts(table, "geometry"))
+    ids = columns.ids(table, "zone_id")
+    shapes = columns.geometries(columns.texts(table, "geometry"))
     if rounded := next(filter(_ROUNDED_BY_A_SPREADSHEET.fullmatch, ids), None):
         names = columns.texts(table, "name")
         by_name = len(set(names) - {""}) == len(table)

@@ -54,7 +54,8 @@ def read_layer(path: Path, geometry_type: str, id_column: str | None = None) -> 
     if not is_layer(path):
         raise InputError(f"{path.name} is not a SUMO TAZ file, GeoJSON, a shapefile or a GeoPackage. Export it as one.")
     features = read_features(path, geometry_type)
-    findings, shapes = features.table.findings, features.shapes
+    findings = features.table.findings
+    shapes = features.shapes
     table = {name: list(features.table.texts(at)) for at, name in enumerate(features.table.names)}
     column = _named_column(table, id_column, path) if id_column else _id_column(table)
     ids = table[column] if column else [str(row + 1) for row in range(len(shapes))]

@@ -26,7 +26,8 @@ _FLEET_MODES = {"taxi": {"taxi", "drt"}}
 def read_matsim_network(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> StatedRoads:
     reader = _Reader(files, vehicle_class)
     read_with_attributes(files.roads, reader.start, reader.attribute, reader.at_line)
-    name, count = files.roads.name, len(reader.links)
+    name = files.roads.name
+    count = len(reader.links)
     if not count:
         modes = ", ".join(sorted(reader.closed_modes)[:10]) or "none"
         raise InputError(f'{name} has no link with the mode "car". Its modes are: {modes}. Use a network of roads.')
@@ -44,7 +45,8 @@ def read_matsim_network(files: NetworkFiles, keys: NetworkKeys, vehicle_class: s
     links = without_repeats(pd.DataFrame(reader.links), findings).reset_index(drop=True)
     nodes = pd.DataFrame(reader.nodes, columns=["id", "x", "y"]).astype({"x": float, "y": float})
     stated = StatedRoads(files.roads, nodes, links, reader.crs, "m", "m/s", findings=findings)
-    stated.capacity_hours, stated.capacity_of = reader.capacity_s / HOUR_S, "link"
+    stated.capacity_hours = reader.capacity_s / HOUR_S
+    stated.capacity_of = "link"
     stated.closed_ends = reader.closed_ends
     stated.banned_turns = frozenset(reader.bans)
     return stated
@@ -54,11 +56,14 @@ class _Reader:
     """Collects a MATSim network's nodes and links, element by element."""
 
     def __init__(self, files: NetworkFiles, vehicle_class: str) -> None:
-        self.path, self.vehicle_class, self.line = files.roads, vehicle_class, 0
+        self.path = files.roads
+        self.vehicle_class = vehicle_class
+        self.line = 0
         self.nodes: list[tuple[str, float, float]] = []
         self.links: list[dict[str, Any]] = []
         self.link: dict[str, Any] = {}
-        self.closed, self.closed_modes = 0, set[str]()
+        self.closed = 0
+        self.closed_modes = set[str]()
         self.bans: set[tuple[str, str]] = set()
         self.longer_bans = 0
         self.closed_ends: dict[str, str] = {}
@@ -94,7 +99,8 @@ class _Reader:
     def _link(self, given: Attributes) -> None:
         modes = uses_in(given.get("modes", "car").lower())
         if not modes & {"car", *_FLEET_MODES.get(self.vehicle_class, [self.vehicle_class])}:
-            self.closed, self.link = self.closed + 1, {}
+            self.closed = self.closed + 1
+            self.link = {}
             self.closed_modes |= modes if len(self.closed_modes) < 100 else set()
             if "id" in given and "to" in given and self.closed <= NODES.rows:
                 self.closed_ends[given["id"]] = given["to"]

@@ -43,12 +43,16 @@ def _of_poly_file(path: Path, key: str) -> Any:
 
     with open_text(path) as file:
         lines = [line.split() for line in file.read(MAX_POLY_CHARACTERS).splitlines() if line.strip()]
-    shape, name, ring = shapely.Polygon(), "", list[tuple[float, float]]()
+    shape = shapely.Polygon()
+    name = ""
+    ring = list[tuple[float, float]]()
     try:
         for words in lines[1:]:
             if words[0].upper() == "END":
                 part = shapely.make_valid(shapely.Polygon(ring))
-                shape, name, ring = shape.difference(part) if name[:1] == "!" else shape.union(part), "", []
+                shape = shape.difference(part) if name[:1] == "!" else shape.union(part)
+                name = ""
+                ring = []
             elif name:
                 ring.append((float(words[0]), float(words[1])))
                 if not all(abs(part) < 1e9 for part in ring[-1]):

@@ -27,7 +27,8 @@ class OsmFile:
     """An OpenStreetMap file that osmium can read several times, with other filters each time."""
 
     def __init__(self, given: Path, plain: Path, kind: str) -> None:
-        self.path, self._file = given, osmium.io.File(str(plain.absolute()), kind)
+        self.path = given
+        self._file = osmium.io.File(str(plain.absolute()), kind)
 
     def read(self, entities: Any, *filters: Any) -> Iterator[Any]:
         reader = osmium.FileProcessor(self._file, entities)
@@ -61,7 +62,10 @@ def cut_roads(file: OsmFile, area: Any, copy: Path) -> Findings:
             check_way_count(count, file.path)
     shapely.prepare(area)
     nodes: dict[int, _Node] = {}
-    kept, read, new_ids, example = set[int](), 0, itertools.count(_FIRST_NEW_ID), ""
+    kept = set[int]()
+    read = 0
+    new_ids = itertools.count(_FIRST_NEW_ID)
+    example = ""
     with copy.with_suffix(".ways").open("w+", encoding="utf-8") as ways, copy.open("w", encoding="utf-8") as out:
         for way, own in file.ways():
             read += 1

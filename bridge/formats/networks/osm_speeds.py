@@ -46,7 +46,8 @@ def with_maxspeed(tags: Mapping[str, str]) -> Mapping[str, str]:
 
 
 def _speed(rule: re.Match[str]) -> str | None:
-    country, kind = rule[1].upper(), rule[3].lower()
+    country = rule[1].upper()
+    kind = rule[3].lower()
     if rule[4]:  # DE:zone30, DE:zone:30 or DE:30
         return f"{rule[4]} {'mph' if country in _IN_MPH else 'km/h'}"
     if country in _IN_MPH:

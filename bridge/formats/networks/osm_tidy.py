@@ -70,7 +70,8 @@ class _Store:
         )
 
     def add(self, element: _OsmElement) -> None:
-        kind, given = element.kind, element.given
+        kind = element.kind
+        given = element.given
         version = _whole(given.get("version") or 0)
         if given.get("action") == "delete" or str(given.get("visible")).lower() == "false":
             self.deleted += kind == "way"

@@ -63,7 +63,8 @@ def find_network_files(path: Path, nodes: Path | None = None) -> NetworkFiles:
         return _of_scenario(path)
     if is_pbf(path):
         return NetworkFiles("OpenStreetMap", path)
-    head, root = head_text(path).replace("\r", "\n"), root_tag(path)
+    head = head_text(path).replace("\r", "\n")
+    root = root_tag(path)
     is_json = re.match(r"\s*(?:(?://|```).*\s*)*+\{", head)  # its reader refuses a comment by name
     if root in _XML_ROOTS:
         return NetworkFiles(_XML_ROOTS[root], path, nodes)

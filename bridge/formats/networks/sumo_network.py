@@ -95,7 +95,8 @@ class LimitReader:
     """Of `<type><restriction/></type>`, which may stand in a network or in an additional file."""
 
     def __init__(self, limits: Limits) -> None:
-        self._limits, self._type = limits, ""
+        self._limits = limits
+        self._type = ""
 
     def __call__(self, tag: str, given: Attributes) -> None:
         if tag == "type":

@@ -20,7 +20,8 @@ _LONGEST_LINE = 10_000
 
 
 def read_tntp(files: NetworkFiles, *_: object) -> StatedRoads:
-    path, titles = files.roads, Titles()
+    path = files.roads
+    titles = Titles()
     metadata: dict[str, str] = {}
     rows: list[dict[str, object]] = []
     for number, line in _lines(path):
@@ -46,8 +47,10 @@ def read_tntp(files: NetworkFiles, *_: object) -> StatedRoads:
     ends = pd.DataFrame({"id": pd.concat([links["from_node"], links["to_node"]]).unique()})
     nodes, crs = _nodes(files.nodes) if files.nodes else (ends, None)
     stated = StatedRoads(path, nodes, links, crs, titles.unit("length"), titles.unit("speed"), titles.time_unit())
-    stated.capacity_of, stated.capacity_hours = titles.capacity_of(), titles.capacity_hours()
-    stated.has_coordinates, stated.findings = bool(files.nodes), findings
+    stated.capacity_of = titles.capacity_of()
+    stated.capacity_hours = titles.capacity_hours()
+    stated.has_coordinates = bool(files.nodes)
+    stated.findings = findings
 
     zone_count, first_junction = (_count(metadata, key, path) for key in ("NUMBER OF ZONES", "FIRST THRU NODE"))
     named = sorted({*links["from_node"], *links["to_node"], *nodes["id"]}, key=lambda node: (len(node), node))

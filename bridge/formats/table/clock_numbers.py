@@ -15,7 +15,11 @@ from bridge.formats.table.rows import Table, trimmed
 from bridge.formats.table.times import DateOrder, Times, read_times
 from bridge.units import HOUR_S
 
-SECONDS, MINUTES, HOURS, HHMM, HHMMSS = "seconds", "minutes", "hours", "HHMM", "HHMMSS"
+SECONDS = "seconds"
+MINUTES = "minutes"
+HOURS = "hours"
+HHMM = "HHMM"
+HHMMSS = "HHMMSS"
 LARGEST_DOUBTFUL = 3000
 """As HHMM this is 06:00 on the next day. Larger numbers are seconds."""
 FAR_S = 2 * HOUR_S
@@ -51,7 +55,9 @@ def in_seconds(numbers: Floats, unit: str) -> Floats:
     if unit in _UNIT_S:
         return numbers * _UNIT_S[unit]
     digits = numbers * (100 if unit == HHMM else 1)
-    hour, minute, second = digits // 10_000, digits // 100 % 100, digits % 100
+    hour = digits // 10_000
+    minute = digits // 100 % 100
+    second = digits % 100
     is_time = (numbers >= 0) & (numbers % 1 == 0) & (minute < 60) & (second < 60)
     return np.where(is_time, hour * HOUR_S + minute * 60 + second, np.nan)
 

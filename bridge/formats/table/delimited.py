@@ -60,7 +60,8 @@ class DelimitedText:
         with open_text(self._path, self._encoding) as file:
             for _ in range(self._lines_above):
                 file.readline()
-            line, has_short_rows = self._lines_above, False
+            line = self._lines_above
+            has_short_rows = False
             while block := file.read(BLOCK_CHARACTERS):
                 block += next(self._lines(file), "")
                 if line > 2 * MAX_ROWS:  # the reader limits the rows, and empty lines are none
@@ -102,8 +103,11 @@ class DelimitedText:
         self, lines: list[str], rest: IO[str], lines_above: int, positions: Sequence[int], has_short_rows: bool
     ) -> tuple[RowBatch, int, bool]:
         """Also returns the last line read, which lies past the block where a quoted cell runs on."""
-        rows, numbers, broken = [], [], []
-        last_line, ran_out = "", False
+        rows = []
+        numbers = []
+        broken = []
+        last_line = ""
+        ran_out = False
 
         def source() -> Iterator[str]:
             nonlocal last_line, ran_out

@@ -41,7 +41,8 @@ class TableFile(Header):
         positions = list(range(len(self.names))) if columns is None else sorted(set(map(self.position, columns)))
         chunks: list[list[pa.Array]] = [[] for _ in positions]
         lines: list[Ints] = [np.zeros(0, dtype=np.int32)]
-        broken, seen = [], 0
+        broken = []
+        seen = 0
         for batch in self.storage.batches(positions):
             kept = None if keep is None else keep[seen : seen + len(batch.lines)]
             seen += len(batch.lines)
@@ -54,7 +55,8 @@ class TableFile(Header):
             position: pa.chunked_array(chunk or [pa.array([], pa.string())])
             for position, chunk in zip(positions, chunks, strict=True)
         }
-        findings, left_out = self.storage.findings + Findings(), {}
+        findings = self.storage.findings + Findings()
+        left_out = {}
         for reason, cause in [("too_many_cells", "has more cells than the header"), ("cut_off", "is cut off")]:
             if found := [line for line, why in broken if why == reason]:
                 fault = f"{self.path.name}, line {found[0]}: the row {cause}"

@@ -23,7 +23,9 @@ class Records:
     separator = ""
 
     def __init__(self, path: Path, line_word: str = "line") -> None:
-        self.path, self.line_word, self.findings = path, line_word, Findings()
+        self.path = path
+        self.line_word = line_word
+        self.findings = Findings()
         self.lines: list[int] = []
         self._waiting: list[dict[str, str]] = []
         self._chunks: dict[str, list[pa.Array]] = {}

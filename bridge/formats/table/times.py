@@ -45,7 +45,8 @@ def read_times(table: Table, column: str, usual_order: DateOrder | None = None, 
 
     `usual_order` holds where the dates themselves do not show whether the day or the month comes first.
     """
-    cells, findings = table.column(column), Findings()
+    cells = table.column(column)
+    findings = Findings()
     clocks = _Clocks(table, column, usual_order, time_zone)
     is_number = pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)
     seconds = np.full(len(table), np.nan) if is_number else clocks.read(cells)
@@ -55,8 +56,10 @@ def read_times(table: Table, column: str, usual_order: DateOrder | None = None, 
         typical = 0.0 if np.isnan(numbers).all() else float(np.nanmedian(numbers))
         if typical > UNIX_FROM_S:
             while typical > LAST_S:  # milliseconds, microseconds or nanoseconds
-                numbers, typical = numbers / 1000, typical / 1000
-            seconds, is_dated = clocks.local(numbers), True
+                numbers = numbers / 1000
+                typical = typical / 1000
+            seconds = clocks.local(numbers)
+            is_dated = True
         elif _counts_days(numbers):
             is_dated = typical > 1
             seconds = np.round((numbers - SPREADSHEET_1970 * is_dated) * DAY_S)
@@ -85,8 +88,11 @@ class _Clocks:
     """Turns one column's clock times and timestamps into seconds."""
 
     def __init__(self, table: Table, column: str, usual_order: DateOrder | None, time_zone: str | None) -> None:
-        self.table, self.column, self.time_zone = table, column, time_zone
-        self.order, self.usual_order = table.spelling.date_order, usual_order
+        self.table = table
+        self.column = column
+        self.time_zone = time_zone
+        self.order = table.spelling.date_order
+        self.usual_order = usual_order
         self.is_dated = self.saw_utc = False
 
     def read(self, cells: pa.ChunkedArray) -> Floats:
@@ -99,7 +105,8 @@ class _Clocks:
             rows = slice(done, done := done + len(chunk))
             if pa.types.is_time(chunk.type) or pa.types.is_duration(chunk.type):
                 unit = pa.time64("us") if pa.types.is_time(chunk.type) else pa.duration("us")
-                seconds[rows], codes[rows] = _floats(chunk.cast(unit, safe=False).cast(pa.int64())) / 1e6, 0
+                seconds[rows] = _floats(chunk.cast(unit, safe=False).cast(pa.int64())) / 1e6
+                codes[rows] = 0
             elif (stamps := _stamps(chunk)) is not None:
                 seconds[rows] = self._of_stamps(stamps)
             else:
@@ -135,7 +142,8 @@ class _Clocks:
     def _days(self, dates: list[str], codes: np.ndarray) -> Floats:
         """The day of each distinct date. Day and month are in the only order that fits them all."""
         day_first, month_first = np.array([(0, 0)] + [day_readings(text) for text in dates[1:]], dtype=float).T
-        unread_day_first, unread_month_first = np.isnan(day_first), np.isnan(month_first)
+        unread_day_first = np.isnan(day_first)
+        unread_month_first = np.isnan(month_first)
         shows_day_first = (unread_month_first & ~unread_day_first).any()
         shows_month_first = (unread_day_first & ~unread_month_first).any()
         if self.order is None and shows_day_first != shows_month_first:
@@ -177,7 +185,8 @@ def _split(texts: pa.Array) -> tuple[Floats, pa.DictionaryArray, Floats]:
     def holds(cells: pa.Array, text: str) -> np.ndarray:
         return np.asarray(pc.equal(pc.utf8_lower(cells), text).to_numpy(zero_copy_only=False))
 
-    hour, is_pm = number("hour"), holds(parts.field("half"), "p")
+    hour = number("hour")
+    is_pm = holds(parts.field("half"), "p")
     has_clock = ~np.isnan(hour)
     hour = np.where(is_pm | holds(parts.field("half"), "a"), np.where(hour > 12, np.nan, hour % 12 + 12 * is_pm), hour)
     seconds = hour * HOUR_S + number("minute") * 60 + np.nan_to_num(number("second"))

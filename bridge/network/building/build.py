@@ -53,7 +53,8 @@ def build_network(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str, fo
     else:
         source = source_from_xml(files, keys, vehicle_class, folder)
     network = circulating_network(source, name, folder / "headways.add.xml" if keys.capacities else None)
-    sumo, user_ids = source.sumo, source.user_ids
+    sumo = source.sumo
+    user_ids = source.user_ids
     landmarks = Landmarks(
         {user_ids.get(junction, junction): xy for junction, xy in sumo.junctions.items()},
         {edge_id: user_ids.get(edge.to_junction, edge.to_junction) for edge_id, edge in sumo.edges.items()},
@@ -63,19 +64,24 @@ def build_network(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str, fo
 
 
 def build_tazs(path: Path | None, id_column: str | None, network: Network, places: Places) -> Tazs:
-    findings, are_junctions = Findings(), path is None and not places.own_areas
+    findings = Findings()
+    are_junctions = path is None and not places.own_areas
     if are_junctions:
-        areas, source = junction_areas(network, places.landmarks), "the network's junctions"
+        areas = junction_areas(network, places.landmarks)
+        source = "the network's junctions"
     elif path is None:
-        areas, source = places.own_areas, "the network's zones"
+        areas = places.own_areas
+        source = "the network's zones"
     elif root_tag(path):
-        areas, source = read_sumo_tazs(path), path.name
+        areas = read_sumo_tazs(path)
+        source = path.name
         if not areas:
             raise InputError(f"{source} has no <taz> element. Set zones.taz to a SUMO TAZ file or a file of polygons.")
     elif network.has_made_up_layout:
         raise InputError(f"The polygons of {path.name} cannot be laid on a made-up layout. Set network.nodes.")
     else:
         areas, crs, findings = read_polygons(path, id_column)
-        areas, source = lay_on_network(areas, crs, network), path.name
+        areas = lay_on_network(areas, crs, network)
+        source = path.name
     tazs = tie_tazs(areas, network, places.landmarks, source)
     return dataclasses.replace(tazs, findings=tazs.findings + findings, are_junctions=are_junctions)

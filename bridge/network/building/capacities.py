@@ -17,11 +17,10 @@ _MOST_HIGH_SHARE = 0.25
 
 def capacities_per_hour(stated: StatedRoads, links: pd.DataFrame, keys: NetworkKeys) -> pd.Series:
     """Of all lanes together. NaN where none is stated."""
-    findings, hours = stated.findings, keys.capacity_hours or stated.capacity_hours
-    hourly, lanes = (
-        links["capacity"].mask(links["capacity"].isin(_UNLIMITED)) / hours,
-        links["lanes"].where(lambda x: x >= 1),
-    )
+    findings = stated.findings
+    hours = keys.capacity_hours or stated.capacity_hours
+    hourly = links["capacity"].mask(links["capacity"].isin(_UNLIMITED)) / hours
+    lanes = links["lanes"].where(lambda x: x >= 1)
     of_wide_roads = hourly[(lanes > 1) & (hourly > 0) & (hourly < 20_000)]
     unit = keys.capacity_of or stated.capacity_of
     if unit is None and (of_wide_roads > _MOST_PER_LANE).mean() > 0.2:
@@ -66,7 +65,8 @@ def _doubts_of_period(hourly: pd.Series, lanes: pd.Series) -> list[str]:
 
 def _is_flat(hourly: pd.Series, lanes: pd.Series) -> bool:
     """Whether wide roads carry no more than one lane would."""
-    wide, narrow = hourly[lanes > 1], hourly[lanes == 1]
+    wide = hourly[lanes > 1]
+    narrow = hourly[lanes == 1]
     if len(wide) < 0.1 * len(hourly) or not len(wide) or wide.quantile(0.9) > _MOST_PER_LANE:
         return False
     return bool(wide.median() <= narrow.median() if len(narrow) else (hourly / lanes).median() < 500)

@@ -12,10 +12,13 @@ from bridge.network.building.components import largest_strong_part
 
 def split_off_zones(stated: StatedRoads, find_centroids: bool) -> tuple[pd.DataFrame, list[Area]]:
     """The roads without the connectors, and the zones. A zone's centre is still in the file's coordinates."""
-    links, centroids = stated.links, stated.centroids
+    links = stated.links
+    centroids = stated.centroids
     if centroids and not links["connector"].any() and _touches(links, set(centroids)).all():
         stated.findings.notes.append("Every link has a centroid at an end, so the centroids are taken for junctions.")
-        stated.zone_nodes, centroids, find_centroids = centroids | stated.zone_nodes, {}, False
+        stated.zone_nodes = centroids | stated.zone_nodes
+        centroids = {}
+        find_centroids = False
     if find_centroids and not centroids and _look_like_centroids(links, set(stated.zone_nodes)):
         centroids = stated.zone_nodes
         stated.findings.notes.append(

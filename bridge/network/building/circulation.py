@@ -29,7 +29,8 @@ _MOTORWAY_MPS = 27.0
 
 def circulating_network(source: SumoSource, name: str, headway_file: Path | None) -> Network:
     """Stated capacities go to `headway_file`, or are ignored without one."""
-    sumo, loops_m = source.sumo, source.loops_m
+    sumo = source.sumo
+    loops_m = source.loops_m
     roads = sumo.roads()
     if not roads:
         users = "cars" if sumo.vehicle_class == CAR else f'the class "{sumo.vehicle_class}"'
@@ -38,7 +39,8 @@ def circulating_network(source: SumoSource, name: str, headway_file: Path | None
     turn_from, turn_to = turns[:, 0].astype(np.int64), turns[:, 1].astype(np.int64)
     kept = largest_strong_part(len(roads), turn_from, turn_to)
     findings = _judge_connection(kept, name, source.cure_for_dead_ends)
-    kept_turns, new_index = kept[turn_from] & kept[turn_to], np.cumsum(kept) - 1
+    kept_turns = kept[turn_from] & kept[turn_to]
+    new_index = np.cumsum(kept) - 1
 
     edge_ids = np.array(list(roads), dtype=object)[kept]
     edges = [roads[edge_id] for edge_id in edge_ids]

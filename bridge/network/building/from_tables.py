@@ -121,7 +121,8 @@ def _placed_links(stated: StatedRoads, links: pd.DataFrame) -> pd.DataFrame:
 
 
 def _unique_ids(stated: StatedRoads, links: pd.DataFrame) -> list[str]:
-    ids, taken = list(links["id"]), set(links["id"])
+    ids = list(links["id"])
+    taken = set(links["id"])
     repeats = np.flatnonzero(links["id"].duplicated())
     numbers: dict[str, Iterator[int]] = defaultdict(lambda: itertools.count(2))
     for row in repeats:

@@ -21,7 +21,10 @@ from bridge.scenario.network_keys import NetworkKeys
 
 
 def source_from_xml(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str, folder: Path) -> SumoSource:
-    path, name, copy, findings = files.roads, files.roads.name, folder / BUILT, Findings()
+    path = files.roads
+    name = files.roads.name
+    copy = folder / BUILT
+    findings = Findings()
     is_osm = files.format == "OpenStreetMap"
     if is_osm:
         findings += convert_osm(path, keys, vehicle_class, copy)

@@ -23,9 +23,12 @@ def measure_links(
     stated: StatedRoads, nodes: pd.DataFrame, links: pd.DataFrame, keys: NetworkKeys, is_imperial: bool
 ) -> tuple[pd.DataFrame, Plane, bool]:
     """`links` with `length_m` and a `shape` on the plane; the plane; and whether the file's units are imperial."""
-    findings, unit = stated.findings, Unit.named("length_unit", keys.length_unit, stated.length_unit, METRES)
+    findings = stated.findings
+    unit = Unit.named("length_unit", keys.length_unit, stated.length_unit, METRES)
     is_imperial |= unit.is_imperial
-    length, lines, plane = measures.sizes(links["length"]), _lines(nodes, links), Plane()
+    length = measures.sizes(links["length"])
+    lines = _lines(nodes, links)
+    plane = Plane()
     if stated.has_coordinates:
         plane = choose_plane(nodes[["x", "y"]].to_numpy(), keys.crs, stated.crs, stated.path.name, findings)
     if plane.source and (keys.crs or not _is_small_local_map(plane, lines, length)):
@@ -70,8 +73,10 @@ def _lengths(lines: list[Floats]) -> Floats:
 def _is_small_local_map(plane: Plane, lines: list[Floats], length: Floats) -> bool:
     """Small numbers are not degrees if the links would be huge or the map starts at the origin. Nor are they if it
     starts near there and the lengths are in those same numbers."""
-    drawn, points = _lengths(lines), np.concatenate(lines)
-    reach, extent = np.abs(points).max(), np.ptp(points, axis=0).max()
+    drawn = _lengths(lines)
+    points = np.concatenate(lines)
+    reach = np.abs(points).max()
+    extent = np.ptp(points, axis=0).max()
     if plane.source == plane.crs or reach > 180:
         return False
     is_alike = any(measures.fits(measures.typical_ratio(length, drawn) / unit) for unit in (1, 1000, 5280))

@@ -14,7 +14,8 @@ _PIVOTS = 50
 
 def lay_out(stated: StatedRoads) -> pd.DataFrame:
     """The nodes, at positions in the unit of the stated lengths."""
-    name, lengths = stated.path.name, sizes(stated.links["length"])
+    name = stated.path.name
+    lengths = sizes(stated.links["length"])
     if np.isnan(lengths).mean() > 0.5:
         raise InputError(f"{name} states no lengths, and has no node file beside it. Set network.nodes to one.")
     stated.findings.warnings.append(
@@ -34,7 +35,8 @@ def _scaled_nodes(nodes: pd.DataFrame, links: pd.DataFrame, lengths: Floats) -> 
     steps = pd.Series(np.nan_to_num(lengths, nan=typical / 2)).groupby([start, end]).min()
     ends = tuple(steps.index.get_level_values(side).to_numpy(dtype=np.int32) for side in (0, 1))
     graph = csr_array((steps.to_numpy(), ends), shape=(len(nodes),) * 2)
-    rows, nearest = [], np.full(len(nodes), np.inf)
+    rows = []
+    nearest = np.full(len(nodes), np.inf)
     for _ in range(min(_PIVOTS, len(nodes))):
         distances = dijkstra(graph, directed=False, indices=int(nearest.argmax()))
         nearest = np.minimum(nearest, distances)

@@ -116,7 +116,8 @@ def local_factors(links: pd.DataFrame, unit: Unit, is_imperial: bool, findings: 
     `links` has `length` and `time_s`, and `drawn`, which is NaN where there are no coordinates.
     """
     stated, drawn, time_s = (sizes(links[column]) for column in ("length", "drawn", "time_s"))
-    ratio, speed = typical_ratio(stated, drawn), typical_ratio(stated, time_s)
+    ratio = typical_ratio(stated, drawn)
+    speed = typical_ratio(stated, time_s)
     lengths = drawn if np.isnan(stated).all() else stated
     typical = typical_ratio(lengths, np.ones(len(drawn)))
     candidates = unit.candidates(["foot", "mile", "m", "km"] if is_imperial else ["m", "km", "foot", "mile"])

@@ -15,7 +15,8 @@ from bridge.network.projection import LON_LAT
 
 def lay_on_network(areas: list[Area], crs: str | None, network: Network) -> list[Area]:
     """Unless both lie on the earth, polygons are in the network file's coordinates or SUMO's, whichever fit better."""
-    projection, stated = network.projection, parse_crs(crs or "")
+    projection = network.projection
+    stated = parse_crs(crs or "")
     if stated is None or not stated.is_projected:  # GeoJSON claims degrees by default, whatever it holds
         are_degrees = could_be_degrees(shapely.get_coordinates([area.outline for area in areas]))
         crs = (crs if stated else LON_LAT) if are_degrees else None

@@ -71,7 +71,8 @@ def _speeds_mps(links: pd.DataFrame, usual_mps: Floats, street_kmh: float | None
 
 def _lanes(links: pd.DataFrame, usual: Ints | int, findings: Findings) -> Ints:
     """Enough, in any case, for cars at the road's speed to make up its capacity."""
-    stated, capacity = links["lanes"].where(links["lanes"] >= 1), links["capacity_per_hour"]
+    stated = links["lanes"].where(links["lanes"] >= 1)
+    capacity = links["capacity_per_hour"]
     if stated.isna().any():
         findings.notes.append(f"Roads with no lanes, which get them by capacity or by kind: {stated.isna().sum():,}.")
     lanes = stated.fillna(np.ceil(capacity / LANE_PER_HOUR - 0.25)).round().to_numpy()
@@ -93,7 +94,8 @@ def _is_motorway(links: pd.DataFrame) -> Bools:
     """
     ends = pd.MultiIndex.from_frame(links[["from_node", "to_node"]])
     is_one_way = ~ends.swaplevel().isin(ends)
-    speed_mps, is_wide = links["speed_mps"], links["capacity_per_hour"] >= 3400
+    speed_mps = links["speed_mps"]
+    is_wide = links["capacity_per_hour"] >= 3400
     is_fast = np.where(is_wide, speed_mps >= np.where(is_one_way, 16.0, 26.0), is_one_way & (speed_mps >= 24.0))
     is_bare = links["time"].notna() & links["length"].isna()  # a rounded time alone says little of a road's class
     is_known = links["kind"].str.contains(_STREET) | is_bare | links["is_speed_guessed"]

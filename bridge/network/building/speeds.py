@@ -25,8 +25,12 @@ def times_s(stated: StatedRoads, links: pd.DataFrame, keys: NetworkKeys) -> Floa
 
 def timed_speeds_mps(stated: StatedRoads, links: pd.DataFrame, keys: NetworkKeys) -> tuple[Floats, bool]:
     """Length over free-flow time, or NaN. Also whether no unit fits, so that only their proportions hold."""
-    length_m, time_s, findings = links["length_m"].to_numpy(), times_s(stated, links, keys), stated.findings
-    speeds, typical, road_m = length_m / time_s, typical_ratio(length_m, time_s), float(np.median(length_m))
+    length_m = links["length_m"].to_numpy()
+    time_s = times_s(stated, links, keys)
+    findings = stated.findings
+    speeds = length_m / time_s
+    typical = typical_ratio(length_m, time_s)
+    road_m = float(np.median(length_m))
     if np.isnan(typical):
         return speeds, False
 

@@ -58,7 +58,8 @@ def tie_tazs(areas: list[Area], network: Network, landmarks: Landmarks, source: 
             "Check that it was made for this network."
         )
     xy = np.array([_centre(area, edges, network) for area, edges in zip(areas, found, strict=True)])
-    ids, connector_edges = np.array([area.id for area in areas], dtype=object), tuple(map(finder.for_cars, areas))
+    ids = np.array([area.id for area in areas], dtype=object)
+    connector_edges = tuple(map(finder.for_cars, areas))
     return Tazs(ids, xy, found, findings, np.nan_to_num(moved_m), connector_edges, polygons=_polygons(areas, network))
 
 
@@ -92,7 +93,8 @@ class _EdgeFinder:
     def __init__(self, network: Network, landmarks: Landmarks) -> None:
         from scipy.spatial import KDTree
 
-        self._network, self._landmarks = network, landmarks
+        self._network = network
+        self._landmarks = landmarks
         self._streets = np.flatnonzero(network.can_stop)
         self._street_ends = KDTree(network.end_xy[self._streets])
         self._margin_m = max(_LEAST_MARGIN_M, float(np.median(network.length_m)))
@@ -102,7 +104,8 @@ class _EdgeFinder:
 
     def for_cars(self, area: Area) -> Ints:
         """An external station often hangs on one-way stubs outside the connected part, so it gets those near them."""
-        junctions, junction_xy = area.junctions, self._landmarks.junction_xy
+        junctions = area.junctions
+        junction_xy = self._landmarks.junction_xy
         if junctions and not any(self._entering[junction] for junction in junctions):
             connected = [junction for junction, edges in self._entering.items() if edges]
             xy = np.array([junction_xy[junction] for junction in connected])
@@ -116,7 +119,8 @@ class _EdgeFinder:
 
         Also how far away that nearest street is, or NaN.
         """
-        network, landmarks = self._network, self._landmarks
+        network = self._network
+        landmarks = self._landmarks
         listed = [network.edge_of_id[edge] for edge in area.edges if edge in network.edge_of_id]
         listed += [edge for junction in area.junctions for edge in self._entering[junction]]
         junctions = area.junctions + [landmarks.end_of_edge.get(edge, "") for edge in area.edges]

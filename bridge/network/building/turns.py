@@ -18,7 +18,8 @@ def turn_table(sumo: SumoNetwork, index: dict[str, int]) -> np.ndarray:
     for turn in sorted(sumo.connections, key=lambda turn: turn.from_lane):
         if turn.from_edge not in index or turn.to_edge not in index:
             continue
-        pair, lanes = (index[turn.from_edge], index[turn.to_edge]), _lanes(sumo, turn)
+        pair = (index[turn.from_edge], index[turn.to_edge])
+        lanes = _lanes(sumo, turn)
         if turn.is_for_cars and all(lane.is_for_cars for lane in lanes):
             open_to_cars.add(pair)
         if pair not in costs and turn.is_for_fleet and all(lane.is_for_fleet for lane in lanes):

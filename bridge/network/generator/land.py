@@ -50,7 +50,8 @@ def lay_land(sketch: Sketch) -> Land:
         for road in sketch.highways
         for line in _open_pieces(_curve(f"highway {road.name}", metres(road.through), area))
     ]
-    highways, lines = [road for road, _ in pieces], [line for _, line in pieces]
+    highways = [road for road, _ in pieces]
+    lines = [line for _, line in pieces]
     water = shapely.union_all(
         [
             _curve(f"water {water.name}", metres(water.through), area).buffer(water.width_m / 2)

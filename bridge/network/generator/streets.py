@@ -36,11 +36,13 @@ class Grid:
 def lay_grid(sketch: Sketch, land: Land, cut_count: int) -> Grid:
     rng = stream("region streets", sketch.seed)
     waves = [(length_m, height, *rng.uniform(0, 2 * np.pi, 2)) for length_m, height in _WAVES for _ in range(3)]
-    cos, sin = np.cos(np.radians(sketch.streets.bearing)), np.sin(np.radians(sketch.streets.bearing))
+    cos = np.cos(np.radians(sketch.streets.bearing))
+    sin = np.sin(np.radians(sketch.streets.bearing))
     turn = np.array([[cos, sin], [-sin, cos]])
 
     flat_xy = (land.dot_xy - _bend(land.dot_xy, waves)) @ turn
-    corner_xy, step_m = flat_xy.min(axis=0), np.ptp(flat_xy, axis=0).max() / _SIDE
+    corner_xy = flat_xy.min(axis=0)
+    step_m = np.ptp(flat_xy, axis=0).max() / _SIDE
     lattice, ends, rank = _streets_along(_cuts((flat_xy - corner_xy) / step_m, cut_count, _SMALLEST_BLOCK_M / step_m))
 
     spacing_m = np.full(len(lattice), np.inf)

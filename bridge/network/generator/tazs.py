@@ -35,7 +35,8 @@ def make_tazs(sketch: Sketch, land: Land, roads: Roads) -> list[Taz]:
     rng = stream("region tazs", sketch.seed)
     tazs = []
     for index, (county, outline) in enumerate(zip(sketch.counties, land.counties, strict=True)):
-        own_links, own_xy = links[link_county == index], link_xy[link_county == index]
+        own_links = links[link_county == index]
+        own_xy = link_xy[link_county == index]
         street_xy = np.unique(own_xy, axis=0)
         if len(street_xy) < county.tazs:
             raise SketchError(

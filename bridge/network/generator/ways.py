@@ -122,7 +122,8 @@ def _motorway(
         for first, second in pairwise(nodes):
             gap_m = exits[second] - exits[first]
             ramp_m = np.copysign(np.clip(abs(gap_m) / 3, 1, _RAMP_M), gap_m or 1)
-            joins, leaves = f"m{number}{side}{first}on", f"m{number}{side}{second}off"
+            joins = f"m{number}{side}{first}on"
+            leaves = f"m{number}{side}{second}off"
             points += [(joins, exits[first] + ramp_m), (leaves, exits[second] - ramp_m)]
         shapes = [_stretch(line, start[1], end[1], _MEDIAN_M) for start, end in pairwise(points)]
         for index in range(1, len(shapes)):

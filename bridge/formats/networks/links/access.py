@@ -42,7 +42,8 @@ def by_uses(fields: LinkFields, links: pd.DataFrame, of_cars: set[str], vehicle_
     """For cars and for the fleet. Where the uses are blank: by the kind, and whether there is any lane or capacity."""
     allowed = fields.words("uses")
     uses = {text: uses_in(text) for text in set(allowed)}
-    name, all_uses = fields.column("uses"), set().union(*uses.values())
+    name = fields.column("uses")
+    all_uses = set().union(*uses.values())
     if name == "modes" and all_uses:
         if not all_uses & (of_cars - {"c"} | _OTHER_USES):
             uses = {text: set(text) for text in uses}  # a letter a mode, as in AequilibraE and Emme

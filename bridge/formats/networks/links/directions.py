@@ -8,8 +8,12 @@ from bridge.errors import InputError
 from bridge.formats.networks.links.fields import LinkFields
 from bridge.formats.table.header import plain
 
-FORWARD, BACKWARD, BOTH, NEITHER = 1, -1, 0, 2
-YES, NO = ("1", "true", "t", "yes", "y", "-1", "wahr"), ("0", "false", "f", "no", "n", "falsch")
+FORWARD = 1
+BACKWARD = -1
+BOTH = 0
+NEITHER = 2
+YES = ("1", "true", "t", "yes", "y", "-1", "wahr")
+NO = ("0", "false", "f", "no", "n", "falsch")
 _WORDS = {
     FORWARD: "1 true t yes y wahr ft ab forward with w oneway indirection falsetrue truefalse",
     BACKWARD: "-1 tf ba reverse backward against a inoppositedirection",
@@ -28,12 +32,14 @@ _LEAST_UNKNOWN_SHARE = 0.05
 
 def gmns_ways(fields: LinkFields, links: pd.DataFrame) -> Floats:
     """By `directed`, where `dir_flag` 0 stands in for a blank. NaN where neither says."""
-    directed, flag = fields.words("directed"), fields.words("dir_flag")
+    directed = fields.words("directed")
+    flag = fields.words("dir_flag")
     if (unknown := ~directed.isin([*YES, *NO, ""])).any():
         cell = fields.table.quote("directed", int(unknown.argmax()))
         raise InputError(f"{cell} is neither true nor false. Write 1 for one way, or 0 for both.")
     ways = np.select([directed.isin(NO), (directed != "") | (flag != "")], [BOTH, FORWARD], np.nan)
-    is_flagged, has_way_back = ((directed == "") & (flag == "0")).to_numpy(), has_reverse(links)
+    is_flagged = ((directed == "") & (flag == "0")).to_numpy()
+    has_way_back = has_reverse(links)
     if has_way_back[is_flagged].sum() <= 0.1 * is_flagged.sum():  # else 0 only says that there is no geometry
         ways[is_flagged & ~has_way_back] = BOTH
     return ways
@@ -41,7 +47,8 @@ def gmns_ways(fields: LinkFields, links: pd.DataFrame) -> Floats:
 
 def tagged_ways(fields: LinkFields) -> Floats:
     """By a column such as `oneway` or `direction`, in which a blank means both ways. NaN without one."""
-    table, name = fields.table, fields.column("direction")
+    table = fields.table
+    name = fields.column("direction")
     if not name or table.is_blank(name).all():
         return np.full(len(table), np.nan)
     words = fields.words("direction").map(lambda word: word if word == "-1" else plain(word))

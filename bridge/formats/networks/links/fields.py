@@ -36,14 +36,17 @@ _UNITS = {
     "speed": {"km/h": "kph|kmh|kmph", "mph": "mph", "m/s": "mps"},
 }
 _NUMBER = re.compile(r"(?<![\d.])(\d{1,6}(?:\.\d+)?) ?(mph|km/?h|kph)?", re.IGNORECASE)
-_MPH_MPS, _KMH_MPS = METRES["mile"] / HOUR_S, 1000 / HOUR_S
+_MPH_MPS = METRES["mile"] / HOUR_S
+_KMH_MPS = 1000 / HOUR_S
 
 
 class LinkFields:
     """`side` is `ab` for the direction in which a row is written, and `ba` for the way back."""
 
     def __init__(self, table: Table, named: Mapping[str, str], findings: Findings) -> None:
-        self.table, self.findings, self._named = table, findings, named
+        self.table = table
+        self.findings = findings
+        self._named = named
         self._read = {table.position(name) for name in named.values() if name}
         self.is_from_osm = bool(table.find("highway", "osmid", "osm_id", "osm_way_id"))
 

@@ -23,7 +23,9 @@ class _Graph:
     """Collects a graph's nodes and edges while its file is read."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.nodes, self.edges = path, Records(path), Records(path)
+        self.path = path
+        self.nodes = Records(path)
+        self.edges = Records(path)
         self.own: dict[str, Any] = {}
         self.is_directed = True
 
@@ -36,7 +38,8 @@ class _Graph:
     def add_edge(self, source: object, target: object, data: dict[str, Any], line: int) -> None:
         """OSMnx keeps a road's direction in `from` and `to` when it makes a graph undirected."""
         if not self.is_directed and {str(data.get("from")), str(data.get("to"))} == {str(source), str(target)}:
-            source, target = data["from"], data["to"]
+            source = data["from"]
+            target = data["to"]
         self.edges.add(data | {"from_node_id": source, "to_node_id": target}, line)
         check_link_count(len(self.edges.lines), self.path)
 
@@ -57,7 +60,8 @@ def read_graphml(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> 
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     texts: list[str] = []
     given: dict[str, Attributes] = {}
-    data, lines = graph.own, [0, 0]
+    data = graph.own
+    lines = [0, 0]
 
     def start(tag: str, attributes: Attributes) -> None:
         nonlocal data
@@ -68,7 +72,8 @@ def read_graphml(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> 
         elif tag == "graph":
             graph.is_directed = attributes.get("edgedefault") != "undirected"
         elif tag in defaults:
-            data, lines[0] = defaults[tag] | ({"key": attributes.get("id", "")} if tag == "edge" else {}), lines[1]
+            data = defaults[tag] | ({"key": attributes.get("id", "")} if tag == "edge" else {})
+            lines[0] = lines[1]
 
     def end(tag: str) -> None:
         nonlocal data
@@ -88,7 +93,8 @@ def read_graphml(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> 
 
 
 def read_node_link(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> StatedRoads:
-    path, graph = files.roads, _Graph(files.roads)
+    path = files.roads
+    graph = _Graph(files.roads)
     check_file_size(path, unpacked=True)
     for name, value, line in read_members(path, ["nodes", "links", "edges"]):
         if name == "directed":

@@ -10,7 +10,8 @@ import shapely
 from bridge.arrays import Floats, Ints
 from bridge.findings import Findings
 
-_GAP_M, _GAP_DEGREES = 0.5, 5e-6
+_GAP_M = 0.5
+_GAP_DEGREES = 5e-6
 _MOST_CROSSING_SHARE = 0.1
 
 
@@ -30,7 +31,8 @@ def split_at_junctions(shapes: Any, findings: Findings) -> tuple[pd.DataFrame, p
     used, number = np.unique(point[[first, last]].ravel(), return_inverse=True)
     names = np.arange(1, len(used) + 1).astype(str)
     along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy, axis=0).T))])
-    row, drawn = row_of_part[part[first]], along[last] - along[first] + 1e-12
+    row = row_of_part[part[first]]
+    drawn = along[last] - along[first] + 1e-12
     pieces = pd.DataFrame({"row": row, "share": drawn / np.bincount(row, drawn)[row]})
     pieces["from_node"], pieces["to_node"] = names[number.reshape(2, -1)]
     pieces["shape"] = pd.Series([xy[a : b + 1] for a, b in zip(first, last, strict=True)], dtype=object)
@@ -78,15 +80,18 @@ def _with_ends_joined(xy: Floats, part: Ints, gap: float) -> Floats:
 def _with_touching_ends(xy: Floats, part: Ints, gap: float) -> tuple[Floats, Ints]:
     """A loose end that touches another line between its points becomes a point of that line too."""
     _, point, uses = np.unique(xy @ [1, 1j], return_inverse=True, return_counts=True)
-    loose, steps = np.flatnonzero(_is_end(part) & (uses[point] == 1)), np.flatnonzero(np.diff(part) == 0)
+    loose = np.flatnonzero(_is_end(part) & (uses[point] == 1))
+    steps = np.flatnonzero(np.diff(part) == 0)
     tree = shapely.STRtree(shapely.linestrings(np.stack([xy[steps], xy[steps + 1]], axis=1)))
     found = tree.query(shapely.points(xy[loose]), predicate="dwithin", distance=gap)
-    end, step = loose[found[0]], steps[found[1]]
+    end = loose[found[0]]
+    step = steps[found[1]]
     end, step = end[part[end] != part[step]], step[part[end] != part[step]]
     end, first = np.unique(end, return_index=True)
     step = step[first]
     order = np.lexsort((np.hypot(*(xy[end] - xy[step]).T), step))
-    end, step = end[order], step[order]
+    end = end[order]
+    step = step[order]
     return np.insert(xy, step + 1, xy[end], axis=0), np.insert(part, step + 1, part[step])
 
 

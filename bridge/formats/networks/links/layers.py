@@ -38,7 +38,8 @@ def read_road_layer(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) 
         raise InputError(
             f"{path.name} has no lines. Set network.file to a layer of roads; polygons of zones go in zones.taz."
         )
-    rows, nodes = LinkRows(lines.table, lines.shapes, crs=lines.crs), None
+    rows = LinkRows(lines.table, lines.shapes, crs=lines.crs)
+    nodes = None
     if rows.names_nodes(keys):
         layers = (
             [name for name in layer_names(path, "Point") if "node" in name.lower()] if is_binary_layer(path) else []
@@ -53,9 +54,11 @@ def read_road_layer(files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) 
 def _unpacked(fields: Fields, keys: NetworkKeys) -> Fields:
     """GDAL packs most tags into `other_tags`, and osmtogeojson nests them. Of OpenStreetMap's thousands of keys, only
     those that are read are kept."""
-    packed, nested = fields.pop("other_tags", None), fields.pop("tags", None)
+    packed = fields.pop("other_tags", None)
+    nested = fields.pop("tags", None)
     tags = dict(_PACKED_TAG.findall(packed)) if isinstance(packed, str) else nested if isinstance(nested, dict) else {}
     if "@id" in fields or str(fields.get("id")).startswith("way/"):
-        tags, fields = fields | tags, {}
+        tags = fields | tags
+        fields = {}
     wanted = {key: value for key, value in tags.items() if _TAGS.fullmatch(key) or key in keys.columns.values()}
     return fields | wanted

@@ -9,7 +9,8 @@ from bridge.formats.networks.links.fields import LinkFields
 
 
 def lanes_each_way(links: pd.DataFrame, fields: LinkFields, ways: Floats) -> None:
-    total, is_two_way = links["lanes"].to_numpy(), ways == BOTH
+    total = links["lanes"].to_numpy()
+    is_two_way = ways == BOTH
     forward, backward = (fields.tagged_numbers(f"lanes_{side}")[0] for side in ("forward", "backward"))
     for column, own, other in [("lanes", forward, backward), ("lanes_back", backward, forward)]:
         rest = np.where(np.isnan(other), total // 2, total - other)

@@ -49,7 +49,8 @@ class LinkRows:
 
 
 def roads_of_rows(rows: LinkRows, files: NetworkFiles, keys: NetworkKeys, vehicle_class: str) -> StatedRoads:
-    table, findings = rows.table, rows.table.findings
+    table = rows.table
+    findings = rows.table.findings
     if not len(table):
         raise InputError(f"{table.path.name} has no road under its header. Check that it is the right file.")
     check_link_count(len(table), table.path)
@@ -70,13 +71,16 @@ def roads_of_rows(rows: LinkRows, files: NetworkFiles, keys: NetworkKeys, vehicl
     links = links.assign(id=links["id"].where(links["id"] != "", links["from_node"] + "_" + links["to_node"]))
     stated = StatedRoads(table.path, nodes, _each_direction(links, fields), rows.crs, findings=findings)
     stated.closed_ends = closed_ends
-    stated.length_unit, stated.speed_unit = fields.unit("length"), fields.unit("speed")
+    stated.length_unit = fields.unit("length")
+    stated.speed_unit = fields.unit("speed")
     if fields.column("speed") == "maxspeed" and fields.is_from_osm:
         stated.speed_unit = "km/h"
     is_model = fields.has_sides() or "a_node" in table
     stated.time_unit = "min" if is_model or fields.column("time") in ("free_flow_time", "fftt") else "s"
     stated.capacity_of = "link" if is_model else None
-    stated.has_node_ids, stated.cure_for_dead_ends, stated.line_word = has_nodes, cure, table.storage.line_word
+    stated.has_node_ids = has_nodes
+    stated.cure_for_dead_ends = cure
+    stated.line_word = table.storage.line_word
     return stated
 
 
@@ -107,11 +111,15 @@ def _add_ways(
     links: pd.DataFrame, fields: LinkFields, is_directed: bool | None, two_way: bool | None, has_nodes: bool
 ) -> str:
     """Fill in `way`, and the lanes of each direction. Returns what to try if the roads turn out not to connect."""
-    name, findings, cure = fields.table.path.name, fields.findings, ""
-    stated, tagged = directions.gmns_ways(fields, links), directions.tagged_ways(fields)
+    name = fields.table.path.name
+    findings = fields.findings
+    cure = ""
+    stated = directions.gmns_ways(fields, links)
+    tagged = directions.tagged_ways(fields)
     tagged[directions.implied_one_way(fields) & ~(np.isnan(tagged) & has_nodes)] = FORWARD
     ways: Floats = np.where(np.isnan(stated), tagged, stated)
-    is_unstated, has_reverse = np.isnan(ways), directions.has_reverse(links) & has_nodes
+    is_unstated = np.isnan(ways)
+    has_reverse = directions.has_reverse(links) & has_nodes
     is_two_way = (is_directed is False or not has_nodes) if two_way is None else two_way
     if two_way is None and is_directed is None and is_unstated.mean() > 0.5:
         cure = f" Each row is read as {'a two-way' if is_two_way else 'a one-way'} road, since {name} states no "
@@ -148,7 +156,8 @@ def _add_access(
     for_cars, for_fleet = access.by_uses(fields, links, car_uses, vehicle_class)
     if not has_nodes:  # a graph's maker has chosen its roads already, by more tags than it keeps
         by_tags = access.by_osm_tags(fields, vehicle_class)
-        for_cars, for_fleet = for_cars & by_tags[0], for_fleet & by_tags[1]
+        for_cars = for_cars & by_tags[0]
+        for_fleet = for_fleet & by_tags[1]
     links["only_for"] = np.where(for_cars, "", vehicle_class)
     is_open = np.asarray(for_fleet & (links["way"] != NEITHER))
     if not is_open.all():
@@ -160,7 +169,8 @@ def _add_access(
 def _joined_lines(
     links: pd.DataFrame, is_open: Bools, shapes: Any, fields: LinkFields
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    table, findings = fields.table, fields.findings
+    table = fields.table
+    findings = fields.findings
     is_line = (shapely.get_dimensions(shapes) == 1) & (np.abs(shapely.bounds(shapes)) < 1e9).all(axis=1)
     is_line[is_line] = shapely.length(shapes[is_line]) > 0
     if not (is_line & is_open).any():
@@ -168,7 +178,8 @@ def _joined_lines(
     if not is_line.all():
         place = table.place(int(is_line.argmin()))
         findings.warnings.append(f"{place} is no line. Draw it. Such rows are left out: {(~is_line).sum():,}.")
-    one_way, implied = links["way"].isin([FORWARD, BACKWARD])[is_line], directions.implied_one_way(fields)[is_line]
+    one_way = links["way"].isin([FORWARD, BACKWARD])[is_line]
+    implied = directions.implied_one_way(fields)[is_line]
     findings.notes.append(
         f"It has {is_line.sum():,} lines{_size(shapes[is_line])}, of which {(one_way & ~implied).sum():,} are one-way"
         + (f", and {implied.sum():,} more as roundabouts or motorways." if implied.any() else ".")
