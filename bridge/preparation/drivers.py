@@ -73,6 +73,7 @@ class ReferenceDay:
 
 
 def another_days_cars(inputs: Inputs, progress: Progress) -> RoutedCars | None:
+    """The reference day's cars, for a caller that needs nothing else of that day."""
     return ReferenceDay(inputs, progress).cars()
 
 

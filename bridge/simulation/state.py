@@ -60,7 +60,7 @@ class RunState:
         can_stop[setup.zones.lot_edge] = True
         self.vehicles = Vehicles(self.schedules, can_stop, self.riders, backend)
         self.desk = OrderDesk(self.vehicles, self.riders, self.plans_bookings)
-        self.forecast = make_forecast(scenario, setup.demand, setup.network, setup.zones, setup.router, self.day_trips)
+        self.forecast = make_forecast(scenario, setup.demand, setup.zones, setup.router, self.day_trips)
         self.energy: Energy | None = None
         self.limits: Limits | None = without_batteries(self.schedules) if setup.roster.has_limits(begin_s) else None
         self.parking: Spaces | None = None
@@ -99,8 +99,8 @@ class RunState:
         setup = self.setup
         self.riders.replace_future(future)
         if setup.scenario.forecast.method == "perfect":  # in place, since a policy may have kept it
-            places = setup.network, setup.zones, setup.router
-            vars(self.forecast).update(vars(make_forecast(setup.scenario, setup.demand, *places, self.riders.trips)))
+            renewed = make_forecast(setup.scenario, setup.demand, setup.zones, setup.router, self.riders.trips)
+            vars(self.forecast).update(vars(renewed))
 
     def consult(self, keys: PolicyKeys, decide: Decide) -> None:
         """Show the view to a method of the policy that `keys` chose, and carry out its orders."""

@@ -7,16 +7,13 @@ from bridge.control.forecasts.online import Online
 from bridge.control.forecasts.recent import Recent
 from bridge.control.forecasts.tally import Forecaster, Geography, Tally
 from bridge.demand.trips import Demand, Trips
-from bridge.network.graph import Network
 from bridge.network.places import Zones
 from bridge.network.routing import Router
 from bridge.scenario.forecast_keys import ForecastKeys
 from bridge.scenario.schema import Scenario
 
 
-def make_forecast(
-    scenario: Scenario, demand: Demand, network: Network, zones: Zones, router: Router, simulated: Trips
-) -> Forecaster:
+def make_forecast(scenario: Scenario, demand: Demand, zones: Zones, router: Router, simulated: Trips) -> Forecaster:
     """Only `perfect` is given the simulated requests. The others learn of them through `observe`."""
     keys = scenario.forecast
     geography = Geography(len(zones), lambda: router.skims(zones.lot_edge).time_s)
