@@ -7,7 +7,7 @@ import pytest
 
 from bridge.control.orders import Move
 from bridge.control.reposition.rolling.door_to_door.areas import ServiceAreas, areas_of, middles
-from bridge.control.reposition.rolling.door_to_door.ascent import improve
+from bridge.control.reposition.rolling.door_to_door.ascent import improve, new_ascent
 from bridge.control.reposition.rolling.door_to_door.demand import AreaDemand
 from bridge.control.reposition.rolling.door_to_door.model import ROWS_BEYOND, FluidModel, staying
 from bridge.control.reposition.rolling.door_to_door.pickups import pickup_order
@@ -45,7 +45,7 @@ def solved(drive_steps, requests, standing, reach_steps, move_cost=99.0, rounds=
         parking_share=parking_share * (np.arange(areas) > 0),
     )
     solution = staying(steps, areas)
-    return improve(model, solution, rounds, 0.003), solution
+    return improve(model, solution, new_ascent(steps, areas), rounds, 10.0), solution
 
 
 def test_five_vehicles_serve_three_of_four_riders_and_a_sixth_is_worth_a_third_of_one():
@@ -62,6 +62,13 @@ def test_vehicles_move_until_the_last_is_worth_its_drive():
     _, solution = solved(line(0, 0.5), [[4.0, 0.0]], [0, 20], reach_steps=0.1, move_cost=10 / 3, rounds=200)
     assert 20 * solution.moving[0, 1, 0] == pytest.approx(5, abs=0.1)
     assert solution.moving.sum(axis=2) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("rounds", [200, 201, 202])
+def test_a_crowd_of_spare_vehicles_does_not_send_too_many(rounds):
+    """Five of 2,000 pay, as above. With one fixed step size, their number swings between rounds."""
+    _, solution = solved(line(0, 0.5), [[4.0, 0.0]], [0, 2000], reach_steps=0.1, move_cost=10 / 3, rounds=rounds)
+    assert 2000 * solution.moving[0, 1, 0] == pytest.approx(5, abs=0.1)
 
 
 def test_a_vehicle_is_worth_the_pickups_that_it_shortens_where_nobody_is_lost():

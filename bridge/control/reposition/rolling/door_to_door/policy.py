@@ -7,7 +7,7 @@ import numpy as np
 from bridge.arrays import Bools, Floats
 from bridge.control.orders import Move
 from bridge.control.reposition.rolling.door_to_door.areas import ServiceAreas, areas_of
-from bridge.control.reposition.rolling.door_to_door.ascent import improve
+from bridge.control.reposition.rolling.door_to_door.ascent import improve, new_ascent
 from bridge.control.reposition.rolling.door_to_door.inputs import STEPS, PeriodInputs
 from bridge.control.reposition.rolling.door_to_door.model import staying
 from bridge.control.reposition.rolling.door_to_door.rounding import whole_vehicles
@@ -16,8 +16,6 @@ from bridge.control.view import View
 
 _DECISIONS_A_PERIOD = 10
 _ROUNDS_A_DECISION = 3
-_STEP_SIZE = 0.03
-"""The share of a stock that one round shifts for a gain of one mean ride's margin."""
 
 
 class DoorToDoor:
@@ -26,6 +24,7 @@ class DoorToDoor:
     def __init__(self, view: View) -> None:
         self._areas = areas_of(view)
         self._solution = staying(1 + STEPS, len(self._areas))
+        self._ascent = new_ascent(1 + STEPS, len(self._areas))
         self._inputs: PeriodInputs | None = None
         self._next_decision_s = 0.0
         self._rounds = _ROUNDS_A_DECISION * _DECISIONS_A_PERIOD  # the first decision has no solution to start from
@@ -54,7 +53,7 @@ class DoorToDoor:
         if not may_move.any():
             return ()
         inputs.count(view, may_move)
-        improve(inputs.model, self._solution, self._rounds, _STEP_SIZE / max(abs(inputs.mean_margin), 1e-6))
+        improve(inputs.model, self._solution, self._ascent, self._rounds, max(abs(inputs.mean_margin), 1e-6))
         self._rounds = _ROUNDS_A_DECISION
         return _send(view, self._areas, self._solution.moving[0], may_move)
 
