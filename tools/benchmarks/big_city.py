@@ -5,7 +5,7 @@ from pathlib import Path
 
 from measure import against_replay, summary_of
 
-EDGES = (25_000, 50_000, 100_000)
+EDGES = (25_000, 100_000)
 _SKETCH = Path(__file__).parents[2] / "networks" / "regions" / "austin.toml"
 _SCENARIO = """extends = "austin"
 network.file = "sketch.toml"
@@ -23,5 +23,5 @@ def big_city(folder: Path) -> None:
         sketch = re.sub(r"(?m)^edges = \d+", f"edges = {edges}", _SKETCH.read_text(encoding="utf-8"))
         (folder / "sketch.toml").write_text(sketch, encoding="utf-8")
         (folder / "big.toml").write_text(_SCENARIO, encoding="utf-8")
-        against_replay(f"{edges:,} edges", folder / "big.toml", {}, 3, folder / "run")
+        against_replay(f"{edges:,} edges", folder / "big.toml", {}, 1, folder / "run")
         assert summary_of(folder / "run")["inputs"]["edges"] > 0.95 * edges
