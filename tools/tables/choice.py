@@ -1,5 +1,6 @@
 """Travellers who choose their mode: the best fare in a generated town, and a pooled fleet in Melun."""
 
+import json
 import re
 from pathlib import Path
 
@@ -41,9 +42,10 @@ def melun(work: Work) -> str:
     rows.append(["Fleet", "", "", mean(100 * runs["modes.shares.fleet"], 1), ""])
     header = [f"Of {runs['modes.travellers'].mean():,.0f} trips (%)", "In the file", "With no fleet", "With the fleet"]
     shares = [first["modes.shares.fleet"].iloc[0] for first in (disliked, runs)]
+    settled = sum(json.loads((folder / "summary.json").read_bytes())["modes"]["settled"] for folder in runs["folder"])
     return (
         f"{table([*header, 'Where the riders came from'], rows)}\n\n"
-        f"{runs['modes.settled'].sum()} of the {len(runs)} seeds settled. With a constant of −3, the fleet's share on "
+        f"{settled} of the {len(runs)} seeds settled. With a constant of −3, the fleet's share on "
         f"the first seed is {shares[0]:.1%} in place of {shares[1]:.1%}."
     )
 
