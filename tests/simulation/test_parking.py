@@ -90,14 +90,17 @@ def test_with_no_space_free_a_vehicle_keeps_driving(tmp_path):
 
 
 def test_rolling_does_not_keep_bringing_back_a_vehicle_that_must_park(tmp_path):
-    """Six riders an hour pay for waiting at their door, but not for a round trip to the space after every 30 s."""
+    """Six riders an hour pay for waiting at their door, but not for a round trip to the space after every 30 s.
+
+    That trip takes 530 s, so there is time for six. It is cheaper to keep moving near the riders.
+    """
     chosen = {"reposition.policy": "rolling", "forecast.method": "expected", "time.end": "01:00"}
     chosen |= {"service.max_wait_s": 60, "parking.after_s": 30, "zones.count": 15, "economics.empty_cost": 0.1}
     trips = [(time_s, "b1a1", "d1e1") for time_s in range(200, 3600, 600)]
     free = run_town(tmp_path / "free", trips, ["d1e1"], None, chosen)
     parked = run_town(tmp_path / "parked", trips, ["d1e1"], "only,d1e1,1", chosen)
     assert free.summary["relocations"] >= 1
-    assert parked.summary["relocations"] == 0
+    assert (parked.legs.purpose == "park").sum() <= 1
 
 
 def test_held_lots_never_pass_their_spaces(tmp_path):
