@@ -1,7 +1,6 @@
 """The manual's examples, run as they are printed, and what their pages say of the results."""
 
 import json
-import re
 import runpy
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import pytest
 
 from tests.support.audit import faults
 from tests.support.cities import run_without_traffic
+from tools.tables.common.markdown import code_blocks
 from tools.tables.examples import run_page, shown
 
 ROOT = Path(__file__).parents[1]
@@ -16,7 +16,7 @@ DOCS = ROOT / "docs"
 
 
 def blocks(page, language):
-    return re.findall(rf"(?s)```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))
+    return code_blocks(DOCS / page, language)
 
 
 @pytest.fixture(scope="module")

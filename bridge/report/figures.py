@@ -47,7 +47,10 @@ class Figure:
         return replace(self, digits=digits)
 
     def text(self, summary: Mapping[str, Any]) -> str:
-        number = self.number(summary.get(self.key))
+        return self.with_unit(summary.get(self.key))
+
+    def with_unit(self, value: float | None) -> str:
+        number = self.number(value)
         if number == NO_VALUE or not self.unit:
             return number
         return f"{number}%" if self.unit == "%" else f"{number} {self.unit}"

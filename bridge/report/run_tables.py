@@ -59,9 +59,16 @@ _DETAILS = {
     ],
     "Traffic": [
         f"traffic.{key}"
-        for key in ("private_trips", "fallback_trips", "fleet_share", "fleet_delay_s", "private_delay_s", "time_index")
-    ]
-    + ["traffic.gap"],
+        for key in (
+            "private_trips",
+            "fallback_trips",
+            "fleet_share",
+            "fleet_delay_s",
+            "private_delay_s",
+            "time_index",
+            "gap",
+        )
+    ],
     "Inputs": ["inputs.edges", "inputs.road_km", "inputs.edges_left_out", "inputs.mean_moved_m", "inputs.trips_read"],
 }
 _SHOWN_WITH = {

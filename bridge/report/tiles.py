@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from bridge.report.figures import NO_VALUE, Figure, counted
+from bridge.report.figures import Figure, counted
 from bridge.report.run_tables import has_other_traffic
 from bridge.scenario.keys import flatten
 
@@ -21,7 +21,7 @@ def tile_rows(summary: Summary, figures: dict[str, Figure]) -> dict[str, list[Ti
     """By heading. Where people have other ways to travel, what became of them all is the answer, and comes first."""
     fleet = _fleet_tiles(summary, figures) + _feature_tiles(summary, figures)
     traffic = _traffic_tiles(summary)
-    if travellers := _mode_tiles(summary) + _journey_tiles(summary):
+    if travellers := _mode_tiles(summary) + _journey_tiles(summary, figures):
         return {"All travellers": travellers + traffic, "The fleet": fleet}
     return {"": fleet + traffic}
 
@@ -92,22 +92,23 @@ def _mode_tiles(summary: Summary) -> list[Tile]:
     return [*tiles, Tile("Benefit", f"{modes['benefit']:,.0f}", "to all travellers, in money")]
 
 
-def _journey_tiles(summary: Summary) -> list[Tile]:
+def _journey_tiles(summary: Summary, figures: dict[str, Figure]) -> list[Tile]:
     if not (transit := summary.get("transit")):
         return []
+    journey = figures["transit.mean_journey_s"]
     everybody = f"of {counted(transit['travellers'], 'traveller')}"
     if baseline := transit.get("baseline"):
-        before = f"{_minutes(baseline['mean_before_s'])} before, for those who have a way both times"
+        before = f"{journey.with_unit(baseline['mean_before_s'])} before, for those who have a way both times"
         gainers = f"{everybody}: {baseline['faster']:,} faster, {baseline['gained_way']:,} gain a way"
         losers = f"{baseline['slower']:,} slower, {baseline['lost_way']:,} lose their only way"
         tiles = [
-            Tile("Door to door", _minutes(baseline["mean_after_s"]), before),
+            Tile("Door to door", journey.with_unit(baseline["mean_after_s"]), before),
             Tile("Better off", f"{baseline['faster'] + baseline['gained_way']:,}", gainers),
             Tile("Worse off", f"{baseline['slower'] + baseline['lost_way']:,}", losers),
         ]
     else:
         tiles = [
-            Tile("Door to door", _minutes(transit["mean_journey_s"]), "the mean of those who arrived"),
+            Tile("Door to door", journey.with_unit(transit["mean_journey_s"]), "the mean of those who arrived"),
             Tile("With no way", f"{transit['modes']['none']:,}", everybody),
         ]
     if transit["connections"]:
@@ -116,7 +117,3 @@ def _journey_tiles(summary: Summary) -> list[Tile]:
         saved = f"before its fares; the removed routes cost {removed['cost']:,.0f}"
         tiles.append(Tile("The fleet's cost", f"{summary['cost']:,.0f}", saved))
     return tiles
-
-
-def _minutes(time_s: float | None) -> str:
-    return NO_VALUE if time_s is None else f"{time_s / 60:.1f} min"

@@ -1,11 +1,10 @@
 """Travellers who choose their mode: the best fare in a generated town, and a pooled fleet in Melun."""
 
 import json
-import re
 from pathlib import Path
 
 from .common.data import data_folder
-from .common.markdown import mean, number, table
+from .common.markdown import code_blocks, mean, number, table
 from .common.registry import remakes
 from .common.work import Work
 
@@ -51,8 +50,7 @@ def melun(work: Work) -> str:
 
 
 def _melun_scenario(work: Work) -> Path:
-    page = (work.docs / "choice.md").read_text(encoding="utf-8")
-    text = next(block for block in re.findall(r"(?s)```toml\n(.*?)```", page) if "population.xml.gz" in block)
+    text = next(block for block in code_blocks(work.docs / "choice.md", "toml") if "population.xml.gz" in block)
     file = work.folder / "melun" / "scenario.toml"
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text(text.replace('file = "', f'file = "{data_folder("melun").as_posix()}/'), encoding="utf-8")

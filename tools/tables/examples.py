@@ -1,7 +1,6 @@
 """The worked examples: their page's own code is run, and what it made is drawn."""
 
 import contextlib
-import re
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from bridge import Result
 from bridge.report.estimates import estimate, estimates
 from bridge.results.folder import read_map
 
-from .common.markdown import number
+from .common.markdown import code_blocks, number
 from .common.pictures import drawing
 from .common.registry import remakes
 from .common.work import Work, run_table
@@ -26,7 +25,7 @@ _KERB_M = 35
 def run_page(page: Path, folder: Path) -> dict[str, Any]:
     """The variables that the page's Python leaves, when it is run in `folder`."""
     names: dict[str, Any] = {"__name__": "examples"}
-    blocks = re.findall(r"(?s)```python\n(.*?)```", page.read_text(encoding="utf-8"))
+    blocks = code_blocks(page, "python")
     folder.mkdir(parents=True, exist_ok=True)
     with contextlib.chdir(folder):
         exec("\n".join(blocks), names)

@@ -1,14 +1,13 @@
 """The worked example of a shuttle: its page's own commands are run."""
 
 import json
-import re
 import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from .common.markdown import number, table
+from .common.markdown import code_blocks, number, table
 from .common.registry import remakes
 from .common.work import Work
 
@@ -28,7 +27,7 @@ _COMPARED = {
 
 def run_commands(page: Path, folder: Path) -> None:
     shutil.copytree(_EXAMPLE, folder / "examples" / _EXAMPLE.name, dirs_exist_ok=True)
-    for block in re.findall(r"(?s)```sh\n(.*?)```", page.read_text(encoding="utf-8")):
+    for block in code_blocks(page, "sh"):
         for line in block.splitlines():
             subprocess.run([sys.executable, *shlex.split(line)[1:]], cwd=folder, check=True)
 

@@ -1,7 +1,9 @@
-"""Figures as the cells of a table."""
+"""The manual's Markdown: figures as the cells of a table, and a page's blocks of code."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -50,3 +52,7 @@ def beside(ours: str, papers: float | None, digits: int = 0) -> str:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> str:
     rule = ["---"] * text_columns + ["--:"] * (len(header) - text_columns)
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, rule, *rows])
+
+
+def code_blocks(page: Path, language: str) -> list[str]:
+    return re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text(encoding="utf-8"))
